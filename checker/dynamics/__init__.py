@@ -1,0 +1,1 @@
+"""Modes of a deck and its response to moving loads."""

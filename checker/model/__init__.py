@@ -1,0 +1,1 @@
+"""Frozen descriptions of bridges, trains and random variables, in SI units."""

@@ -1,0 +1,77 @@
+"""A bridge and the project that it belongs to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from checker.model.formula import Formula
+from checker.model.train import Train
+from checker.model.variable import Variable
+
+DECK_TYPES = ("steel", "composite", "prestressed concrete", "reinforced concrete", "filler beam")
+TRACKS = ("ballasted", "ballastless")
+
+# What the solver takes on, in hertz. Real decks lie well inside.
+FIRST_FREQUENCY_RANGE = (0.05, 200.0)
+HIGHEST_FREQUENCY = 3000.0
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One input as it was typed, for the report."""
+
+    parameter: str
+    text: str
+    unit: str
+    cell: str | None
+    """None where the default applies."""
+    value: float | None = None
+    """What a formula came to at the means, in `unit`."""
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """Everything in SI. None leaves a value to the rule set."""
+
+    name: str
+    spans: tuple[float, ...]
+    stiffness: float
+    mass: float
+    mass_min: float
+    mass_max: float
+    bearing_stiffness: float
+    """Infinite for rigid supports."""
+    deck_type: str
+    track: str
+    damping: float | None
+    additional_damping: bool
+    track_maintenance: str
+    load_distribution: str
+    sleeper_spacing: float
+    modes: int | None
+    trains: tuple[Train, ...]
+    line_speed: float
+    min_speed: float | None
+    max_speed: float
+    speed_step: float
+    target_pf: float | None
+    variables: tuple[Variable, ...]
+    relations: Mapping[str, Formula]
+    """How a sample's properties follow from `variables`. A property that is absent is fixed."""
+    entries: tuple[Entry, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def span(self) -> float:
+        """The length of a single span."""
+        (span,) = self.spans
+        return span
+
+
+@dataclass(frozen=True)
+class Project:
+    title: str = ""
+    client: str = ""
+    author: str = ""
+    checker: str = ""
+    revision: str = ""
+    date: str = ""

@@ -1,0 +1,44 @@
+"""What is wrong with an input, where, and what to do about it."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    place: str
+    """A cell such as `Bridges!C4`, a file, or an option."""
+    cause: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause} {self.remedy}"
+
+
+class InputError(ValueError):
+    """The input or the call is wrong. `problems` lists everything that was found."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = tuple(dict.fromkeys(problems))
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def refusal(place: str, cause: str, remedy: str) -> InputError:
+    return InputError(Problem(place, cause, remedy))
+
+
+def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    by_folded = {name.casefold(): name for name in known}
+    matches = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=cutoff)
+    return by_folded[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A remedy for an unknown name: the nearest known one, or else all of them."""
+    names = list(known)
+    match = closest(word, names)
+    return f"Did you mean '{match}'?" if match else f"Use one of: {', '.join(names)}."

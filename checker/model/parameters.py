@@ -1,0 +1,157 @@
+"""Every input, declared once for the reader, the blank workbook, the report and the docs."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from checker.model.bridge import DECK_TYPES, TRACKS
+from checker.model.variable import DISTRIBUTIONS
+
+METHODS = ("auto", "lhs", "mc")
+MAX_SAMPLES = 100_000_000
+MAX_SEED = 2**32 - 1
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    help: str
+    unit: str | None = None
+    """The usual unit: "-" for a plain number, None for text. `limits` and `default` are in it."""
+    limits: tuple[float, float] = (-math.inf, math.inf)
+    whole: bool = False
+    choices: tuple[str, ...] = ()
+    default: float | str | None = None
+    when_blank: str = ""
+    """What a blank means, where that is not one fixed value."""
+    required: bool = False
+    unit_optional: bool = False
+    random: bool = False
+    """Whether the Variables sheet may make it scatter."""
+
+    @property
+    def default_text(self) -> str:
+        if isinstance(self.default, float | int):
+            return f"{self.default:g}"
+        return "required" if self.required else self.default or self.when_blank
+
+
+def _by_name(*parameters: Parameter) -> Mapping[str, Parameter]:
+    return {parameter.name: parameter for parameter in parameters}
+
+
+def _speed(
+    name: str, text: str, low: float, default: float | None = None, when_blank: str = ""
+) -> Parameter:
+    required = default is None and not when_blank
+    return Parameter(
+        name,
+        text,
+        "km/h",
+        (low, 1000),
+        default=default,
+        when_blank=when_blank,
+        required=required,
+        unit_optional=True,
+    )
+
+
+_MASS_LIMITS = (100, 1e6)
+_RULE_SET = "from the rule set"
+
+# fmt: off
+BRIDGE = _by_name(
+    Parameter("name", "The bridge's name; each must differ.", required=True),
+    Parameter("span", "Distance between the bearings.",
+              "m", (1, 500), required=True, unit_optional=True, random=True),
+    Parameter("EI", "Bending stiffness, lower bound. Give EI, or E and I, or frequency.",
+              "N m2", (1e5, 1e15), random=True),
+    Parameter("E", "Young's modulus, with I.", "GPa", (1, 1000), random=True),
+    Parameter("I", "Second moment of area, with E.", "m4", (1e-6, 1e4), random=True),
+    Parameter("frequency", "First bending frequency at `mass`, on the bearings if there are any.",
+              "Hz", (0.05, 200), unit_optional=True, random=True),
+    Parameter("mass", "Everything per metre of span: deck, ballast, track and finishes.",
+              "kg/m", _MASS_LIMITS, required=True, random=True),
+    Parameter("mass_min", "Lower mass case, which gives the highest peaks.",
+              "kg/m", _MASS_LIMITS, when_blank="as mass"),
+    Parameter("mass_max", "Upper mass case, which gives the lowest resonance speeds.",
+              "kg/m", _MASS_LIMITS, when_blank="as mass"),
+    Parameter("deck_type", "Sets the code's damping.", choices=DECK_TYPES, required=True),
+    Parameter("track", "Sets the acceleration limit.", choices=TRACKS, required=True),
+    _speed("line_speed", "Highest speed allowed on the line at the bridge.", 20),
+    Parameter("damping", "Share of critical damping, in every mode.",
+              "%", (0, 30), when_blank=_RULE_SET, random=True),
+    Parameter("additional_damping",
+              "Adds the code's allowance for train-bridge interaction. It can be unsafe.",
+              choices=("no", "yes"), default="no"),
+    Parameter("track_maintenance",
+              "Track-defect factor: careful is 1 + φ″/2, standard is 1 + φ″, ignore is 1.",
+              choices=("careful", "standard", "ignore"), default="careful"),
+    Parameter("load_distribution", "Spreads each axle over three sleepers, or keeps point loads.",
+              choices=("sleepers", "none"), default="sleepers"),
+    Parameter("sleeper_spacing", "Distance between sleepers or rail seats.",
+              "m", (0.2, 2), default=0.6, random=True),
+    Parameter("bearing_stiffness", "Vertical stiffness of all bearings of one support together.",
+              "MN/m", (1, 1e12), when_blank="rigid", random=True),
+    Parameter("modes", "Number of modes to use.", "-", (1, 40), whole=True, when_blank=_RULE_SET),
+    Parameter("trains", "Trains or sets, separated by commas: shipped ones or the Trains sheet's.",
+              default="HSLM-A"),
+    _speed("min_speed", "First speed listed. The code's range is checked whatever this is.", 5,
+           when_blank=_RULE_SET),
+    _speed("max_speed", "Last speed listed; raised to the design speed if below it.", 20, 420),
+    _speed("speed_step", "Step between listed speeds. Peaks between them are still found.", 0.1, 1),
+    Parameter("hslm_b_axles", "N of HSLM-B, from EN 1991-2 Figure 6.14. Needed on short spans.",
+              "-", (1, 100), whole=True),
+    Parameter("hslm_b_spacing", "d of HSLM-B, from the same figure.", "m", (0.5, 20)),
+    Parameter("target_pf", "Highest accepted probability of exceeding the physical limit.",
+              "-", (1e-12, 0.5), when_blank=_RULE_SET),
+    Parameter("model", "Moving forces on a beam, the only model in this version.",
+              choices=("beam",), default="beam"),
+)
+
+RESISTANCE = _by_name(
+    Parameter("model_uncertainty", "χ: the response is multiplied by 1 + χ.",
+              "-", (-0.9, 1), random=True),
+    Parameter("acceleration_limit", "The physical limit of deck acceleration.",
+              "m/s2", (0.1, 100), random=True),
+)
+"""Random quantities that are not cells of the Bridges sheet."""
+
+PROJECT = _by_name(
+    Parameter("title", "Printed at the top of the report."),
+    Parameter("client", "Who the report is for."),
+    Parameter("author", "Who prepared the input; printed in the sign-off block."),
+    Parameter("checker", "Who checks it; printed in the sign-off block."),
+    Parameter("revision", "Printed on every page."),
+    Parameter("date", "Printed as typed."),
+    Parameter("rules", "A shipped rule set, or the path of a TOML file beside the input.",
+              default="eurocode"),
+    Parameter("samples", "Number of random samples.",
+              "-", (1, MAX_SAMPLES), whole=True, default=100_000),
+    Parameter("seed", "Seed of the random numbers.", "-", (0, MAX_SEED), whole=True, default=1),
+    Parameter("method", "lhs is Latin hypercube, mc plain Monte Carlo; auto is lhs.",
+              choices=METHODS, default="auto"),
+)
+
+VARIABLE = _by_name(
+    Parameter("bridge", "The bridge that the row is for.", when_blank="all bridges"),
+    Parameter("parameter", "A bridge parameter, model_uncertainty, acceleration_limit, or a name "
+              "of your own for use in formulas.", required=True),
+    Parameter("unit", "The unit of the row's numbers."),
+    Parameter("distribution", "gumbel_max has its long tail upwards, gumbel_min downwards.",
+              choices=DISTRIBUTIONS, required=True),
+    Parameter("mean", "Mean of the variable itself, not of its logarithm, before truncation.",
+              when_blank="the bridge's value"),
+    Parameter("std", "Standard deviation. Give std or cov."),
+    Parameter("cov", "Standard deviation over mean, as 0.08 or 8 %.", "-", (0, 2)),
+    Parameter("min", "Lower end of a uniform, triangular or integer variable; truncates others."),
+    Parameter("mode", "Peak of a triangular variable."),
+    Parameter("max", "Upper end, likewise."),
+)
+
+AXLE = _by_name(
+    Parameter("train", "The train's name, on each of its rows.", required=True),
+    Parameter("position", "Distance behind the first axle.", "m", (0, 5000), required=True),
+    Parameter("load", "Axle load.", "kN", (1, 2000), required=True),
+)
+# fmt: on

@@ -1,0 +1,1 @@
+"""The values in `codes/` and the clauses that use them."""

@@ -1,0 +1,59 @@
+"""The rest of `codes/`: the trains that ship, the default scatter, and what is not checked."""
+
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from checker.model.train import Train
+from checker.resources import CODES
+from checker.rules.ruleset import RuleSet
+
+HSLM_A = "HSLM-A"
+HSLM_B = "HSLM-B"
+
+
+@cache
+def _data(name: str) -> Mapping[str, Any]:
+    return tomllib.loads((CODES / name).read_text(encoding="utf-8"))
+
+
+def default_scatter() -> Mapping[str, Any]:
+    return _data("uncertainty.toml")
+
+
+def outside_scope() -> Mapping[str, Mapping[str, str]]:
+    return _data("not-checked.toml")
+
+
+def hslm_a_source() -> tuple[str, str]:
+    """The clause, and how well it is confirmed."""
+    data = _data("trains/hslm-a.toml")
+    return data["clause"], data["status"]
+
+
+@cache
+def hslm_a() -> tuple[Train, ...]:
+    data = _data("trains/hslm-a.toml")
+    datum, source = data["coach_datum_m"], "{}; {}".format(*hslm_a_source())
+    trains = []
+    for name, train in data["trains"].items():
+        coaches, pitch, wheelbase = train["coaches"], train["coach_length_m"], train["wheelbase_m"]
+        head = [*data["power_car_axles_m"], data["end_bogie_m"], data["end_bogie_m"] + wheelbase]
+        shared = [
+            datum + bogie * pitch + side * wheelbase / 2
+            for bogie in range(1, coaches + 2)
+            for side in (-1, 1)
+        ]
+        length = 2 * datum + (coaches + 2) * pitch
+        positions = (*head, *shared, *(length - axle for axle in reversed(head)))
+        loads = (train["axle_load_kn"] * 1e3,) * len(positions)
+        trains.append(Train(name, positions, loads, source))
+    return tuple(trains)
+
+
+def hslm_b(rules: RuleSet, axles: int, spacing: float) -> Train:
+    rule = rules["hslm_b"]
+    positions = tuple(index * spacing for index in range(axles))
+    source = f"{rule.clause}; N = {axles} and d = {spacing:g} m from the input"
+    return Train(HSLM_B, positions, (rule["axle_load_kn"] * 1e3,) * axles, source)

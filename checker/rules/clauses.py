@@ -1,0 +1,88 @@
+"""The code's formulas as small functions. Metres, hertz, metres per second, damping as a ratio."""
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+from numpy.typing import ArrayLike
+
+from checker.model.arrays import Floats
+from checker.model.speeds import merged, whole_kmh_below
+from checker.rules.ruleset import RuleSet
+
+
+def acceleration_limit(rules: RuleSet, track: str) -> float:
+    return float(rules["acceleration_limit"][f"{track}_m_s2"])
+
+
+def physical_limit(rules: RuleSet, track: str) -> float:
+    return float(rules["physical_limit"][f"{track}_m_s2"])
+
+
+def design_speed(rules: RuleSet, line_speed: float) -> float:
+    return float(merged(rules["design_speed"]["factor"] * line_speed)[0])
+
+
+def permitted_line_speed(rules: RuleSet, train_speed: float) -> float:
+    """The highest line speed, in whole km/h, whose design speed is within `train_speed`."""
+    return whole_kmh_below(train_speed / rules["design_speed"]["factor"])
+
+
+def lowest_speed(rules: RuleSet, line_speed: float) -> float:
+    """Where the check starts. On a line no faster than the code's start, at half the line speed."""
+    start = float(merged(rules["lowest_speed"]["speed_m_s"])[0])
+    return start if merged(line_speed)[0] > start else whole_kmh_below(line_speed / 2)
+
+
+def damping_terms(rules: RuleSet, deck_type: str) -> tuple[float, float, float]:
+    """Base and slope in per cent, and the span from which damping is constant."""
+    base, slope = rules["damping"][f"{deck_type.replace(' ', '_')}_percent"]
+    return base, slope, rules["damping"]["constant_from_m"]
+
+
+def code_damping(rules: RuleSet, deck_type: str, span: float) -> float:
+    """ζ = base + slope × (20 − L) per cent below 20 m, and base from there on."""
+    base, slope, constant_from = damping_terms(rules, deck_type)
+    return (base + slope * max(constant_from - span, 0.0)) / 100
+
+
+def additional_damping(rules: RuleSet, span: ArrayLike) -> Floats:
+    """Δζ, a ratio of two polynomials in L on short spans, and never negative."""
+    rule = rules["additional_damping"]
+    length = np.asarray(span, dtype=float)
+    with np.errstate(all="ignore"):
+        percent = polyval(length, rule["numerator"]) / polyval(length, rule["denominator"])
+    return np.where((length < rule["below_span_m"]) & (percent > 0), percent / 100, 0.0)
+
+
+def cutoff_frequency(rules: RuleSet, frequencies: Floats) -> float:
+    """max(30 Hz, 1.5 f₁, f₃)."""
+    rule = rules["mode_cutoff"]
+    by_first = rule["first_mode_factor"] * frequencies[0]
+    return float(max(rule["frequency_hz"], by_first, frequencies[rule["least_modes"] - 1]))
+
+
+def track_defect(rules: RuleSet, span: ArrayLike, frequency: ArrayLike) -> Floats:
+    """φ″ at full speed (α = 1), never negative."""
+    rule = rules["track_defects"]
+    (first, second), (short, long) = rule["amplitudes"], rule["lengths_m"]
+    length = np.asarray(span, dtype=float)
+    stiffness_term = length * frequency / rule["span_frequency_m_hz"] - 1
+    percent = first * np.exp(-((length / short) ** 2))
+    percent = percent + second * stiffness_term * np.exp(-((length / long) ** 2))
+    return np.asarray(np.maximum(percent / 100, 0.0))
+
+
+def track_defect_share(rules: RuleSet, maintenance: str) -> float:
+    return 0.0 if maintenance == "ignore" else rules["track_defects"][f"{maintenance}_share"]
+
+
+def track_defect_factor(
+    rules: RuleSet, maintenance: str, span: ArrayLike, frequency: ArrayLike, speed: ArrayLike
+) -> Floats:
+    """1 + share × φ″, with α = min(v / 22, 1)."""
+    alpha = np.minimum(np.divide(speed, rules["track_defects"]["full_speed_m_s"]), 1.0)
+    defect = track_defect_share(rules, maintenance) * track_defect(rules, span, frequency)
+    return np.asarray(1 + defect * alpha)
+
+
+def needs_hslm_b(rules: RuleSet, span: float) -> bool:
+    return bool(span < rules["hslm_b"]["below_span_m"])

@@ -1,0 +1,174 @@
+"""Reads rule sets: the shipped ones, and a user's file that changes some of their values."""
+
+import hashlib
+import math
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from checker.model.errors import InputError, Problem, refusal, suggestion
+from checker.resources import CODES
+
+BASE = "eurocode"
+USER_STATUS = "user's value"
+TITLES = {
+    "acceleration_limit": "Deck acceleration limit",
+    "physical_limit": "Physical limit of deck acceleration",
+    "reliability": "Target failure probability",
+    "design_speed": "Design speed over line speed",
+    "lowest_speed": "Lowest speed checked",
+    "mode_cutoff": "Mode cut-off",
+    "damping": "Damping, lower bound",
+    "additional_damping": "Additional damping",
+    "mass_cases": "Two mass cases",
+    "track_defects": "Track-defect factor φ″",
+    "load_distribution": "Spread of an axle load",
+    "hslm_b": "HSLM-B",
+}
+_LIMITS = ("acceleration_limit", "physical_limit", "reliability")
+
+# What a user's value may be, by the end of its key. Anything else must not be negative.
+_RANGES = {
+    "_m_s2": (0.1, 100.0),
+    "target_pf": (1e-12, 0.5),
+    "first_mode_factor": (1.0, 10.0),
+    "factor": (1.0, 2.0),
+    "speed_m_s": (2.0, 100.0),
+    "frequency_hz": (0.0, 200.0),
+    "least_modes": (1, 20),
+    "_percent": (0.0, 10.0),
+    "numerator": (-math.inf, math.inf),
+    "denominator": (-math.inf, math.inf),
+    "lengths_m": (0.1, 1000.0),
+    "span_frequency_m_hz": (1.0, 1000.0),
+    "axle_load_kn": (1.0, 2000.0),
+}
+
+
+@dataclass(frozen=True)
+class Rule:
+    clause: str
+    status: str
+    values: Mapping[str, Any]
+
+    def __getitem__(self, key: str) -> Any:
+        return self.values[key]
+
+
+@dataclass(frozen=True)
+class RuleSet:
+    name: str
+    title: str
+    rules: Mapping[str, Rule]
+    sha256: str
+
+    def __getitem__(self, rule: str) -> Rule:
+        return self.rules[rule]
+
+    def analyses_like(self, other: "RuleSet") -> bool:
+        """Whether the two differ only in what they accept, so that one sweep serves both."""
+        return all(self[key].values == other[key].values for key in TITLES if key not in _LIMITS)
+
+
+def shipped_names() -> list[str]:
+    names = sorted(path.stem for path in (CODES / "rules").glob("*.toml"))
+    return sorted(names, key=lambda name: name != BASE)
+
+
+@cache
+def shipped(name: str) -> RuleSet:
+    data, digest = _read(CODES / "rules" / f"{name}.toml")
+    inherited = shipped(data["extends"]).rules if "extends" in data else {}
+    rules = dict(inherited)
+    for key in TITLES.keys() & data.keys():
+        values = dict(data[key])
+        clause, status = values.pop("clause"), values.pop("status")
+        rules[key] = Rule(clause, status, {**rules[key].values, **values} if inherited else values)
+    return RuleSet(name, data["title"], {key: rules[key] for key in TITLES}, digest)
+
+
+def load_rules(name_or_file: str, folder: Path, place: str) -> RuleSet:
+    """A shipped rule set by name, or a file relative to `folder`. `place` is where it was named."""
+    name = "-".join(name_or_file.casefold().replace("_", " ").replace(" and ", " ").split())
+    if name in shipped_names():
+        return shipped(name)
+    path = folder / name_or_file
+    try:
+        found = path.is_file()
+    except (OSError, ValueError):
+        found = False
+    if not found:
+        cause = f"'{name_or_file}' is neither a shipped rule set nor a file."
+        remedy = f"{suggestion(name_or_file, shipped_names())} Or give the path of a TOML file."
+        raise refusal(place, cause, remedy)
+    return _user_rules(path)
+
+
+def _read(path: Path) -> tuple[dict[str, Any], str]:
+    try:
+        content = path.read_bytes()
+        return tomllib.loads(content.decode("utf-8-sig")), hashlib.sha256(content).hexdigest()
+    except (OSError, ValueError) as error:
+        remedy = "Save it as UTF-8 TOML in the form of the shipped rule sets."
+        raise refusal(path.name, f"The rule set cannot be read: {error}.", remedy) from None
+
+
+def _user_rules(path: Path) -> RuleSet:
+    data, digest = _read(path)
+    problems: list[Problem] = []
+    parent = str(data.pop("extends", BASE))
+    if parent not in shipped_names():
+        cause = f"'{parent}' is not a shipped rule set."
+        problems.append(Problem(f"{path.name}: extends", cause, suggestion(parent, shipped_names())))
+        parent = BASE
+    title = str(data.pop("title", f"{path.stem}, based on {parent}"))
+    rules = dict(shipped(parent).rules)
+    for key, table in data.items():
+        place = f"{path.name}: [{key}]"
+        if key not in TITLES:
+            remedy = suggestion(key, [*TITLES, "title", "extends"])
+            problems.append(Problem(place, f"'{key}' is not a rule.", remedy))
+        elif not isinstance(table, dict):
+            problems.append(Problem(place, "This is not a table.", f"Start it with [{key}]."))
+        else:
+            rules[key] = _changed(rules[key], table, place, path.name, problems)
+    if problems:
+        raise InputError(*problems)
+    # Named after its file, and titled as the user's, so that it cannot pass for a shipped set.
+    return RuleSet(path.name, f"User's rule set: {title}", rules, digest)
+
+
+def _changed(
+    rule: Rule, table: dict[str, Any], place: str, file: str, problems: list[Problem]
+) -> Rule:
+    clause = str(table.pop("clause", rule.clause))
+    table.pop("status", None)
+    for key, value in table.items():
+        if key not in rule.values:
+            remedy = suggestion(key, [*rule.values, "clause"])
+            problems.append(Problem(place, f"'{key}' is not a value of this rule.", remedy))
+        elif remedy := _fault(key, value, rule[key]):
+            problems.append(Problem(place, f"{key} = {value!r} cannot be used.", remedy))
+    values = {**rule.values, **table}
+    if values == rule.values:
+        return replace(rule, clause=clause)
+    return Rule(f"{file}, in place of {clause}" if clause == rule.clause else clause, USER_STATUS, values)
+
+
+def _fault(key: str, value: Any, original: Any) -> str:
+    """How to mend a value, or nothing if it will do."""
+    is_list = isinstance(original, list)
+    numbers = value if isinstance(value, list) else [value]
+    kinds = (int,) if isinstance(original, int) else (int, float)
+    same_form = isinstance(value, list) == is_list and all(type(n) in kinds for n in numbers)
+    if not same_form or (is_list and key != "shares" and len(value) != len(original)):
+        return f"Give it in the form {original!r}."
+    low, high = next((r for end, r in _RANGES.items() if key.endswith(end)), (0.0, math.inf))
+    if not all(math.isfinite(number) and low <= number <= high for number in numbers):
+        return f"Keep it between {low:g} and {high:g}."
+    if key == "shares" and not math.isclose(sum(numbers), 1.0):
+        return "Make the shares add up to 1."
+    return ""
