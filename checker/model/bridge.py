@@ -12,7 +12,6 @@ TRACKS = ("ballasted", "ballastless")
 
 # What the solver takes on, in hertz. Real decks lie well inside.
 FIRST_FREQUENCY_RANGE = (0.05, 200.0)
-HIGHEST_FREQUENCY = 3000.0
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,79 @@
+"""The main job without its files: an input in, the assessment out."""
+
+from numbers import Integral
+from os import PathLike, fspath
+from pathlib import Path
+
+from checker.assessment.assess import assess, rules_used
+from checker.assessment.results import Assessment
+from checker.assessment.settings import Progress, Settings
+from checker.dynamics.workers import available_cores
+from checker.inputs.cells import Findings
+from checker.inputs.reader import read_input
+from checker.model.errors import refusal
+from checker.model.parameters import MAX_SAMPLES, MAX_SEED, METHODS
+from checker.version import FORMAT_VERSION, __version__
+
+_MOST_JOBS = 1024
+
+
+def check(
+    path: str | PathLike[str],
+    *,
+    samples: int | None = None,
+    seed: int | None = None,
+    method: str | None = None,
+    rules: str | PathLike[str] | None = None,
+    probabilistic: bool = True,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Assessment:
+    """Assess every bridge of a workbook, a folder of CSV files or one CSV file.
+
+    An argument that is given overrides the Project sheet. `jobs` defaults to every core and
+    changes no number. `progress(what, done, total)` is called as the work goes on.
+    Raises `InputError`, which lists every problem found.
+    """
+    findings = Findings()
+    ranges = {"samples": (samples, 1, MAX_SAMPLES), "seed": (seed, 0, MAX_SEED), "jobs": (jobs, 1, _MOST_JOBS)}
+    for name, (value, low, high) in ranges.items():
+        if value is not None and not (isinstance(value, Integral) and low <= value <= high):
+            remedy = f"Give a whole number from {low} to {high:,}."
+            findings.add(refusal(f"--{name}", f"{value!r} cannot be used.", remedy))
+    if method is not None and method not in METHODS:
+        cause = f"{method!r} is not a method of this version."
+        findings.add(refusal("--method", cause, f"Use one of: {', '.join(METHODS)}."))
+    with findings.collecting():
+        given = read_input(Path(path), None if rules is None else fspath(rules))
+    findings.raise_any()
+
+    seed = given.seed if seed is None else int(seed)
+    bridges = []
+    for number, bridge in enumerate(given.bridges, 1):
+        count = f" ({number}/{len(given.bridges)})" if len(given.bridges) > 1 else ""
+
+        def report(stage: str, done: int, total: int, label: str = bridge.name + count) -> None:
+            if progress:
+                progress(f"{label}: {stage}", done, total)
+
+        settings = Settings(
+            rules=given.rules,
+            samples=int(samples or given.samples),
+            seed=seed,
+            method=method or given.method,
+            probabilistic=probabilistic,
+            jobs=jobs or available_cores(),
+            progress=report,
+        )
+        bridges.append(assess(bridge, settings))
+    return Assessment(
+        format_version=FORMAT_VERSION,
+        tool_version=__version__,
+        input_name=given.name,
+        input_sha256=given.sha256,
+        seed=seed,
+        project=given.project,
+        rule_set=rules_used(given.rules),
+        warnings=given.warnings,
+        bridges=bridges,
+    )

@@ -1,0 +1,1 @@
+"""Joins the solver, the rules and the sampling into the assessment of a bridge."""

@@ -1,0 +1,87 @@
+"""The whole assessment of one bridge."""
+
+import math
+
+import numpy as np
+
+from checker.assessment.cautions import cautions
+from checker.assessment.checks import checks_of, checks_of_continuous, verdict_of
+from checker.assessment.comparison import safety_factors
+from checker.assessment.deck import Deck
+from checker.assessment.deterministic import deterministic_result
+from checker.assessment.probabilistic import probabilistic_result
+from checker.assessment.results import BridgeAssessment, Check, RulesUsed, RuleUsed, TrainSummary
+from checker.assessment.settings import Settings
+from checker.assessment.sweep import Sweep
+from checker.assessment.workings import workings
+from checker.model.bridge import Bridge
+from checker.model.speeds import in_kmh
+from checker.model.train import Train
+from checker.rules.ruleset import TITLES, RuleSet
+from dataclasses import replace
+
+
+def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
+    rules = settings.rules
+    if len(bridge.spans) > 1:
+        return _described(bridge, checks_of_continuous(bridge, rules), [])
+    settings.progress("code check", 0, 1)
+    sweep = Sweep(bridge, rules, settings.jobs)
+    deterministic = deterministic_result(sweep)
+    settings.progress("code check", 1, 1)
+    probabilistic, warnings = (
+        probabilistic_result(sweep, settings) if settings.probabilistic else (None, [])
+    )
+    factors = safety_factors(sweep, probabilistic, settings.jobs)
+    warnings = cautions(sweep, deterministic, probabilistic, factors) + warnings
+    nominal = Deck(bridge, rules, bridge.mass)
+    return replace(
+        _described(bridge, checks_of(sweep, deterministic), warnings),
+        frequencies_hz=nominal.frequencies.tolist(),
+        damping_percent=100 * nominal.damping,
+        workings=workings(sweep, deterministic, factors.rule_sets[0]),
+        deterministic=deterministic,
+        probabilistic=probabilistic,
+        safety_factors=factors,
+        mode_shapes=nominal.modes.at(np.linspace(0, 1, 121)),
+    )
+
+
+def _described(bridge: Bridge, checks: list[Check], warnings: list[str]) -> BridgeAssessment:
+    """The part of an assessment that even a bridge that cannot be analysed gets."""
+    bearing = bridge.bearing_stiffness
+    return BridgeAssessment(
+        name=bridge.name,
+        verdict=verdict_of(checks),
+        warnings=[*(check.note for check in checks if check.note), *bridge.notes, *warnings],
+        spans_m=list(bridge.spans),
+        deck_type=bridge.deck_type,
+        track=bridge.track,
+        line_speed_kmh=float(in_kmh(bridge.line_speed)),
+        bearing_stiffness_n_m=bearing if math.isfinite(bearing) else None,
+        inputs=list(bridge.entries),
+        trains=[train_summary(train) for train in bridge.trains],
+        frequencies_hz=[],
+        damping_percent=None,
+        checks=checks,
+        workings=[],
+        deterministic=None,
+        probabilistic=None,
+        safety_factors=None,
+        mode_shapes=None,
+    )
+
+
+def train_summary(train: Train) -> TrainSummary:
+    loads = train.loads
+    return TrainSummary(
+        train.name, len(loads), train.length, max(loads) / 1e3, sum(loads) / 1e3, train.source
+    )
+
+
+def rules_used(rules: RuleSet) -> RulesUsed:
+    listed = [
+        RuleUsed(key, TITLES[key], rule.clause, rule.status, dict(rule.values))
+        for key, rule in rules.rules.items()
+    ]
+    return RulesUsed(rules.name, rules.title, rules.sha256, listed)

@@ -1,0 +1,113 @@
+"""A bridge at one mass, as the rule set models it."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from checker.assessment.results import Passage
+from checker.dynamics.modes import (
+    first_frequency,
+    frequency_ratios,
+    span_modes,
+    support_flexibility,
+)
+from checker.dynamics.solver import FINE, Solver
+from checker.model.arrays import Floats
+from checker.model.bridge import Bridge
+from checker.model.speeds import in_kmh
+from checker.model.train import Train
+from checker.rules import clauses
+from checker.rules.ruleset import RuleSet
+
+
+def structural_damping(bridge: Bridge, rules: RuleSet) -> float:
+    if bridge.damping is not None:
+        return bridge.damping
+    return clauses.code_damping(rules, bridge.deck_type, bridge.span)
+
+
+def added_damping(bridge: Bridge, rules: RuleSet, span: ArrayLike) -> Floats:
+    return clauses.additional_damping(rules, span) * bridge.additional_damping
+
+
+def loads_on_deck(bridge: Bridge, rules: RuleSet, sleeper_spacing: float) -> list[Train]:
+    if bridge.load_distribution == "none":
+        return list(bridge.trains)
+    shares = rules["load_distribution"]["shares"]
+    return [train.spread(shares, sleeper_spacing) for train in bridge.trains]
+
+
+def code_frequencies(bridge: Bridge, rules: RuleSet, mass: float) -> Floats:
+    """The frequencies up to the rule set's cut-off."""
+    span, stiffness, bearing = bridge.span, bridge.stiffness, bridge.bearing_stiffness
+    first = first_frequency(span, stiffness, mass, bearing)
+    flexibility = float(support_flexibility(span, stiffness, bearing))
+    count = rules["mode_cutoff"]["least_modes"] + 1
+    while True:
+        frequencies = first * frequency_ratios(flexibility, count)
+        cutoff = clauses.cutoff_frequency(rules, frequencies)
+        if frequencies[-1] > cutoff:
+            return frequencies[frequencies <= cutoff]
+        count *= 2
+
+
+class Deck:
+    def __init__(self, bridge: Bridge, rules: RuleSet, mass: float) -> None:
+        self.bridge, self.rules, self.mass = bridge, rules, mass
+        span = bridge.span
+        required = code_frequencies(bridge, rules, mass)
+        self.required_modes = len(required)
+        self.flexibility = float(
+            support_flexibility(span, bridge.stiffness, bridge.bearing_stiffness)
+        )
+        self.modes = span_modes(span, self.flexibility, bridge.modes or len(required))
+        self.frequencies = required[0] * self.modes.ratios
+        self.damping = structural_damping(bridge, rules) + float(added_damping(bridge, rules, span))
+        self._solver = Solver(self.modes, loads_on_deck(bridge, rules, bridge.sleeper_spacing), FINE)
+        self._modal_stiffness = mass * (2 * math.pi * self.frequencies[0]) ** 2
+
+    def track_factor(self, speed: ArrayLike) -> Floats:
+        bridge = self.bridge
+        return clauses.track_defect_factor(
+            self.rules, bridge.track_maintenance, bridge.span, self.frequencies[0], speed
+        )
+
+    def peaks(self, train: ArrayLike, speed: ArrayLike, jobs: int = 1) -> tuple[Floats, Floats]:
+        """Acceleration and displacement anywhere on the deck, with the track-defect factor."""
+        wavelength = np.divide(speed, self.frequencies[0])
+        unit = self._solver.peaks(train, wavelength, self.damping, jobs=jobs)
+        factor = self.track_factor(speed)
+        return unit[0] * factor / self.mass, unit[1] * factor / self._modal_stiffness
+
+    def passage(self, train: int, speed: float) -> Passage:
+        history = self._solver.history(train, speed / self.frequencies[0], self.damping)
+        factor = float(self.track_factor(speed))
+        modal_acceleration = history.acceleration * (factor / self.mass)
+        modal_displacement = history.pseudo_acceleration * (1e3 * factor / self._modal_stiffness)
+        sections = self._solver.sections
+        shapes = self.modes.at(sections)
+        accelerations = np.array([np.abs(modal_acceleration @ shape).max() for shape in shapes])
+        displacements = np.array([np.abs(modal_displacement @ shape).max() for shape in shapes])
+        worst, middle = int(accelerations.argmax()), len(sections) // 2
+        return Passage(
+            bridge=self.bridge.name,
+            train=self.bridge.trains[train].name,
+            speed_kmh=float(in_kmh(speed)),
+            mass_kg_m=self.mass,
+            frequencies_hz=self.frequencies.tolist(),
+            damping_percent=100 * self.damping,
+            track_defect_factor=factor,
+            peak_acceleration_m_s2=float(accelerations[worst]),
+            peak_acceleration_position_m=float(sections[worst] * self.bridge.span),
+            peak_displacement_mm=float(displacements.max()),
+            midspan_acceleration_m_s2=float(accelerations[middle]),
+            midspan_displacement_mm=float(displacements[middle]),
+            histories={
+                "time_s": history.distances / speed,
+                "midspan_acceleration_m_s2": modal_acceleration @ shapes[middle],
+                "midspan_displacement_mm": modal_displacement @ shapes[middle],
+                "peak_section_acceleration_m_s2": modal_acceleration @ shapes[worst],
+                "peak_section_displacement_mm": modal_displacement @ shapes[worst],
+            },
+        )

@@ -1,0 +1,244 @@
+"""The results. Attribute names are the keys of results.json, and carry their units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from checker.model.arrays import Floats
+from checker.model.bridge import Entry, Project
+
+Verdict = Literal["pass", "fail", "incomplete"]
+Status = Literal["pass", "fail", "not checked"]
+
+
+def _drawing_data() -> Any:
+    """A field for the report's figures, left out of results.json."""
+    return field(repr=False, compare=False, metadata={"json": False})
+
+
+@dataclass(frozen=True)
+class Check:
+    id: str
+    title: str
+    clause: str
+    status: Status
+    value: float | None = None
+    limit: float | None = None
+    unit: str | None = None
+    utilisation: float | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Working:
+    """One step of the check, as an engineer would write it out."""
+
+    title: str
+    clause: str
+    formula: str
+    numbers: str
+    result: str
+
+
+@dataclass(frozen=True)
+class Passage:
+    """One crossing, with the track-defect factor applied."""
+
+    bridge: str
+    train: str
+    speed_kmh: float
+    mass_kg_m: float
+    frequencies_hz: list[float]
+    damping_percent: float
+    track_defect_factor: float
+    peak_acceleration_m_s2: float
+    peak_acceleration_position_m: float
+    peak_displacement_mm: float
+    midspan_acceleration_m_s2: float
+    midspan_displacement_mm: float
+    histories: Mapping[str, Floats] = _drawing_data()
+    """Time, and the response at midspan and where the acceleration peaks."""
+
+
+@dataclass(frozen=True)
+class MassCase:
+    mass_kg_m: float
+    frequencies_hz: list[float]
+    track_defect_factor: float
+    max_acceleration_m_s2: float
+
+
+@dataclass(frozen=True)
+class TrainResponse:
+    acceleration_m_s2: list[float]
+    displacement_mm: list[float]
+    max_acceleration_m_s2: float
+    governing_speed_kmh: float
+    max_displacement_mm: float
+    permitted_speed_kmh: float | None
+    scan: tuple[Floats, Floats] = _drawing_data()
+    """Speeds in km/h and accelerations, fine enough to show every peak."""
+
+
+@dataclass(frozen=True)
+class Deterministic:
+    line_speed_kmh: float
+    lowest_speed_kmh: float
+    design_speed_kmh: float
+    limit_m_s2: float
+    max_acceleration_m_s2: float
+    max_displacement_mm: float
+    utilisation: float
+    governing_train: str
+    governing_speed_kmh: float
+    governing_passage: Passage
+    permitted_speed_kmh: float | None
+    mass_cases: list[MassCase]
+    speeds_kmh: list[float]
+    trains: Mapping[str, TrainResponse]
+
+
+@dataclass(frozen=True)
+class RandomVariable:
+    name: str
+    distribution: str
+    unit: str
+    mean: float
+    std: float
+    min: float | None
+    mode: float | None
+    max: float | None
+    origin: str
+
+
+@dataclass(frozen=True)
+class TrainReliability:
+    critical_speed_kmh: float | None
+
+
+@dataclass(frozen=True)
+class Screened:
+    """How the response table served, where one was used."""
+
+    table_passages: int
+    confirmed_passages: int
+    largest_error_percent: float
+    largest_share_of_margin: float
+
+
+@dataclass(frozen=True)
+class Probabilistic:
+    method: str
+    samples: int
+    impossible_samples: int
+    default_variables: bool
+    variables: list[RandomVariable]
+    physical_limit_m_s2: float
+    target_pf: float
+    target_beta: float
+    target_at_design_speed: Literal["met", "missed", "undecided"]
+    speed_limit_kmh: float | None
+    confident_speed_limit_kmh: float | None
+    speeds_kmh: list[float]
+    failures_at_speed: list[int]
+    failures_up_to_speed: list[int]
+    pf_at_speed: list[float]
+    pf_at_speed_interval: list[list[float]]
+    pf_up_to_speed: list[float]
+    pf_up_to_speed_interval: list[list[float]]
+    beta_up_to_speed: list[float | None]
+    beta_up_to_speed_interval: list[list[float | None]]
+    acceleration_percentiles_m_s2: Mapping[str, list[float]]
+    trains: Mapping[str, TrainReliability]
+    screening: Screened | None
+
+
+@dataclass(frozen=True)
+class SpeedLimit:
+    """A speed limit both ways: what a train may reach, and that over the speed factor."""
+
+    name: str
+    title: str
+    limit_m_s2: float
+    speed_factor: float
+    train_speed_kmh: float | None
+    line_speed_kmh: float | None
+    implied_factor: float | None = None
+    utilisation: float | None = None
+
+
+@dataclass(frozen=True)
+class PartialFactor:
+    critical_speed_kmh: float | None
+    design_acceleration_m_s2: float | None
+    partial_factor: float | None
+
+
+@dataclass(frozen=True)
+class SafetyFactors:
+    physical_limit_m_s2: float
+    rule_sets: list[SpeedLimit]
+    probabilistic: SpeedLimit | None
+    trains: Mapping[str, PartialFactor]
+
+
+@dataclass(frozen=True)
+class TrainSummary:
+    name: str
+    axles: int
+    length_m: float
+    heaviest_axle_kn: float
+    total_load_kn: float
+    source: str
+
+
+@dataclass(frozen=True)
+class BridgeAssessment:
+    name: str
+    verdict: Verdict
+    warnings: list[str]
+    spans_m: list[float]
+    deck_type: str
+    track: str
+    line_speed_kmh: float
+    bearing_stiffness_n_m: float | None
+    inputs: list[Entry]
+    trains: list[TrainSummary]
+    frequencies_hz: list[float]
+    damping_percent: float | None
+    checks: list[Check]
+    workings: list[Working]
+    deterministic: Deterministic | None
+    probabilistic: Probabilistic | None
+    safety_factors: SafetyFactors | None
+    mode_shapes: Floats | None = _drawing_data()
+
+
+@dataclass(frozen=True)
+class RuleUsed:
+    id: str
+    title: str
+    clause: str
+    status: str
+    values: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class RulesUsed:
+    name: str
+    title: str
+    sha256: str
+    rules: list[RuleUsed]
+
+
+@dataclass(frozen=True)
+class Assessment:
+    format_version: int
+    tool_version: str
+    input_name: str
+    input_sha256: str
+    seed: int
+    project: Project
+    rule_set: RulesUsed
+    warnings: list[str]
+    bridges: list[BridgeAssessment]

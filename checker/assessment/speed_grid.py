@@ -1,0 +1,35 @@
+"""The speeds that are listed, and the finer ones that are solved so that no peak is missed."""
+
+import math
+
+import numpy as np
+
+from checker.model.arrays import Floats
+from checker.model.bridge import Bridge
+from checker.model.speeds import KMH, in_kmh, merged
+from checker.rules import clauses
+from checker.rules.ruleset import RuleSet
+
+
+def listed_speeds(bridge: Bridge, rules: RuleSet) -> Floats:
+    """The user's sweep, stretched to reach the design speed and to land on it."""
+    design = clauses.design_speed(rules, bridge.line_speed)
+    low = bridge.min_speed or clauses.lowest_speed(rules, bridge.line_speed)
+    high = max(bridge.max_speed, design)
+    return merged(np.arange(min(low, design), high, bridge.speed_step), design, high)
+
+
+def lowest_checked(bridge: Bridge, rules: RuleSet) -> float:
+    """`min_speed` may start the check earlier than the code does, but never later."""
+    code = clauses.lowest_speed(rules, bridge.line_speed)
+    return float(merged(min(code, bridge.min_speed or code))[0])
+
+
+def scan_speeds(low: float, high: float, relative_step: float) -> Floats:
+    """Every whole km/h from `low` to `high`, divided further to keep within `relative_step`."""
+    speeds = [
+        np.linspace(whole, whole + 1, math.ceil(1 / (whole * relative_step)), endpoint=False)
+        for whole in range(max(math.floor(in_kmh(low)), 1), math.ceil(in_kmh(high)) + 1)
+    ]
+    inside = np.clip(np.concatenate(speeds) * KMH, low, high)
+    return merged(low, inside, high)

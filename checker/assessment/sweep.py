@@ -1,0 +1,126 @@
+"""Every train over every speed, for each mass case, with the peaks between speeds tracked down."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from checker.assessment.deck import Deck
+from checker.assessment.speed_grid import listed_speeds, lowest_checked, scan_speeds
+from checker.model.arrays import Floats
+from checker.model.bridge import Bridge
+from checker.model.speeds import KMH, merged
+from checker.rules import clauses
+from checker.rules.ruleset import RuleSet
+
+# A resonance is at least ζ wide, relative to its speed, so steps of ζ/2 read it within 3 %.
+# Without damping, the train's finite length still gives it a width.
+_STEP_OVER_DAMPING = 0.5
+_FINEST_STEP = 3e-4
+_CONTENDER = 0.92
+_REFINEMENTS = 2
+_BETWEEN = np.arange(1, 4) / 4
+_SLOWEST = 10 * KMH
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """One train on one mass case, at ascending speeds."""
+
+    deck: Deck
+    train: int
+    speeds: Floats
+    acceleration: Floats
+    displacement: Floats
+
+    def joined(self, speeds: Floats, acceleration: Floats, displacement: Floats) -> "Curve":
+        speeds, order = np.unique(np.concatenate([self.speeds, speeds]), return_index=True)
+        acceleration = np.concatenate([self.acceleration, acceleration])[order]
+        displacement = np.concatenate([self.displacement, displacement])[order]
+        return Curve(self.deck, self.train, speeds, acceleration, displacement)
+
+    def around_peaks(self) -> Floats:
+        """Speeds on both sides of each peak that could be the highest so far."""
+        values = self.acceleration
+        padded = np.pad(values, 1)
+        is_peak = (values >= padded[:-2]) & (values >= padded[2:])
+        contender = is_peak & (values >= _CONTENDER * np.maximum.accumulate(values))
+        gaps = np.flatnonzero(contender[:-1] | contender[1:])
+        return merged((self.speeds[gaps, None] + np.diff(self.speeds)[gaps, None] * _BETWEEN).ravel())
+
+    def last_within(self, limit: float) -> float | None:
+        """The speed just before `limit` is first exceeded: None if never, 0 if from the start."""
+        over = np.flatnonzero(self.acceleration > limit)
+        if not len(over):
+            return None
+        if over[0] == 0:
+            return 0.0
+        speeds = merged(np.linspace(*self.speeds[over[0] - 1 : over[0] + 1], 9))
+        within = np.logical_and.accumulate(self.deck.peaks(self.train, speeds)[0] <= limit)
+        return float(speeds[max(int(within.sum()) - 1, 0)])
+
+
+class Sweep:
+    def __init__(self, bridge: Bridge, rules: RuleSet, jobs: int) -> None:
+        self.bridge, self.rules, self._jobs = bridge, rules, jobs
+        self.listed = listed_speeds(bridge, rules)
+        self.lowest = lowest_checked(bridge, rules)
+        self.design_speed = clauses.design_speed(rules, bridge.line_speed)
+        masses = sorted({bridge.mass_min, bridge.mass_max})
+        self.decks = [Deck(bridge, rules, mass) for mass in masses]
+        self.curves = self._scan(self.lowest, self.listed[-1], self.listed)
+
+    def worst(self, curves: list[Curve]) -> tuple[float, float, Curve]:
+        """The highest acceleration up to the design speed, its speed, and its curve."""
+        found = []
+        for curve in curves:
+            index = curve.acceleration[curve.speeds <= self.design_speed].argmax()
+            found.append((float(curve.acceleration[index]), float(curve.speeds[index]), curve))
+        return max(found, key=lambda peak: peak[0])
+
+    def speed_limits(self, limit: float) -> list[float | None]:
+        """For each train, the highest speed up to which it keeps within `limit`.
+
+        A low result makes this a slow line, whose check starts lower, so the search follows it
+        down. The line speed that results then passes when it is checked in its turn.
+        """
+        limits: list[float | None] = [None] * len(self.bridge.trains)
+        curves, low = self.curves, self.lowest
+        while True:
+            for curve in curves:
+                speed, known = curve.last_within(limit), limits[curve.train]
+                if speed is not None:
+                    limits[curve.train] = speed if known is None else min(speed, known)
+            if (least := lowest_of(limits)) is None:
+                return limits
+            line_speed = clauses.permitted_line_speed(self.rules, least or low)
+            start = max(clauses.lowest_speed(self.rules, line_speed), _SLOWEST)
+            if start >= low - 1e-6:
+                return limits
+            limits = [low if speed == 0 else speed for speed in limits]
+            curves, low = self._scan(start, low, np.empty(0)), start
+
+    def _scan(self, low: float, high: float, including: Floats) -> list[Curve]:
+        curves = []
+        trains = np.arange(len(self.bridge.trains))
+        for deck in self.decks:
+            step = max(_STEP_OVER_DAMPING * deck.damping, _FINEST_STEP)
+            speeds = merged(scan_speeds(low, high, step), including)
+            peaks = deck.peaks(trains[:, None], speeds, self._jobs)
+            found = [Curve(deck, int(t), speeds, peaks[0][t], peaks[1][t]) for t in trains]
+            for _ in range(_REFINEMENTS):
+                found = self._refined(deck, found)
+            curves += found
+        return curves
+
+    def _refined(self, deck: Deck, curves: list[Curve]) -> list[Curve]:
+        speeds = [curve.around_peaks() for curve in curves]
+        counts = [len(extra) for extra in speeds]
+        trains = np.repeat([curve.train for curve in curves], counts)
+        peaks = np.array(deck.peaks(trains, np.concatenate(speeds), self._jobs))
+        parts = np.split(peaks, np.cumsum(counts)[:-1], axis=1)
+        return [c.joined(v, *part) for c, v, part in zip(curves, speeds, parts, strict=True)]
+
+
+def lowest_of(limits: list[float | None]) -> float | None:
+    """The lowest speed limit, where None means that there is none."""
+    return min((speed for speed in limits if speed is not None), default=None)

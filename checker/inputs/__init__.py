@@ -1,0 +1,1 @@
+"""From a workbook or CSV files to `model` objects, with errors that name their cell."""

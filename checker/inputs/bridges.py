@@ -1,0 +1,287 @@
+"""Builds a bridge from its record on the Bridges sheet and its rows of Variables."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from checker.dynamics.modes import first_frequency, stiffness_for_frequency
+from checker.inputs.cells import Findings, key_of
+from checker.inputs.formulas import names_written
+from checker.inputs.plausibility import plausibility_notes
+from checker.inputs.tables import Field, Record
+from checker.inputs.trains import select_trains
+from checker.inputs.values import Quantity, read_choice, read_quantity, required_field, usual_size
+from checker.inputs.variables import NUMBER_COLUMNS, RANDOM, Row, Scope, canonical
+from checker.model.bridge import Bridge, Entry
+from checker.model.errors import InputError
+from checker.model.formula import Formula, names_in
+from checker.model.parameters import BRIDGE
+from checker.model.train import Train
+from checker.rules import clauses
+from checker.rules.catalogue import HSLM_A, hslm_b
+from checker.rules.ruleset import RuleSet
+
+_STIFFNESS_FORMS = (("EI",), ("E", "I"), ("frequency",))
+_NEED_THEIR_CELL = ("E", "I", "bearing_stiffness")
+_NUMERIC = [name for name, parameter in BRIDGE.items() if parameter.unit]
+
+
+class BridgeReader:
+    def __init__(
+        self, record: Record, rows: Sequence[Row], trains: Sequence[Train], rules: RuleSet
+    ) -> None:
+        self._record, self._trains, self._rules = record, trains, rules
+        self._quantities: dict[str, Quantity] = {}
+        name = key_of(record.cell("name").text)
+        # A row for this bridge replaces one for all bridges.
+        mine = sorted((row for row in rows if row.bridge in ("", name)), key=lambda row: row.bridge)
+        self._properties = {
+            name: parameter
+            for name, parameter in RANDOM.items()
+            if name not in _NEED_THEIR_CELL or self._given(name)
+        }
+        self._scope = Scope({row.name: row for row in mine}, self._properties, self._value_for_mean)
+
+    def rows_used(self) -> set[Row]:
+        """Judged by the text alone, so that a cell with an error still counts as a use."""
+        rows = self._scope.rows
+        texts = [self._record.cell(name).text for name in _NUMERIC if self._given(name)]
+        texts += [r.record.cell(c).text for r in rows.values() for c in (*NUMBER_COLUMNS, "cov") if r.record.given(c)]
+        written = {canonical(name) for text in texts for name in names_written(text)}
+        return {row for name, row in rows.items() if name in written or name in self._properties}
+
+    def read(self) -> Bridge:
+        findings, texts = Findings(), {}
+        for name, parameter in BRIDGE.items():
+            with findings.collecting():
+                if parameter.required:
+                    required_field(self._record, parameter)
+                if name == "span":
+                    spans = tuple(span.value for span in self._spans())
+                elif name in _NUMERIC:
+                    self._number(name)
+                else:
+                    texts[name] = self._text(name)
+        for row in sorted(self.rows_used(), key=lambda row: row.cell.row):
+            with findings.collecting():
+                self._scope.variable(row.name)
+        with findings.collecting():
+            stiffness = self._stiffness()
+        with findings.collecting():
+            masses = self._masses()
+        with findings.collecting():
+            trains = self._selected_trains()
+        with findings.collecting():
+            self._check_speeds()
+        if findings.problems or self._record.misspelt:
+            raise InputError(*findings.problems)
+
+        relations = self._relations()
+        modes = self._number("modes")
+        bridge = Bridge(
+            name=texts["name"],
+            spans=spans,
+            stiffness=stiffness,
+            mass=self._quantity("mass").value,
+            mass_min=masses[0],
+            mass_max=masses[1],
+            bearing_stiffness=self._bearing(),
+            deck_type=texts["deck_type"],
+            track=texts["track"],
+            damping=self._number("damping"),
+            additional_damping=texts["additional_damping"] == "yes",
+            track_maintenance=texts["track_maintenance"],
+            load_distribution=texts["load_distribution"],
+            sleeper_spacing=self._quantity("sleeper_spacing").value,
+            modes=None if modes is None else round(modes),
+            trains=trains,
+            line_speed=self._quantity("line_speed").value,
+            min_speed=self._number("min_speed"),
+            max_speed=self._quantity("max_speed").value,
+            speed_step=self._quantity("speed_step").value,
+            target_pf=self._number("target_pf"),
+            variables=tuple(sorted(self._scope.variables.values(), key=lambda v: self._scope.rows[v.name].cell.row)),
+            relations=relations,
+            entries=tuple(self._entries()),
+            notes=(*self._scope.notes, *self._idle_variables(relations)),
+        )
+        stiffness_cell = self._record.cell(self._stiffness_form()[0])
+        notes = plausibility_notes(bridge, self._rules, stiffness_cell, self._record.cell("damping"))
+        return replace(bridge, notes=(*notes, *bridge.notes))
+
+    def _given(self, name: str) -> Field | None:
+        field = self._record.given(name)
+        says_rigid = field and name == "bearing_stiffness" and key_of(field.cell.text) == "rigid"
+        return None if says_rigid else field
+
+    def _text(self, name: str) -> str:
+        parameter, field = BRIDGE[name], self._given(name)
+        if not field:
+            return str(parameter.default or required_field(self._record, parameter))
+        return read_choice(field, parameter) if parameter.choices else field.cell.checked_text()
+
+    def _spans(self) -> list[Quantity]:
+        field = required_field(self._record, BRIDGE["span"])
+        parts = re.split(r"(?<=[^eE])\+", field.cell.checked_text())
+        if len(parts) > 1 and field.cell.text.startswith("="):
+            raise field.cell.refusal("span takes no formula.", "Give the number.")
+        cells = [replace(field.cell, text=part.strip()) for part in parts] if len(parts) > 1 else [field.cell]
+        spans = [read_quantity(replace(field, cell=cell), BRIDGE["span"]) for cell in cells]
+        if any(isinstance(span.formula, tuple) for span in spans):
+            raise field.cell.refusal("span takes no formula.", "Give the number.")
+        return spans
+
+    def _quantity(self, name: str) -> Quantity:
+        """The cell's value, or the parameter's fixed default."""
+        parameter = BRIDGE[name]
+        if name == "span":
+            return max(self._spans(), key=lambda span: span.value)
+        if not self._given(name) and isinstance(parameter.default, float | int):
+            return self._in_usual_unit(name, parameter.default * usual_size(parameter))
+        if name not in self._quantities:
+            field, scope = required_field(self._record, parameter), self._scope
+            self._quantities[name] = read_quantity(field, parameter, scope.lookup, scope.means)
+        return self._quantities[name]
+
+    def _number(self, name: str) -> float | None:
+        return self._quantity(name).value if self._given(name) else None
+
+    @staticmethod
+    def _in_usual_unit(name: str, value: float) -> Quantity:
+        parameter = RANDOM.get(name) or BRIDGE[name]
+        return Quantity(value, value, parameter.unit or "-", usual_size(parameter))
+
+    def _value_for_mean(self, name: str) -> Quantity:
+        """What a blank mean takes: the bridge's own value, wherever that comes from."""
+        if self._given(name) or name in ("span", "mass", "sleeper_spacing"):
+            return self._quantity(name)
+        span = self._quantity("span").value
+        match name:
+            case "EI":
+                value = self._stiffness()
+            case "frequency":
+                mass = self._quantity("mass").value
+                value = float(first_frequency(span, self._stiffness(), mass, self._bearing()))
+            case "damping":
+                value = clauses.code_damping(self._rules, self._text("deck_type"), span)
+            case "acceleration_limit":
+                value = clauses.physical_limit(self._rules, self._text("track"))
+            case _:
+                value = 0.0
+        return self._in_usual_unit(name, value)
+
+    def _bearing(self) -> float:
+        return self._number("bearing_stiffness") or math.inf
+
+    def _stiffness_form(self) -> tuple[str, ...]:
+        forms = [form for form in _STIFFNESS_FORMS if any(map(self._given, form))]
+        if len(forms) == 1:
+            return forms[0]
+        remedy = "Give one of: EI; E and I; frequency."
+        if forms:
+            cells = [self._record.cell(next(filter(self._given, form))) for form in forms]
+            raise cells[1].refusal(f"The stiffness is also given at {cells[0].address}.", remedy)
+        if self._record.misspelt & {"EI", "E", "I", "frequency"}:
+            raise InputError()
+        raise self._record.cell("EI").refusal("The bending stiffness is missing.", remedy)
+
+    def _stiffness(self) -> float:
+        form = self._stiffness_form()
+        product = math.prod(self._quantity(name).value for name in form)
+        if form != ("frequency",):
+            return product
+        span, mass = self._quantity("span").value, self._quantity("mass").value
+        stiffness = float(stiffness_for_frequency(span, product, mass, self._bearing()))
+        if not math.isfinite(stiffness):
+            cause = "Even a rigid deck of this mass would vibrate more slowly on these bearings."
+            remedy = "Check frequency, mass and bearing_stiffness, and their units."
+            raise self._record.cell("frequency").refusal(cause, remedy)
+        return stiffness
+
+    def _masses(self) -> tuple[float, float]:
+        mass = self._quantity("mass").value
+        low, high = self._number("mass_min") or mass, self._number("mass_max") or mass
+        findings = Findings()
+        for name, wrong, side in (("mass_min", low / mass, "above"), ("mass_max", mass / high, "below")):
+            if wrong > 1 + 1e-9:
+                cause = f"{name} is {side} mass."
+                findings.add(self._record.cell(name).refusal(cause, "Check both, and their units."))
+        findings.raise_any()
+        return min(low, mass), max(high, mass)
+
+    def _check_speeds(self) -> None:
+        if (self._number("min_speed") or 0) > self._quantity("max_speed").value:
+            raise self._record.cell("min_speed").refusal("min_speed is above max_speed.", "Lower it.")
+
+    def _selected_trains(self) -> tuple[Train, ...]:
+        short_span = []
+        if self._given("hslm_b_axles") or self._given("hslm_b_spacing"):
+            axles, spacing = self._quantity("hslm_b_axles"), self._quantity("hslm_b_spacing")
+            short_span = [hslm_b(self._rules, round(axles.value), spacing.value)]
+        names = [name.strip() for name in re.split("[,;]", self._text("trains")) if name.strip()]
+        names = [*(names or [HSLM_A]), *(train.name for train in short_span)]
+        place = self._record.cell("trains").address
+        return tuple(select_trains(names, [*self._trains, *short_span], place))
+
+    def _relations(self) -> dict[str, Formula]:
+        """Each property that a variable or a formula over variables sets, and the stiffness."""
+        variables = self._scope.variables
+
+        def is_random(formula: Formula) -> bool:
+            return any(variables[name].is_random for name in names_in(formula))
+
+        def in_cell(name: str) -> Formula:
+            return self._quantity(name).formula if self._given(name) else 0.0
+
+        def twice(name: str, other: str) -> InputError:
+            cell = self._scope.rows[name].cell
+            return cell.refusal(f"{name} already scatters through {other}.", "Keep one of the two.")
+
+        relations: dict[str, Formula] = {}
+        for name in self._properties:
+            formula = in_cell(name)
+            if name in variables and name not in names_in(formula):
+                if is_random(formula):
+                    raise twice(name, f"the formula at {self._record.cell(name).address}")
+                relations[name] = name
+            elif names_in(formula):
+                relations[name] = formula
+
+        form = self._stiffness_form()
+        for name in ("EI", "frequency"):
+            if name in relations and name not in form:
+                if other := next((n for n in form if is_random(relations.get(n, 0.0))), None):
+                    raise twice(name, other)
+                form = (name,)
+        factors = [relations[name] if name in relations else in_cell(name) for name in form]
+        relations = {n: f for n, f in relations.items() if n not in ("EI", "E", "I", "frequency")}
+        key = "frequency" if form == ("frequency",) else "EI"
+        return {**relations, key: ("*", *factors) if len(factors) == 2 else factors[0]}
+
+    def _idle_variables(self, relations: dict[str, Formula]) -> list[str]:
+        active = set().union(*map(names_in, relations.values()))
+        idle = [
+            row
+            for name, row in self._scope.rows.items()
+            if name not in active
+            and (self._scope.variables[name].is_random if name in self._scope.variables else name in RANDOM)
+        ]
+        return [f"{row.cell.address}: the scatter of {row.name} has no effect here." for row in idle]
+
+    def _entries(self) -> list[Entry]:
+        entries = []
+        for name, parameter in BRIDGE.items():
+            field = self._given(name)
+            if field and name in _NUMERIC:
+                quantity = self._quantity(name)
+                is_formula = isinstance(quantity.formula, tuple)
+                value = quantity.value / quantity.unit_size if is_formula else None
+                text = field.cell.text.removesuffix(quantity.unit).strip() if not is_formula else field.cell.text
+                entries.append(Entry(name, text, quantity.unit, field.cell.address, value))
+            elif field:
+                entries.append(Entry(name, self._text(name), "", field.cell.address))
+            elif parameter.default_text:
+                unit = parameter.unit if parameter.default else ""
+                entries.append(Entry(name, parameter.default_text, unit or "", None))
+        return entries

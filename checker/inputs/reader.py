@@ -1,0 +1,116 @@
+"""Reads a whole input, and reports every problem in it at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from checker.inputs.bridges import BridgeReader
+from checker.inputs.cells import Cell, Findings, Sheet, clean_text, key_of
+from checker.inputs.sources import read_source
+from checker.inputs.tables import Record, read_records
+from checker.inputs.trains import read_trains
+from checker.inputs.values import read_choice, read_quantity
+from checker.inputs.variables import check_rows_are_used, read_rows
+from checker.model.bridge import Bridge, Project
+from checker.model.errors import refusal
+from checker.model.parameters import BRIDGE, PROJECT
+from checker.model.train import Train
+from checker.rules.ruleset import BASE, RuleSet, load_rules, shipped
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    sha256: str
+    project: Project
+    rules: RuleSet
+    samples: int
+    seed: int
+    method: str
+    bridges: list[Bridge]
+    trains: list[Train]
+    """The user's own."""
+    warnings: list[str]
+
+
+def read_input(path: Path, rules_option: str | None = None) -> Input:
+    """Raises InputError. `rules_option` overrides the Project sheet's rule set."""
+    findings = Findings()
+    source = read_source(path, findings)
+    sheets = source.sheets
+    project, rules_place = _read_project(sheets.get("Project"), findings)
+    rules = shipped(BASE)
+    with findings.collecting():
+        if rules_option is None:
+            rules = load_rules(project["rules"], source.folder, rules_place)
+        else:
+            rules = load_rules(rules_option, Path(), "--rules")
+    trains = read_trains(sheets["Trains"], findings) if "Trains" in sheets else []
+
+    found_before = len(findings.problems)
+    records = read_records(sheets["Bridges"], BRIDGE, findings, either_way=True)
+    if not records and len(findings.problems) == found_before:
+        findings.add(refusal("Sheet Bridges", "It has headings but no bridge.", "Fill one in."))
+    names = _unique_names(records, findings)
+    rows = read_rows(sheets["Variables"], names, findings) if "Variables" in sheets else []
+    readers = [BridgeReader(record, rows, trains, rules) for record in records]
+    bridges = []
+    for reader in readers:
+        with findings.collecting():
+            bridges.append(reader.read())
+    if readers:
+        check_rows_are_used(rows, set().union(*(r.rows_used() for r in readers)), findings)
+    findings.raise_any()
+
+    run = {train.name for bridge in bridges for train in bridge.trains}
+    findings.warnings += [
+        f"The train '{train.name}' was not checked: no bridge lists it under 'trains'."
+        for train in trains
+        if train.name not in run
+    ]
+    return Input(
+        name=clean_text(path.resolve().name),
+        sha256=source.sha256,
+        project=Project(**{field.name: project[field.name] for field in fields(Project)}),
+        rules=rules,
+        samples=int(project["samples"]),
+        seed=int(project["seed"]),
+        method=project["method"],
+        bridges=bridges,
+        trains=trains,
+        warnings=findings.warnings,
+    )
+
+
+def _read_project(sheet: Sheet | None, findings: Findings) -> tuple[dict[str, str], str]:
+    """Every Project value as text, defaults included, and where the rule set was named."""
+    values = {name: str(parameter.default or "") for name, parameter in PROJECT.items()}
+    if sheet is None or all(key_of(c.text) in ("parameter", "value") for c in sheet.cells.values()):
+        return values, ""
+    records = read_records(sheet, PROJECT, findings, either_way=True)
+    for extra in records[1:]:
+        cell = next(field.cell for field in extra.fields.values() if field.cell.text)
+        remedy = "Keep one; remarks go under the heading 'Notes'."
+        findings.add(cell.refusal("This starts a second set of project values.", remedy))
+    for name, parameter in PROJECT.items():
+        with findings.collecting():
+            if not records or not (field := records[0].given(name)):
+                continue
+            if parameter.unit:
+                values[name] = str(round(read_quantity(field, parameter).value))
+            elif parameter.choices:
+                values[name] = read_choice(field, parameter)
+            else:
+                values[name] = field.cell.checked_text()
+    return values, records[0].cell("rules").address if records else ""
+
+
+def _unique_names(records: Sequence[Record], findings: Findings) -> list[str]:
+    seen: dict[str, Cell] = {}
+    for record in records:
+        if field := record.given("name"):
+            first = seen.setdefault(key_of(field.cell.text), field.cell)
+            if first is not field.cell:
+                cause = f"The name {field.cell.quoted} is also at {first.address}."
+                findings.add(field.cell.refusal(cause, "Give each bridge its own."))
+    return [cell.text for cell in seen.values()]

@@ -1,0 +1,145 @@
+"""Writes the ready-to-fill workbook, from the same declarations that the reader uses."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.comments import Comment
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
+
+from checker.inputs.sources import HELP_SHEET
+from checker.model.parameters import AXLE, BRIDGE, PROJECT, VARIABLE, Parameter
+from checker.rules.ruleset import shipped_names
+
+Values = Mapping[str, float | str]
+
+_EXAMPLE_BRIDGE: Values = {
+    "name": "Example 20 m span",
+    "span": 20,
+    "E": 35,
+    "I": 2.4,
+    "mass": 25000,
+    "mass_min": 23500,
+    "mass_max": 27000,
+    "deck_type": "prestressed concrete",
+    "track": "ballasted",
+    "line_speed": 250,
+}
+_HELP = (
+    "How to use this workbook",
+    "1. On Bridges, overwrite the worked example. Each column is one bridge; insert more as needed.",
+    "2. Bold parameters are required, and one of: EI; E and I; frequency. A blank takes its default.",
+    "3. Change any unit to your own, such as kNm2, t/m or kN/mm.",
+    "4. Run:  railspan check FILE.xlsx --out results",
+    "",
+    "Variables (optional): what scatters",
+    "With no row for a bridge, default scatter applies and the report says so.",
+    "With any row, only the listed variables are random. For example:",
+    "    parameter E, distribution normal, cov 0.08",
+    "    parameter damping, unit %, distribution lognormal, std 0.3",
+    "    parameter h_b, unit m, distribution uniform, min 0.3, max 0.6",
+    "A name of your own, such as h_b, is used by typing a formula without '=' on Bridges:",
+    "    mass:  21000 + 1800 * 5 * h_b",
+    "Each name has the number typed for it, and the result is in the unit of the cell.",
+    "",
+    "Trains (optional): your own trains",
+    "Give a row for each axle. Then list the train on Bridges, under trains:  HSLM-A, My train",
+)
+_BRIDGE_COLUMNS = 3
+_BLANK_ROWS = 30
+_HEAD = {"font": Font(bold=True, color="FFFFFF"), "fill": PatternFill("solid", fgColor="1F3A5F")}
+_INPUT = {
+    "fill": PatternFill("solid", fgColor="FFFBE6"),
+    "border": Border(*[Side("thin", color="D9D9D9")] * 4),
+    "alignment": Alignment(horizontal="left", vertical="top", wrap_text=True),
+}
+_NOTE = {"font": Font(color="595959"), "alignment": Alignment(vertical="top", wrap_text=True)}
+
+
+def write_workbook(
+    path: Path,
+    project: Values | None = None,
+    bridges: Sequence[Values] = (_EXAMPLE_BRIDGE,),
+    variables: Sequence[Values] = (),
+) -> None:
+    """Bridge values are in the usual units. Without any, the workbook holds a worked example."""
+    book = Workbook()
+    book.active.title = "Project"
+    _by_column(book.active, PROJECT, ["Value"], [project or {"title": "Dynamic check", "revision": "A"}])
+    titles = [f"Bridge {n + 1}" for n in range(max(len(bridges), _BRIDGE_COLUMNS))]
+    _by_column(book.create_sheet("Bridges"), BRIDGE, titles, bridges)
+    _by_row(book.create_sheet("Variables"), VARIABLE, variables)
+    _by_row(book.create_sheet("Trains"), AXLE, [])
+    help_sheet = book.create_sheet(HELP_SHEET)
+    help_sheet.column_dimensions["A"].width = 105
+    for row, line in enumerate(_HELP, 1):
+        help_sheet.cell(row, 1, line).font = Font(bold=row == 1 or not _HELP[row - 2])
+    for sheet in book:
+        sheet.sheet_view.tabSelected = sheet.title == "Bridges"
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        sheet.page_setup.fitToHeight = 0
+    book.active = book["Bridges"]
+    book.save(path)
+
+
+def _note(parameter: Parameter) -> str:
+    blank = "" if parameter.required else parameter.default_text
+    return parameter.help + (f" If blank: {blank}." if blank else "")
+
+
+def _put(sheet: Any, row: int, column: int, value: object, style: Mapping[str, Any]) -> Any:
+    cell = sheet.cell(row, column, value)
+    for name, setting in style.items():
+        setattr(cell, name, setting)
+    return cell
+
+
+def _drop_down(sheet: Any, parameter: Parameter, cells: str) -> None:
+    choices = shipped_names() if parameter.name == "rules" else parameter.choices
+    if choices:
+        strict = bool(parameter.choices)
+        listed = '"' + ",".join(choices) + '"'
+        validation = DataValidation("list", listed, allow_blank=True, showErrorMessage=strict)
+        validation.add(cells)
+        sheet.add_data_validation(validation)
+
+
+def _headings(sheet: Any, headings: Sequence[tuple[str, float]]) -> None:
+    for column, (heading, width) in enumerate(headings, 1):
+        _put(sheet, 1, column, heading, _HEAD)
+        sheet.column_dimensions[get_column_letter(column)].width = width
+
+
+def _by_column(
+    sheet: Any, parameters: Mapping[str, Parameter], titles: list[str], records: Sequence[Values]
+) -> None:
+    with_units = parameters is BRIDGE
+    labels = [("Parameter", 21), *([("Unit", 8)] if with_units else [])]
+    _headings(sheet, [*labels, *((title, 24 if with_units else 50) for title in titles), ("Notes", 100)])
+    first, last = len(labels) + 1, len(labels) + len(titles)
+    for row, parameter in enumerate(parameters.values(), 2):
+        _put(sheet, row, 1, parameter.name, {"font": Font(bold=parameter.required)})
+        if with_units:
+            sheet.cell(row, 2, parameter.unit)
+        for index in range(len(titles)):
+            value = records[index].get(parameter.name) if index < len(records) else None
+            _put(sheet, row, first + index, value, _INPUT)
+        _put(sheet, row, last + 1, _note(parameter), _NOTE)
+        _drop_down(sheet, parameter, f"{get_column_letter(first)}{row}:{get_column_letter(last)}{row}")
+    sheet.freeze_panes = sheet.cell(2, first).coordinate
+
+
+def _by_row(sheet: Any, parameters: Mapping[str, Parameter], records: Sequence[Values]) -> None:
+    headings = [p.name if p.unit in (None, "-") else f"{p.name} [{p.unit}]" for p in parameters.values()]
+    _headings(sheet, [*((heading, 19) for heading in headings), ("Notes", 60)])
+    for column, parameter in enumerate(parameters.values(), 1):
+        sheet.cell(1, column).comment = Comment(_note(parameter), "railspan", height=110, width=280)
+        letter = get_column_letter(column)
+        _drop_down(sheet, parameter, f"{letter}2:{letter}{len(records) + _BLANK_ROWS}")
+    for row, record in enumerate(records, 2):
+        for column, name in enumerate([*parameters, "Notes"], 1):
+            _put(sheet, row, column, record.get(name), _INPUT)
+    sheet.freeze_panes = "A2"

@@ -1,0 +1,74 @@
+"""The Trains sheet, and the names by which a bridge asks for trains."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from checker.inputs.cells import Cell, Findings, Sheet, key_of
+from checker.inputs.tables import read_records
+from checker.inputs.values import read_quantity, required_field
+from checker.model.errors import InputError, Problem, suggestion
+from checker.model.parameters import AXLE
+from checker.model.train import Train
+from checker.rules.catalogue import HSLM_A, HSLM_B, hslm_a
+
+_MOST_AXLES = 2000
+
+
+def read_trains(sheet: Sheet, findings: Findings) -> list[Train]:
+    names: dict[str, Cell] = {}
+    axles: dict[str, dict[float, tuple[float, Cell]]] = {}
+    key = ""
+    for record in read_records(sheet, AXLE, findings, either_way=False):
+        with findings.collecting():
+            if record.given("train") or not key:  # A blank name continues the train above.
+                cell = required_field(record, AXLE["train"]).cell
+                key = key_of(cell.checked_text())
+                names.setdefault(key, cell)
+        values = {}
+        for name in ("position", "load"):
+            with findings.collecting():
+                values[name] = read_quantity(required_field(record, AXLE[name]), AXLE[name]).value
+        if key and len(values) == 2:
+            here, known = record.cell("position"), axles.setdefault(key, {})
+            if twin := known.get(values["position"]):
+                cause = f"This axle is at the same position as the one at {twin[1].address}."
+                findings.add(here.refusal(cause, "Give distances from the first axle, not spacings."))
+            known[values["position"]] = values["load"], here
+    return [_train(cell, axles.get(key, {}), findings) for key, cell in names.items()]
+
+
+def _train(name: Cell, axles: dict[float, tuple[float, Cell]], findings: Findings) -> Train:
+    shipped = {key_of(n) for n in (HSLM_A, HSLM_B, *(train.name for train in hslm_a()))}
+    if key_of(name.text) in shipped:
+        findings.add(name.refusal(f"{name.quoted} is a shipped train's name.", "Choose another."))
+    if re.search("[,;]", name.text):
+        findings.add(name.refusal("Commas and semicolons separate trains.", "Take them out."))
+    if len(axles) > _MOST_AXLES:
+        findings.add(name.refusal(f"The train has over {_MOST_AXLES} axles.", "Shorten it."))
+    positions = sorted(axles)
+    if positions != list(axles):
+        findings.warnings.append(
+            f"The axles of {name.text} are out of order and were sorted. Positions are distances "
+            "from the first axle, not spacings."
+        )
+    loads = tuple(axles[position][0] for position in positions)
+    return Train(name.text, tuple(x - positions[0] for x in positions), loads, name.address)
+
+
+def select_trains(names: Iterable[str], available: Sequence[Train], place: str) -> list[Train]:
+    """The trains behind these names and sets, each once. `available` adds to the shipped ones."""
+    choices = {HSLM_A: hslm_a(), **{train.name: (train,) for train in (*hslm_a(), *available)}}
+    by_key = {key_of(name): trains for name, trains in choices.items()}
+    selected: list[Train] = []
+    problems = []
+    for name in names:
+        if key_of(name) in by_key:
+            selected += by_key[key_of(name)]
+        elif key_of(name) == key_of(HSLM_B):
+            remedy = "Give the bridge hslm_b_axles and hslm_b_spacing."
+            problems.append(Problem(place, "HSLM-B needs its N and d.", remedy))
+        else:
+            problems.append(Problem(place, f"'{name}' is not a train.", suggestion(name, choices)))
+    if problems:
+        raise InputError(*problems)
+    return list({train.name: train for train in selected}.values())

@@ -1,0 +1,199 @@
+"""The Variables sheet: its rows, and what their names stand for on one bridge."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from checker.inputs.cells import Cell, Findings, Sheet, key_of
+from checker.inputs.distributions import variable_from
+from checker.inputs.tables import Field, Record, read_records
+from checker.inputs.values import (
+    Quantity,
+    check_limits,
+    read_choice,
+    read_quantity,
+    read_unbounded,
+    required_field,
+)
+from checker.model.errors import InputError, closest, suggestion
+from checker.model.formula import Formula
+from checker.model.parameters import BRIDGE, RESISTANCE, VARIABLE, Parameter
+from checker.model.variable import Variable
+
+RANDOM = {name: p for name, p in {**BRIDGE, **RESISTANCE}.items() if p.random}
+NUMBER_COLUMNS = ("mean", "std", "min", "mode", "max")
+_CANONICAL = {key_of(name): name for name in {**BRIDGE, **RESISTANCE} if len(name) > 1}
+
+
+def canonical(name: str) -> str:
+    """A parameter's own spelling. Other names, and single letters, are case-sensitive."""
+    return _CANONICAL.get(key_of(name), name)
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    name: str
+    bridge: str
+    """As `key_of` gives it; empty for all bridges."""
+    record: Record
+
+    @property
+    def cell(self) -> Cell:
+        return self.record.cell("parameter")
+
+
+def read_rows(sheet: Sheet, bridges: Sequence[str], findings: Findings) -> list[Row]:
+    rows: dict[tuple[str, str], Row] = {}
+    for record in read_records(sheet, VARIABLE, findings, either_way=False):
+        with findings.collecting():
+            cell = required_field(record, VARIABLE["parameter"]).cell
+            owner = record.given("bridge")
+            row = Row(canonical(cell.checked_text()), key_of(owner.cell.text) if owner else "", record)
+            if owner and row.bridge not in map(key_of, bridges):
+                cause = f"{owner.cell.quoted} is not a bridge."
+                raise owner.cell.refusal(cause, suggestion(owner.cell.text, bridges))
+            if row.name in BRIDGE and row.name not in RANDOM:
+                remedy = f"Remove the row. These can: {', '.join(RANDOM)}."
+                raise cell.refusal(f"{row.name} cannot be random.", remedy)
+            if not row.name.isidentifier() or row.name == "pi":
+                near = closest(row.name, RANDOM)
+                remedy = f"Did you mean '{near}'?" if near else "Use letters, digits and _ only."
+                raise cell.refusal(f"{cell.quoted} cannot be a variable's name.", remedy)
+            if twin := rows.get((row.bridge, row.name)):
+                raise cell.refusal(f"{row.name} is also at {twin.cell.address}.", "Keep one row.")
+            rows[row.bridge, row.name] = row
+    return list(rows.values())
+
+
+class Scope:
+    """The variables of one bridge, each read when it is first needed."""
+
+    def __init__(
+        self,
+        rows: Mapping[str, Row],
+        parameters: Mapping[str, Parameter],
+        bridge_value: Callable[[str], Quantity],
+    ) -> None:
+        """`parameters` are the names that mean a property of this bridge."""
+        self.rows, self._parameters, self._bridge_value = rows, parameters, bridge_value
+        self.variables: dict[str, Variable] = {}
+        self.means: dict[str, float] = {}
+        self.notes: list[str] = []
+        self._reading: list[str] = []
+
+    def lookup(self, written: str, cell: Cell) -> Formula:
+        """What a name in a formula stands for: the number typed for it, in its own unit."""
+        name = canonical(written)
+        if name == "span":
+            span = self._bridge_value("span")
+            if name not in self.rows or self._reading:
+                return span.value / span.unit_size
+            self.variable(name)
+            return ("/", name, span.unit_size)
+        if name not in self.rows:
+            near = closest(written, [*self.rows, "span"])
+            remedy = f"Did you mean '{near}'?" if near else "Give a number, or add it to Variables."
+            raise cell.refusal(f"'{written}' is neither a number, span nor a variable.", remedy)
+        variable = self.variable(name)
+        return ("/", name, variable.unit_size)
+
+    def variable(self, name: str) -> Variable:
+        if name in self._reading:
+            cause = f"{name} is defined by way of itself."
+            raise self.rows[name].cell.refusal(cause, "Give it a mean that is a number.")
+        if name not in self.variables:
+            self._reading.append(name)
+            try:
+                self.variables[name] = self._read(self.rows[name])
+            finally:
+                self._reading.pop()
+            self.means[name] = self.variables[name].mean
+        return self.variables[name]
+
+    def _fixed_lookup(self, written: str, cell: Cell) -> Formula:
+        formula, name = self.lookup(written, cell), canonical(written)
+        if name != "span" and self.variables[name].is_random:
+            cause = f"{written} is random, and one variable cannot follow another."
+            raise cell.refusal(cause, "Put the formula in the cell on the Bridges sheet.")
+        return formula
+
+    def _read(self, row: Row) -> Variable:
+        record, parameter = row.record, self._parameters.get(row.name)
+        unit_field = record.given("unit")
+        unit = unit_field.cell.checked_text().strip("[]") if unit_field else ""
+        findings, distribution = Findings(), "constant"
+        with findings.collecting():
+            if any(map(record.given, ("distribution", "std", "cov", "min", "max"))):
+                field = required_field(record, VARIABLE["distribution"])
+                distribution = read_choice(field, VARIABLE["distribution"])
+                if key_of(field.cell.text) == "gumbel":
+                    self.notes.append(
+                        f"{field.cell.address}: 'gumbel' was taken as gumbel_max, with its long "
+                        "tail upwards. Write gumbel_max or gumbel_min."
+                    )
+        quantities: dict[str, Quantity] = {}
+        for column in NUMBER_COLUMNS:
+            with findings.collecting():
+                if given := record.given(column):
+                    field = Field(given.cell, unit or given.unit, record.cell("unit"))
+                    quantities[column] = self._number(field, row.name, parameter)
+        numbers = {column: quantity.value for column, quantity in quantities.items()}
+        with findings.collecting():
+            if given := record.given("cov"):
+                cov = read_quantity(given, VARIABLE["cov"], self._fixed_lookup, self.means)
+                numbers["cov"] = cov.value
+        findings.raise_any()
+
+        def bridge_value() -> float:
+            if not parameter:
+                raise record.cell("mean").refusal(f"{row.name} has no mean.", "Give one.")
+            quantities["bridge"] = self._bridge_value(row.name)
+            return quantities["bridge"].value
+
+        if distribution == "integer" and parameter:  # Whole numbers of the row's unit.
+            raise record.cell("distribution").refusal(
+                f"{row.name} has a unit, so it cannot be an integer variable itself.",
+                "Give the variable a name of your own and use that in the bridge's cell.",
+            )
+        variable = variable_from(row.name, distribution, numbers, bridge_value, record)
+        variable = replace(variable, unit=unit, origin=row.cell.address)
+        if not parameter:
+            return variable
+        check_limits(variable.mean, parameter, record.cell("mean" if "mean" in numbers else "parameter"))
+        if row.name == "model_uncertainty" and variable.mean >= 0.5:
+            self.notes.append(
+                f"{row.cell.address}: the response is multiplied by 1 + χ, so a mean of "
+                f"{variable.mean:g} raises it by {variable.mean:.0%}. An unbiased model has mean 0."
+            )
+        typed = next(iter(quantities.values()))
+        return replace(variable, unit=typed.unit, unit_size=typed.unit_size)
+
+    def _number(self, field: Field, name: str, parameter: Parameter | None) -> Quantity:
+        if parameter:
+            return read_unbounded(field, parameter, self._fixed_lookup, self.means)
+        # The unit of a user's own name is only a label: formulas get the number as typed.
+        label = field.unit
+        if label and field.cell.text.endswith(f" {label}") or field.cell.text.endswith("%") and label == "%":
+            field = Field(replace(field.cell, text=field.cell.text.removesuffix(label).strip()))
+        plain = Parameter(name, "", "-")
+        return read_unbounded(Field(field.cell), plain, self._fixed_lookup, self.means)
+
+
+def check_rows_are_used(rows: Sequence[Row], used: set[Row], findings: Findings) -> None:
+    """A row that no bridge uses is most often a misspelt parameter."""
+    for row in rows:
+        if row in used:
+            continue
+        near = closest(row.name, RANDOM, 0.65)
+        error: InputError | None = None
+        if row.name in RANDOM:
+            cause = f"{row.name} would have no effect: the Bridges sheet does not give it."
+            error = row.cell.refusal(cause, "Give it there too, or remove this row.")
+        elif near:
+            cause = f"'{row.name}' is not a bridge parameter, and no formula uses it."
+            error = row.cell.refusal(cause, f"Did you mean '{near}'? If not, remove the row.")
+        if error:
+            findings.add(error)
+        else:
+            findings.warnings.append(
+                f"{row.cell.address}: no formula uses '{row.name}', so it has no effect."
+            )
