@@ -35,7 +35,11 @@ def check(
     Raises `InputError`, which lists every problem found.
     """
     findings = Findings()
-    ranges = {"samples": (samples, 1, MAX_SAMPLES), "seed": (seed, 0, MAX_SEED), "jobs": (jobs, 1, _MOST_JOBS)}
+    ranges = {
+        "samples": (samples, 1, MAX_SAMPLES),
+        "seed": (seed, 0, MAX_SEED),
+        "jobs": (jobs, 1, _MOST_JOBS),
+    }
     for name, (value, low, high) in ranges.items():
         if value is not None and not (isinstance(value, Integral) and low <= value <= high):
             remedy = f"Give a whole number from {low} to {high:,}."

@@ -9,40 +9,57 @@ BRIDGE_TABLE, TRACK_TABLE = "Rocha (2015), Table 4.4", "Rocha (2015), Table 4.5"
 
 
 def normal(name: str, unit: str, mean: float, std: float, note: str) -> dict:
-    return {"parameter": name, "unit": unit, "distribution": "normal", "mean": mean, "std": std, "Notes": note}
+    return {
+        "parameter": name,
+        "unit": unit,
+        "distribution": "normal",
+        "mean": mean,
+        "std": std,
+        "Notes": note,
+    }
 
 
 def uniform(name: str, unit: str, low: float, high: float, note: str) -> dict:
-    return {"parameter": name, "unit": unit, "distribution": "uniform", "min": low, "max": high, "Notes": note}
+    return {
+        "parameter": name,
+        "unit": unit,
+        "distribution": "uniform",
+        "min": low,
+        "max": high,
+        "Notes": note,
+    }
 
 
 # docs/validation.md says where each figure comes from.
+CANELAS = {
+    "name": "Canelas",
+    "span": 11.5,
+    "EI": "9.517e9 * (0.2 + 0.8 * E_c / 36.1 * (t / 0.7)^3)",
+    "mass": "rho_c * t * 4.475 + rho_b * 5 * h_b + 3675",
+    "bearing_stiffness": "3020 * G / 0.975",
+    "damping": 2,
+    "deck_type": "filler beam",
+    "track": "ballasted",
+    "line_speed": 200,
+    "track_maintenance": "ignore",
+}
+SCATTER = [
+    normal("rho_c", "kg/m3", 2500, 100, f"Density of concrete. {BRIDGE_TABLE}"),
+    normal("E_c", "GPa", 36.1, 2.888, f"Modulus of concrete. {BRIDGE_TABLE}"),
+    normal("t", "m", 0.7, 0.01, f"Slab thickness. {BRIDGE_TABLE}"),
+    normal("damping", "%", 2, 0.3, BRIDGE_TABLE),
+    uniform("G", "MPa", 0.75, 1.2, f"Shear modulus of the bearings. {BRIDGE_TABLE}"),
+    uniform("rho_b", "kg/m3", 1500, 2100, f"Density of ballast. {TRACK_TABLE}"),
+    uniform("h_b", "m", 0.3, 0.6, f"Depth of ballast. {TRACK_TABLE}"),
+]
+PROJECT = {"title": "Canelas bridge, Northern line, Portugal", "client": "Sample", "revision": "A"}
+
+write_workbook(HERE / "canelas.xlsx", PROJECT, [CANELAS], SCATTER)
 write_workbook(
-    HERE / "canelas.xlsx",
-    {"title": "Canelas bridge, Northern line, Portugal", "client": "Sample", "revision": "A"},
-    [
-        {
-            "name": "Canelas",
-            "span": 11.5,
-            "EI": "9.517e9 * (0.2 + 0.8 * E_c / 36.1 * (t / 0.7)^3)",
-            "mass": "rho_c * t * 4.475 + rho_b * 5 * h_b + 3675",
-            "bearing_stiffness": "3020 * G / 0.975",
-            "damping": 2,
-            "deck_type": "filler beam",
-            "track": "ballasted",
-            "line_speed": 200,
-            "track_maintenance": "ignore",
-        }
-    ],
-    [
-        normal("rho_c", "kg/m3", 2500, 100, f"Density of concrete. {BRIDGE_TABLE}"),
-        normal("E_c", "GPa", 36.1, 2.888, f"Modulus of concrete. {BRIDGE_TABLE}"),
-        normal("t", "m", 0.7, 0.01, f"Slab thickness. {BRIDGE_TABLE}"),
-        normal("damping", "%", 2, 0.3, BRIDGE_TABLE),
-        uniform("G", "MPa", 0.75, 1.2, f"Shear modulus of the bearings. {BRIDGE_TABLE}"),
-        uniform("rho_b", "kg/m3", 1500, 2100, f"Density of ballast. {TRACK_TABLE}"),
-        uniform("h_b", "m", 0.3, 0.6, f"Depth of ballast. {TRACK_TABLE}"),
-    ],
+    HERE / "canelas-two-modes.xlsx",
+    PROJECT,
+    [{**CANELAS, "name": "Canelas, two modes", "modes": 2}],
+    SCATTER,
 )
 write_workbook(
     HERE / "passes.xlsx",

@@ -1,11 +1,12 @@
 """The whole assessment of one bridge."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from checker.assessment.cautions import cautions
-from checker.assessment.checks import checks_of, checks_of_continuous, verdict_of
+from checker.assessment.checks import checks_of, checks_of_continuous, lacks_a_load_case, verdict_of
 from checker.assessment.comparison import safety_factors
 from checker.assessment.deck import Deck
 from checker.assessment.deterministic import deterministic_result
@@ -17,8 +18,8 @@ from checker.assessment.workings import workings
 from checker.model.bridge import Bridge
 from checker.model.speeds import in_kmh
 from checker.model.train import Train
+from checker.rules.catalogue import hslm_a_source
 from checker.rules.ruleset import TITLES, RuleSet
-from dataclasses import replace
 
 
 def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
@@ -53,6 +54,7 @@ def _described(bridge: Bridge, checks: list[Check], warnings: list[str]) -> Brid
     return BridgeAssessment(
         name=bridge.name,
         verdict=verdict_of(checks),
+        provisional=lacks_a_load_case(checks),
         warnings=[*(check.note for check in checks if check.note), *bridge.notes, *warnings],
         spans_m=list(bridge.spans),
         deck_type=bridge.deck_type,
@@ -84,4 +86,5 @@ def rules_used(rules: RuleSet) -> RulesUsed:
         RuleUsed(key, TITLES[key], rule.clause, rule.status, dict(rule.values))
         for key, rule in rules.rules.items()
     ]
+    listed.append(RuleUsed("hslm_a", "HSLM-A trains", *hslm_a_source(), {}))
     return RulesUsed(rules.name, rules.title, rules.sha256, listed)

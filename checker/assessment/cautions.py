@@ -9,6 +9,7 @@ from checker.rules import clauses
 from checker.rules.ruleset import BASE
 
 _NUMERICAL_ACCURACY = 0.005
+_AT_A_SUPPORT = 0.4
 
 
 def cautions(
@@ -27,6 +28,15 @@ def cautions(
         found.append(
             f"The governing speed is below min_speed. The check starts at "
             f"{result.lowest_speed_kmh:g} km/h whatever speeds are listed."
+        )
+    passage = result.governing_passage
+    from_middle = abs(passage.peak_acceleration_position_m / sweep.bridge.span - 0.5)
+    if sweep.decks[0].flexibility and from_middle > _AT_A_SUPPORT:
+        found.append(
+            "The governing peak is at a bearing; at midspan the same crossing gives "
+            f"{passage.midspan_acceleration_m_s2:.2f} m/s². The model puts each axle onto the deck "
+            "at once, which excites the bearings more than continuous rails do, so the result and "
+            "the speed limits may be well on the safe side."
         )
     return found + _departures(sweep)
 

@@ -14,8 +14,11 @@ def verdict_of(checks: list[Check]) -> Verdict:
     """A failure stands whatever is missing. Without one, a missing load case blocks a pass."""
     if any(check.status == "fail" for check in checks):
         return "fail"
-    missing = {check.id for check in checks if check.status == "not checked"}
-    return "incomplete" if missing & {_ACCELERATION, _HSLM_B} else "pass"
+    return "incomplete" if lacks_a_load_case(checks) else "pass"
+
+
+def lacks_a_load_case(checks: list[Check]) -> bool:
+    return any(c.status == "not checked" and c.id in (_ACCELERATION, _HSLM_B) for c in checks)
 
 
 def checks_of(sweep: Sweep, result: Deterministic) -> list[Check]:

@@ -64,7 +64,9 @@ class Deck:
         self.modes = span_modes(span, self.flexibility, bridge.modes or len(required))
         self.frequencies = required[0] * self.modes.ratios
         self.damping = structural_damping(bridge, rules) + float(added_damping(bridge, rules, span))
-        self._solver = Solver(self.modes, loads_on_deck(bridge, rules, bridge.sleeper_spacing), FINE)
+        self._solver = Solver(
+            self.modes, loads_on_deck(bridge, rules, bridge.sleeper_spacing), FINE
+        )
         self._modal_stiffness = mass * (2 * math.pi * self.frequencies[0]) ** 2
 
     def track_factor(self, speed: ArrayLike) -> Floats:

@@ -136,7 +136,7 @@ class ExceedanceCounter:
         if not self._table:
             over = self._solve_all(samples) > allowed[:, :, None]
             first = np.where(over.any(axis=1), over.argmax(axis=1), len(self._speeds))
-            return Tally.of(over.any(axis=2), first)
+            return Tally.of(over.max(axis=2), first)
         margin = self._margin
         while True:
             found = self._screen(self._table, samples, margin)
@@ -189,7 +189,9 @@ class ExceedanceCounter:
     def _response_scale(self, samples: Population) -> Floats:
         span, frequency = samples.span[:, None], samples.frequency[:, None]
         maintenance = self._bridge.track_maintenance
-        factor = clauses.track_defect_factor(self._rules, maintenance, span, frequency, self._speeds)
+        factor = clauses.track_defect_factor(
+            self._rules, maintenance, span, frequency, self._speeds
+        )
         return factor * samples.scale[:, None]
 
     def _allowed(self, samples: Population) -> Floats:

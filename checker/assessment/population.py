@@ -50,7 +50,9 @@ def with_default_scatter(bridge: Bridge, rules: RuleSet) -> Bridge:
         source = scatter[key]["source"]
         return Variable(name, "lognormal", mean, std, unit=unit, unit_size=size, origin=source)
 
-    def uniform(name: str, low: float, high: float, unit: str, size: float, origin: str) -> Variable:
+    def uniform(
+        name: str, low: float, high: float, unit: str, size: float, origin: str
+    ) -> Variable:
         mean, std = (low + high) / 2, (high - low) / math.sqrt(12)
         return Variable(name, "uniform", mean, std, low, high, None, unit, size, origin)
 
@@ -71,7 +73,9 @@ def with_default_scatter(bridge: Bridge, rules: RuleSet) -> Bridge:
         moduli = np.array(bearing["shear_modulus_mpa"])
         low, high = (bridge.bearing_stiffness * moduli / moduli.mean()).tolist()
         variables.append(uniform("bearing_stiffness", low, high, "MN/m", 1e6, bearing["source"]))
-    return replace(bridge, variables=tuple(variables), relations={v.name: v.name for v in variables})
+    return replace(
+        bridge, variables=tuple(variables), relations={v.name: v.name for v in variables}
+    )
 
 
 def random_variables(bridge: Bridge) -> list[Variable]:

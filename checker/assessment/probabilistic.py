@@ -26,7 +26,9 @@ _PERCENTILES = (5, 50, 95)
 _BAND_SAMPLES = {"screened": 4000, "direct": 200}
 
 
-def probabilistic_result(sweep: Sweep, settings: Settings) -> tuple[Probabilistic | None, list[str]]:
+def probabilistic_result(
+    sweep: Sweep, settings: Settings
+) -> tuple[Probabilistic | None, list[str]]:
     """The result and its warnings. There is none if most samples are physically impossible."""
     rules, total, progress = settings.rules, settings.samples, settings.progress
     defaults = not sweep.bridge.variables
@@ -77,14 +79,21 @@ def probabilistic_result(sweep: Sweep, settings: Settings) -> tuple[Probabilisti
         method=resolve_method(settings.method),
         samples=total,
         impossible_samples=impossible.total(),
+        enough_samples=valid >= samples_to_show(target),
         default_variables=defaults,
         variables=[_described(variable) for variable in bridge.variables],
         physical_limit_m_s2=float(evaluate(limit, means)),
         target_pf=target,
         target_beta=float(reliability_index(target)),
-        target_at_design_speed="met" if high < target else "missed" if low >= target else "undecided",
+        target_at_design_speed="met"
+        if high < target
+        else "missed"
+        if low >= target
+        else "undecided",
         speed_limit_kmh=_last_before(speeds[candidates], up_to[candidates] / valid >= target),
-        confident_speed_limit_kmh=_last_before(speeds[candidates], interval[candidates, 1] >= target),
+        confident_speed_limit_kmh=_last_before(
+            speeds[candidates], interval[candidates, 1] >= target
+        ),
         speeds_kmh=in_kmh(sweep.listed).tolist(),
         failures_at_speed=at.tolist(),
         failures_up_to_speed=up_to[listed].tolist(),
@@ -170,11 +179,10 @@ def _warnings(result: Probabilistic, impossible: Counter[str], dimensions: int) 
             f"{impossible.total() / result.samples:.1e} to pf. Truncate the variable with min or "
             "max, or make it lognormal."
         )
-    needed = samples_to_show(result.target_pf)
-    if result.samples - result.impossible_samples < needed:
+    if not result.enough_samples:
         warnings.append(
             f"{result.samples:,} samples are too few to show a probability below "
             f"{result.target_pf:g}, so the probabilistic speed limits may be too high. "
-            f"Use at least {needed:,}."
+            f"Use at least {samples_to_show(result.target_pf):,}."
         )
     return warnings

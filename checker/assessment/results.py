@@ -11,9 +11,8 @@ Verdict = Literal["pass", "fail", "incomplete"]
 Status = Literal["pass", "fail", "not checked"]
 
 
-def _drawing_data() -> Any:
-    """A field for the report's figures, left out of results.json."""
-    return field(repr=False, compare=False, metadata={"json": False})
+_FOR_FIGURES = {"json": False}
+"""Marks a field that results.json leaves out."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ class Passage:
     peak_displacement_mm: float
     midspan_acceleration_m_s2: float
     midspan_displacement_mm: float
-    histories: Mapping[str, Floats] = _drawing_data()
+    histories: Mapping[str, Floats] = field(repr=False, compare=False, metadata=_FOR_FIGURES)
     """Time, and the response at midspan and where the acceleration peaks."""
 
 
@@ -76,7 +75,7 @@ class TrainResponse:
     governing_speed_kmh: float
     max_displacement_mm: float
     permitted_speed_kmh: float | None
-    scan: tuple[Floats, Floats] = _drawing_data()
+    scan: tuple[Floats, Floats] = field(repr=False, compare=False, metadata=_FOR_FIGURES)
     """Speeds in km/h and accelerations, fine enough to show every peak."""
 
 
@@ -131,6 +130,8 @@ class Probabilistic:
     method: str
     samples: int
     impossible_samples: int
+    enough_samples: bool
+    """Whether seeing no failure would put pf below the target with confidence."""
     default_variables: bool
     variables: list[RandomVariable]
     physical_limit_m_s2: float
@@ -196,6 +197,8 @@ class TrainSummary:
 class BridgeAssessment:
     name: str
     verdict: Verdict
+    provisional: bool
+    """A load case that the code requires is missing, so the speed limits may be too high."""
     warnings: list[str]
     spans_m: list[float]
     deck_type: str
@@ -211,7 +214,7 @@ class BridgeAssessment:
     deterministic: Deterministic | None
     probabilistic: Probabilistic | None
     safety_factors: SafetyFactors | None
-    mode_shapes: Floats | None = _drawing_data()
+    mode_shapes: Floats | None = field(repr=False, compare=False, metadata=_FOR_FIGURES)
 
 
 @dataclass(frozen=True)

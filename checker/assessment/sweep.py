@@ -45,7 +45,9 @@ class Curve:
         is_peak = (values >= padded[:-2]) & (values >= padded[2:])
         contender = is_peak & (values >= _CONTENDER * np.maximum.accumulate(values))
         gaps = np.flatnonzero(contender[:-1] | contender[1:])
-        return merged((self.speeds[gaps, None] + np.diff(self.speeds)[gaps, None] * _BETWEEN).ravel())
+        return merged(
+            (self.speeds[gaps, None] + np.diff(self.speeds)[gaps, None] * _BETWEEN).ravel()
+        )
 
     def last_within(self, limit: float) -> float | None:
         """The speed just before `limit` is first exceeded: None if never, 0 if from the start."""
@@ -54,7 +56,7 @@ class Curve:
             return None
         if over[0] == 0:
             return 0.0
-        speeds = merged(np.linspace(*self.speeds[over[0] - 1 : over[0] + 1], 9))
+        speeds = merged(np.linspace(self.speeds[over[0] - 1], self.speeds[over[0]], 9))
         within = np.logical_and.accumulate(self.deck.peaks(self.train, speeds)[0] <= limit)
         return float(speeds[max(int(within.sum()) - 1, 0)])
 

@@ -83,7 +83,9 @@ def _damping(deck: Deck) -> Working:
 
 def _polynomial(coefficients: list[float]) -> str:
     powers = ("", " L", " L²", " L³")
-    terms = [f"{value:+g}{power}" for value, power in zip(coefficients, powers, strict=False) if value]
+    terms = [
+        f"{value:+g}{power}" for value, power in zip(coefficients, powers, strict=False) if value
+    ]
     return " ".join(terms).removeprefix("+").replace(" +", " + ").replace(" -", " − ")
 
 
@@ -144,7 +146,7 @@ def _permitted_speed(deck: Deck, result: Deterministic, limit: SpeedLimit) -> Wo
     elif limit.train_speed_kmh == 0:
         numbers, outcome = "the limit is exceeded at the lowest speed tried", "none"
     else:
-        numbers = f"first exceeded between {limit.train_speed_kmh:g} and {limit.train_speed_kmh + 1:g} km/h"
+        numbers = f"kept up to {limit.train_speed_kmh:g} km/h, and exceeded within 1 km/h more"
         outcome = f"{limit.line_speed_kmh:g} km/h"
     return Working(
         "Permitted line speed",

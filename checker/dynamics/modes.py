@@ -94,7 +94,9 @@ def first_frequency(
     beta = np.full(flexibility.shape, math.pi)
     if flexibility.any():
         beta = find_root(_symmetric_balance, (_TINY, math.pi + _TINY), args=(flexibility,)).x
-    return np.asarray((beta / span) ** 2 * np.sqrt(np.divide(stiffness, mass)) / (2 * math.pi))
+    return np.asarray(
+        np.divide(beta, span) ** 2 * np.sqrt(np.divide(stiffness, mass)) / (2 * math.pi)
+    )
 
 
 def stiffness_for_frequency(
@@ -102,7 +104,9 @@ def stiffness_for_frequency(
 ) -> Floats:
     """The EI that gives this f₁; NaN where even a rigid deck would bounce more slowly."""
     inertia = np.multiply(mass, (2 * math.pi * np.asarray(frequency)) ** 2)
-    softness = np.asarray(inertia * span / bearing)  # κβ⁴, which does not depend on EI
+    softness = np.asarray(
+        np.multiply(inertia, np.divide(span, bearing))
+    )  # κβ⁴, which does not depend on EI
     beta = np.full(softness.shape, math.pi)
     if softness.any():
         found = find_root(
@@ -111,4 +115,4 @@ def stiffness_for_frequency(
             args=(softness,),
         )
         beta = np.where(found.success, found.x, np.nan)
-    return np.asarray(inertia * (span / beta) ** 4)
+    return np.asarray(inertia * np.divide(span, beta) ** 4)

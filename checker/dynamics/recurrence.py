@@ -26,7 +26,16 @@ from checker.dynamics.lanes import (
     multiply_add,
     store,
 )
-from checker.dynamics.load_table import BLOCK, COLUMNS, CORRECTION, FORCING, LOAD, RISE, LoadTable, PerMode
+from checker.dynamics.load_table import (
+    BLOCK,
+    COLUMNS,
+    CORRECTION,
+    FORCING,
+    LOAD,
+    RISE,
+    LoadTable,
+    PerMode,
+)
 from checker.model.arrays import Floats
 
 _POLE_1, _POLE_2, _GAIN, _BY_RISE, _BY_NEW, _BY_OLD = range(6)
@@ -149,7 +158,14 @@ def _four_sections(out: Floats, at: int, modes: int, shapes: Floats, section: in
 
 @helper
 def _block_peak(
-    out: Floats, first: int, rows: int, modes: int, shapes: Floats, reach: Floats, peak: Lanes, seed: bool
+    out: Floats,
+    first: int,
+    rows: int,
+    modes: int,
+    shapes: Floats,
+    reach: Floats,
+    peak: Lanes,
+    seed: bool,
 ) -> Lanes:
     """Raise `peak` to the block's largest response, or with `seed` to a cheap guess from below."""
     sections = len(shapes)
@@ -159,7 +175,9 @@ def _block_peak(
             peak = larger(peak, _four_sections(out, at, modes, shapes, 0))
         elif any_above(_row_bound(out, at, modes, reach), peak):
             for section in range(0, sections, 4):
-                peak = larger(peak, _four_sections(out, at, modes, shapes, min(section, sections - 4)))
+                peak = larger(
+                    peak, _four_sections(out, at, modes, shapes, min(section, sections - 4))
+                )
     return peak
 
 

@@ -47,7 +47,12 @@ class BridgeReader:
         """Judged by the text alone, so that a cell with an error still counts as a use."""
         rows = self._scope.rows
         texts = [self._record.cell(name).text for name in _NUMERIC if self._given(name)]
-        texts += [r.record.cell(c).text for r in rows.values() for c in (*NUMBER_COLUMNS, "cov") if r.record.given(c)]
+        texts += [
+            r.record.cell(c).text
+            for r in rows.values()
+            for c in (*NUMBER_COLUMNS, "cov")
+            if r.record.given(c)
+        ]
         written = {canonical(name) for text in texts for name in names_written(text)}
         return {row for name, row in rows.items() if name in written or name in self._properties}
 
@@ -101,13 +106,19 @@ class BridgeReader:
             max_speed=self._quantity("max_speed").value,
             speed_step=self._quantity("speed_step").value,
             target_pf=self._number("target_pf"),
-            variables=tuple(sorted(self._scope.variables.values(), key=lambda v: self._scope.rows[v.name].cell.row)),
+            variables=tuple(
+                sorted(
+                    self._scope.variables.values(), key=lambda v: self._scope.rows[v.name].cell.row
+                )
+            ),
             relations=relations,
             entries=tuple(self._entries()),
             notes=(*self._scope.notes, *self._idle_variables(relations)),
         )
         stiffness_cell = self._record.cell(self._stiffness_form()[0])
-        notes = plausibility_notes(bridge, self._rules, stiffness_cell, self._record.cell("damping"))
+        notes = plausibility_notes(
+            bridge, self._rules, stiffness_cell, self._record.cell("damping")
+        )
         return replace(bridge, notes=(*notes, *bridge.notes))
 
     def _given(self, name: str) -> Field | None:
@@ -126,7 +137,11 @@ class BridgeReader:
         parts = re.split(r"(?<=[^eE])\+", field.cell.checked_text())
         if len(parts) > 1 and field.cell.text.startswith("="):
             raise field.cell.refusal("span takes no formula.", "Give the number.")
-        cells = [replace(field.cell, text=part.strip()) for part in parts] if len(parts) > 1 else [field.cell]
+        cells = (
+            [replace(field.cell, text=part.strip()) for part in parts]
+            if len(parts) > 1
+            else [field.cell]
+        )
         spans = [read_quantity(replace(field, cell=cell), BRIDGE["span"]) for cell in cells]
         if any(isinstance(span.formula, tuple) for span in spans):
             raise field.cell.refusal("span takes no formula.", "Give the number.")
@@ -203,7 +218,10 @@ class BridgeReader:
         mass = self._quantity("mass").value
         low, high = self._number("mass_min") or mass, self._number("mass_max") or mass
         findings = Findings()
-        for name, wrong, side in (("mass_min", low / mass, "above"), ("mass_max", mass / high, "below")):
+        for name, wrong, side in (
+            ("mass_min", low / mass, "above"),
+            ("mass_max", mass / high, "below"),
+        ):
             if wrong > 1 + 1e-9:
                 cause = f"{name} is {side} mass."
                 findings.add(self._record.cell(name).refusal(cause, "Check both, and their units."))
@@ -212,7 +230,9 @@ class BridgeReader:
 
     def _check_speeds(self) -> None:
         if (self._number("min_speed") or 0) > self._quantity("max_speed").value:
-            raise self._record.cell("min_speed").refusal("min_speed is above max_speed.", "Lower it.")
+            raise self._record.cell("min_speed").refusal(
+                "min_speed is above max_speed.", "Lower it."
+            )
 
     def _selected_trains(self) -> tuple[Train, ...]:
         short_span = []
@@ -265,9 +285,15 @@ class BridgeReader:
             row
             for name, row in self._scope.rows.items()
             if name not in active
-            and (self._scope.variables[name].is_random if name in self._scope.variables else name in RANDOM)
+            and (
+                self._scope.variables[name].is_random
+                if name in self._scope.variables
+                else name in RANDOM
+            )
         ]
-        return [f"{row.cell.address}: the scatter of {row.name} has no effect here." for row in idle]
+        return [
+            f"{row.cell.address}: the scatter of {row.name} has no effect here." for row in idle
+        ]
 
     def _entries(self) -> list[Entry]:
         entries = []
@@ -277,7 +303,11 @@ class BridgeReader:
                 quantity = self._quantity(name)
                 is_formula = isinstance(quantity.formula, tuple)
                 value = quantity.value / quantity.unit_size if is_formula else None
-                text = field.cell.text.removesuffix(quantity.unit).strip() if not is_formula else field.cell.text
+                text = (
+                    field.cell.text.removesuffix(quantity.unit).strip()
+                    if not is_formula
+                    else field.cell.text
+                )
                 entries.append(Entry(name, text, quantity.unit, field.cell.address, value))
             elif field:
                 entries.append(Entry(name, self._text(name), "", field.cell.address))

@@ -35,7 +35,9 @@ def variable_from(
     std = numbers.get("std", abs(mean) * numbers.get("cov", 0.0))
     if distribution == "constant":
         if std or ends:
-            raise row.cell("distribution").refusal("A constant has no scatter.", "Name a distribution.")
+            raise row.cell("distribution").refusal(
+                "A constant has no scatter.", "Name a distribution."
+            )
         return Variable(name, distribution, mean)
     if spread not in numbers:
         ways = "std or cov, or min and max" if distribution == "uniform" else "std or cov"
@@ -43,7 +45,9 @@ def variable_from(
     if std < 0:
         raise row.cell("std").refusal("std is negative.", "Give a positive one.")
     if mean == 0 and numbers.get("cov"):
-        raise row.cell("cov").refusal("A cov means nothing when the mean is 0.", "Give std instead.")
+        raise row.cell("cov").refusal(
+            "A cov means nothing when the mean is 0.", "Give std instead."
+        )
     if std <= 1e-12 * abs(mean):
         return Variable(name, "constant", mean)
     if distribution in ("lognormal", "weibull") and not 0 < std <= 10 * mean:

@@ -10,7 +10,9 @@ from checker.model.errors import InputError, suggestion
 from checker.model.formula import FUNCTIONS, Formula
 
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
-_SIGNS = {"^": "**", "×": "*", "·": "*", "−": "-", "²": "**2", "³": "**3", "⁴": "**4", ";": ","}
+_SIGNS = str.maketrans(
+    {"^": "**", "×": "*", "·": "*", "−": "-", "²": "**2", "³": "**3", "⁴": "**4", ";": ","}
+)
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 _LONGEST = 1000
 _DEEPEST = 100
@@ -18,7 +20,7 @@ _SYNTAX = "Give a number, or a formula of numbers, variables, + - * / ^ and brac
 
 
 def _plain(text: str) -> str:
-    return text.removeprefix("=").strip().translate(str.maketrans(_SIGNS))
+    return text.removeprefix("=").strip().translate(_SIGNS)
 
 
 def names_written(text: str) -> set[str]:
@@ -87,7 +89,9 @@ def parse_formula(cell: Cell, lookup: Callable[[str, Cell], Formula]) -> Formula
 def _function(cell: Cell, written: str, arguments: int) -> str:
     name = written.casefold()
     if name == "log":
-        raise cell.refusal("'log' means different things in different programs.", "Use ln or log10.")
+        raise cell.refusal(
+            "'log' means different things in different programs.", "Use ln or log10."
+        )
     if name not in FUNCTIONS:
         raise cell.refusal(f"'{written}' is not a function.", suggestion(name, FUNCTIONS))
     several = name in ("min", "max")

@@ -5,7 +5,8 @@ import re
 from checker.inputs.cells import Cell
 
 _LEADING = re.compile(
-    r"([-+]?(?:[0-9]{1,3}(?:[ '’][0-9]{3})+(?![0-9])[0-9.,]*|[.,]?[0-9][0-9.,]*))([eE][-+]?[0-9]+)? ?(.*)"
+    r"([-+]?(?:[0-9]{1,3}(?:[ '’][0-9]{3})+(?![0-9])[0-9.,]*|[.,]?[0-9][0-9.,]*))"
+    r"([eE][-+]?[0-9]+)? ?(.*)"
 )
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}( .*)?|\d{1,2}[-/. ][A-Z][a-z]{2}([-/. ]\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
@@ -27,9 +28,9 @@ def leading_number(cell: Cell, text: str) -> tuple[float, str] | None:
         if not _GROUPED[group].fullmatch(whole) or not (fraction.isdigit() or not fraction):
             raise cell.refusal(f"{cell.quoted} is not a number.", "Write it like 1234.5.")
         digits = f"{whole.replace(group, '')}.{fraction}"
-    elif marks and not match[2] and _GROUPED[marks[0]].fullmatch(match[1]):
-        if (marks[0] == ",") != cell.decimal_comma:
-            large, small = digits.replace(marks[0], ""), f"{digits}0"
-            cause = f"{cell.quoted} could be a whole number or a decimal."
-            raise cell.refusal(cause, f"Write {large} or {small}.")
+    elif marks == ["." if cell.decimal_comma else ","] and _GROUPED[marks[0]].fullmatch(
+        match[1] + (match[2] or "")
+    ):
+        cause = f"{cell.quoted} could be a whole number or a decimal."
+        raise cell.refusal(cause, f"Write {digits.replace(marks[0], '')} or {digits}0.")
     return float(digits.replace(",", ".") + (match[2] or "")), match[3]

@@ -23,7 +23,9 @@ def plausibility_notes(
     if len(bridge.spans) > 1:
         return []
     span, (low, high) = bridge.span, FIRST_FREQUENCY_RANGE
-    frequency = float(first_frequency(span, bridge.stiffness, bridge.mass, bridge.bearing_stiffness))
+    frequency = float(
+        first_frequency(span, bridge.stiffness, bridge.mass, bridge.bearing_stiffness)
+    )
     found = f"This gives a {span:g} m span a first frequency of {frequency:.3g} Hz"
     if not low * 0.999 <= frequency <= high * 1.001:
         raise stiffness_cell.refusal(f"{found}, outside {low:g} to {high:g} Hz.", _CHECK_UNITS)
@@ -47,5 +49,7 @@ def _refuse_endless(bridge: Bridge, rules: RuleSet, cell: Cell) -> None:
     slowest = min(lowest_speed(rules, bridge.line_speed), bridge.min_speed or bridge.line_speed)
     duration = (bridge.span + max(train.length for train in bridge.trains)) / slowest
     if duration * top * FINE.steps_per_period * modes > _MOST_MODE_STEPS:
-        cause = f"{modes} modes up to about {top:.0f} Hz over {duration:.0f} s are too much to solve."
+        cause = (
+            f"{modes} modes up to about {top:.0f} Hz over {duration:.0f} s are too much to solve."
+        )
         raise cell.refusal(cause, f"Use fewer modes or a higher min_speed. {_CHECK_UNITS}")

@@ -129,7 +129,9 @@ def _column_records(
         for name, heading in named.items():
             unit_cell = sheet.at(heading.row, units) if units else heading
             unit = unit_cell.text.strip("[]") if units else ""
-            fields[name] = Field(sheet.at(heading.row, column), unit or _split(heading.text)[1], unit_cell)
+            fields[name] = Field(
+                sheet.at(heading.row, column), unit or _split(heading.text)[1], unit_cell
+            )
         if any(field.cell.text for field in fields.values()):
             record = Record(fields, titles[column], misspelt)
             if header and "name" in parameters and not record.given("name"):
@@ -139,7 +141,9 @@ def _column_records(
 
 
 def _match(
-    headings: list[tuple[Cell, Cell | None]], parameters: Mapping[str, Parameter], findings: Findings
+    headings: list[tuple[Cell, Cell | None]],
+    parameters: Mapping[str, Parameter],
+    findings: Findings,
 ) -> tuple[dict[str, Cell], frozenset[str]]:
     """The heading of each parameter, from headings paired with their first value, if any."""
     names = {key_of(name): name for name in parameters}

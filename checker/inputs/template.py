@@ -30,8 +30,8 @@ _EXAMPLE_BRIDGE: Values = {
 }
 _HELP = (
     "How to use this workbook",
-    "1. On Bridges, overwrite the worked example. Each column is one bridge; insert more as needed.",
-    "2. Bold parameters are required, and one of: EI; E and I; frequency. A blank takes its default.",
+    "1. On Bridges, overwrite the worked example. Each column is a bridge; add any number.",
+    "2. Give the bold parameters, and EI, or E and I, or frequency. A blank takes its default.",
     "3. Change any unit to your own, such as kNm2, t/m or kN/mm.",
     "4. Run:  railspan check FILE.xlsx --out results",
     "",
@@ -68,7 +68,9 @@ def write_workbook(
     """Bridge values are in the usual units. Without any, the workbook holds a worked example."""
     book = Workbook()
     book.active.title = "Project"
-    _by_column(book.active, PROJECT, ["Value"], [project or {"title": "Dynamic check", "revision": "A"}])
+    _by_column(
+        book.active, PROJECT, ["Value"], [project or {"title": "Dynamic check", "revision": "A"}]
+    )
     titles = [f"Bridge {n + 1}" for n in range(max(len(bridges), _BRIDGE_COLUMNS))]
     _by_column(book.create_sheet("Bridges"), BRIDGE, titles, bridges)
     _by_row(book.create_sheet("Variables"), VARIABLE, variables)
@@ -118,7 +120,9 @@ def _by_column(
 ) -> None:
     with_units = parameters is BRIDGE
     labels = [("Parameter", 21), *([("Unit", 8)] if with_units else [])]
-    _headings(sheet, [*labels, *((title, 24 if with_units else 50) for title in titles), ("Notes", 100)])
+    _headings(
+        sheet, [*labels, *((title, 24 if with_units else 50) for title in titles), ("Notes", 100)]
+    )
     first, last = len(labels) + 1, len(labels) + len(titles)
     for row, parameter in enumerate(parameters.values(), 2):
         _put(sheet, row, 1, parameter.name, {"font": Font(bold=parameter.required)})
@@ -128,12 +132,16 @@ def _by_column(
             value = records[index].get(parameter.name) if index < len(records) else None
             _put(sheet, row, first + index, value, _INPUT)
         _put(sheet, row, last + 1, _note(parameter), _NOTE)
-        _drop_down(sheet, parameter, f"{get_column_letter(first)}{row}:{get_column_letter(last)}{row}")
+        _drop_down(
+            sheet, parameter, f"{get_column_letter(first)}{row}:{get_column_letter(last)}{row}"
+        )
     sheet.freeze_panes = sheet.cell(2, first).coordinate
 
 
 def _by_row(sheet: Any, parameters: Mapping[str, Parameter], records: Sequence[Values]) -> None:
-    headings = [p.name if p.unit in (None, "-") else f"{p.name} [{p.unit}]" for p in parameters.values()]
+    headings = [
+        p.name if p.unit in (None, "-") else f"{p.name} [{p.unit}]" for p in parameters.values()
+    ]
     _headings(sheet, [*((heading, 19) for heading in headings), ("Notes", 60)])
     for column, parameter in enumerate(parameters.values(), 1):
         sheet.cell(1, column).comment = Comment(_note(parameter), "railspan", height=110, width=280)

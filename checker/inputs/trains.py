@@ -32,7 +32,9 @@ def read_trains(sheet: Sheet, findings: Findings) -> list[Train]:
             here, known = record.cell("position"), axles.setdefault(key, {})
             if twin := known.get(values["position"]):
                 cause = f"This axle is at the same position as the one at {twin[1].address}."
-                findings.add(here.refusal(cause, "Give distances from the first axle, not spacings."))
+                findings.add(
+                    here.refusal(cause, "Give distances from the first axle, not spacings.")
+                )
             known[values["position"]] = values["load"], here
     return [_train(cell, axles.get(key, {}), findings) for key, cell in names.items()]
 

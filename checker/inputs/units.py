@@ -71,7 +71,9 @@ def _first_reading(unit: str) -> Dimension:
 
 
 def _readings(unit: str) -> Iterator[_Unit]:
-    text = unicodedata.normalize("NFKC", unit).casefold().replace("−", "-").replace("**", "^").strip()
+    text = (
+        unicodedata.normalize("NFKC", unit).casefold().replace("−", "-").replace("**", "^").strip()
+    )
     if text in _WHOLE_UNITS:
         yield _WHOLE_UNITS[text]
     elif 0 < len(text) <= _LONGEST:

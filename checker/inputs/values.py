@@ -56,7 +56,9 @@ def required_field(record: Record, parameter: Parameter) -> Field:
     if parameter.name in record.misspelt:
         raise InputError()
     unit = f" in {parameter.unit}" if parameter.unit else ""
-    how = f"Give one of: {', '.join(parameter.choices)}." if parameter.choices else f"Give it{unit}."
+    how = (
+        f"Give one of: {', '.join(parameter.choices)}." if parameter.choices else f"Give it{unit}."
+    )
     raise record.cell(parameter.name).refusal(f"'{parameter.name}' is missing.", how)
 
 

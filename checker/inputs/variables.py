@@ -47,7 +47,9 @@ def read_rows(sheet: Sheet, bridges: Sequence[str], findings: Findings) -> list[
         with findings.collecting():
             cell = required_field(record, VARIABLE["parameter"]).cell
             owner = record.given("bridge")
-            row = Row(canonical(cell.checked_text()), key_of(owner.cell.text) if owner else "", record)
+            row = Row(
+                canonical(cell.checked_text()), key_of(owner.cell.text) if owner else "", record
+            )
             if owner and row.bridge not in map(key_of, bridges):
                 cause = f"{owner.cell.quoted} is not a bridge."
                 raise owner.cell.refusal(cause, suggestion(owner.cell.text, bridges))
@@ -158,7 +160,9 @@ class Scope:
         variable = replace(variable, unit=unit, origin=row.cell.address)
         if not parameter:
             return variable
-        check_limits(variable.mean, parameter, record.cell("mean" if "mean" in numbers else "parameter"))
+        check_limits(
+            variable.mean, parameter, record.cell("mean" if "mean" in numbers else "parameter")
+        )
         if row.name == "model_uncertainty" and variable.mean >= 0.5:
             self.notes.append(
                 f"{row.cell.address}: the response is multiplied by 1 + χ, so a mean of "
@@ -172,7 +176,9 @@ class Scope:
             return read_unbounded(field, parameter, self._fixed_lookup, self.means)
         # The unit of a user's own name is only a label: formulas get the number as typed.
         label = field.unit
-        if label and field.cell.text.endswith(f" {label}") or field.cell.text.endswith("%") and label == "%":
+        if (label and field.cell.text.endswith(f" {label}")) or (
+            field.cell.text.endswith("%") and label == "%"
+        ):
             field = Field(replace(field.cell, text=field.cell.text.removesuffix(label).strip()))
         plain = Parameter(name, "", "-")
         return read_unbounded(Field(field.cell), plain, self._fixed_lookup, self.means)

@@ -13,7 +13,7 @@ _DECIMALS = 6
 
 def in_kmh(speed: ArrayLike) -> Floats:
     """Without the rounding error of the conversion, so that 250 km/h comes back as 250."""
-    return np.round(np.divide(speed, KMH), _DECIMALS)
+    return np.round(np.asarray(speed, dtype=float) / KMH, _DECIMALS)
 
 
 def whole_kmh_below(speed: float) -> float:

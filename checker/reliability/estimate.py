@@ -44,7 +44,9 @@ def estimate(
         raise ValueError("At least one sample and one variable are needed.")
     failures = 0
     for points in unit_blocks(method, samples, len(variables), seed):
-        columns = [variable.ppf(column) for variable, column in zip(variables, points.T, strict=True)]
+        columns = [
+            variable.ppf(column) for variable, column in zip(variables, points.T, strict=True)
+        ]
         margins = np.asarray(g(np.column_stack(columns)), dtype=float)
         if margins.shape != (len(points),) or np.isnan(margins).any():
             raise ValueError("g must return one margin for each row, and no NaN.")

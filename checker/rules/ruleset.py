@@ -122,7 +122,9 @@ def _user_rules(path: Path) -> RuleSet:
     parent = str(data.pop("extends", BASE))
     if parent not in shipped_names():
         cause = f"'{parent}' is not a shipped rule set."
-        problems.append(Problem(f"{path.name}: extends", cause, suggestion(parent, shipped_names())))
+        problems.append(
+            Problem(f"{path.name}: extends", cause, suggestion(parent, shipped_names()))
+        )
         parent = BASE
     title = str(data.pop("title", f"{path.stem}, based on {parent}"))
     rules = dict(shipped(parent).rules)
@@ -155,7 +157,9 @@ def _changed(
     values = {**rule.values, **table}
     if values == rule.values:
         return replace(rule, clause=clause)
-    return Rule(f"{file}, in place of {clause}" if clause == rule.clause else clause, USER_STATUS, values)
+    return Rule(
+        f"{file}, in place of {clause}" if clause == rule.clause else clause, USER_STATUS, values
+    )
 
 
 def _fault(key: str, value: Any, original: Any) -> str:

@@ -1,0 +1,126 @@
+"""What each command does. Each returns its exit status."""
+
+import tempfile
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from checker import api
+from checker.assessment.deck import Deck
+from checker.cli import terminal
+from checker.inputs.cells import key_of
+from checker.inputs.reader import Input, read_input
+from checker.inputs.template import write_workbook
+from checker.inputs.trains import select_trains
+from checker.model.bridge import Bridge
+from checker.model.errors import refusal, suggestion
+from checker.model.parameters import BRIDGE
+from checker.model.speeds import KMH
+from checker.report.files import CHECK_FILES, PASSAGE_FILES, write_assessment, write_passage
+
+_SLOWEST_PASSAGE_KMH = 1
+
+
+def new(options: Namespace) -> int:
+    path: Path = options.file
+    if path.suffix.casefold() != ".xlsx":
+        raise refusal(str(path), "The name does not end in .xlsx.", "Add that ending.")
+    if path.exists():
+        raise refusal(str(path), "This exists and was left as it is.", "Choose another name.")
+    with _writable(path.parent, str(path)):
+        write_workbook(path)
+    terminal.say(f"Wrote {path}. Fill it in, then run: railspan check {path} --out results")
+    return 0
+
+
+def check(options: Namespace) -> int:
+    with _output_folder(options, CHECK_FILES), terminal.progress_bar() as progress:
+        assessment = api.check(
+            options.input,
+            samples=options.samples,
+            seed=options.seed,
+            method=options.method,
+            rules=options.rules,
+            probabilistic=not options.no_probabilistic,
+            jobs=options.jobs,
+            progress=progress,
+        )
+        progress("writing", 0, 1)
+        written = write_assessment(assessment, options.out, report=not options.no_pdf)
+    terminal.show_assessment(assessment)
+    terminal.show_written(written)
+    return int(any(bridge.verdict != "pass" for bridge in assessment.bridges))
+
+
+def passage(options: Namespace) -> int:
+    fastest = BRIDGE["max_speed"].limits[1]
+    if not _SLOWEST_PASSAGE_KMH <= options.speed <= fastest:
+        remedy = f"Give km/h, from {_SLOWEST_PASSAGE_KMH} to {fastest}."
+        raise refusal("--speed", f"{options.speed:g} cannot be used.", remedy)
+    with _output_folder(options, PASSAGE_FILES):
+        given = read_input(options.input, options.rules)
+        bridge = _chosen_bridge(given, options.bridge)
+        trains = select_trains([options.train], [*given.trains, *bridge.trains], "--train")
+        if len(trains) > 1:
+            remedy = f"Name one of them, such as {trains[0].name}."
+            raise refusal("--train", f"'{options.train}' is a set of trains.", remedy)
+        deck = Deck(replace(bridge, trains=tuple(trains)), given.rules, bridge.mass)
+        result = deck.passage(0, options.speed * KMH)
+        written = write_passage(result, options.out)
+    terminal.show_passage(result, bridge.notes)
+    terminal.show_written(written)
+    return 0
+
+
+def rules(_: Namespace) -> int:
+    terminal.show_rules()
+    return 0
+
+
+def trains(_: Namespace) -> int:
+    terminal.show_trains()
+    return 0
+
+
+def _chosen_bridge(given: Input, name: str | None) -> Bridge:
+    names = [bridge.name for bridge in given.bridges]
+    if name is None and len(names) > 1:
+        raise refusal(
+            "--bridge", "The input has several bridges.", f"Name one of: {', '.join(names)}."
+        )
+    for bridge in given.bridges:
+        if name is None or key_of(name) == key_of(bridge.name):
+            if len(bridge.spans) > 1:
+                cause = f"'{bridge.name}' is continuous, which this version does not analyse."
+                raise refusal("--bridge", cause, "Choose a single span.")
+            return bridge
+    raise refusal("--bridge", f"'{name}' is not a bridge.", suggestion(str(name), names))
+
+
+@contextmanager
+def _output_folder(options: Namespace, names: Iterable[str]) -> Iterator[None]:
+    for path in (options.out / name for name in names):
+        if path.exists() and options.input.exists() and path.samefile(options.input):
+            raise refusal("--out", f"{path} would overwrite the input.", "Choose another folder.")
+    with _writable(options.out, "--out"):
+        yield
+
+
+@contextmanager
+def _writable(folder: Path, place: str) -> Iterator[None]:
+    """Make the folder before any long work, and take it away again if it stays empty."""
+    missing = [path for path in (folder, *folder.parents) if not path.exists()]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        cause = f"The folder '{folder}' cannot be written to: {error.strerror}."
+        raise refusal(place, cause, "Choose another.") from None
+    try:
+        yield
+    finally:
+        for path in missing:
+            if path.is_dir() and not any(path.iterdir()):
+                path.rmdir()

@@ -1,0 +1,96 @@
+"""Arguments and exit status."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from checker.model.errors import InputError
+from checker.model.parameters import METHODS
+from checker.version import __version__
+
+WRONG_INPUT, OTHER_FAULT = 2, 3
+_EXIT_STATUS = (
+    "Exit status: 0 every bridge passes, or the command succeeded; 1 a bridge fails or is "
+    "incomplete; 2 the input or the call is wrong; 3 anything else."
+)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="railspan",
+        description="Checks the deck acceleration of railway bridges under high-speed trains.",
+        epilog=_EXIT_STATUS,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"railspan {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+
+    new = command("new", "Write a ready-to-fill workbook with a worked example.")
+    new.add_argument("file", type=Path, metavar="FILE.xlsx")
+
+    check = command("check", "Check every bridge; write report.pdf, results.xlsx and results.json.")
+    passage = command("passage", "Solve one crossing; write its histories, a plot and its peaks.")
+    for each in (check, passage):
+        each.add_argument(
+            "input", type=Path, metavar="INPUT", help="workbook, CSV file or folder of CSV files"
+        )
+        each.add_argument("--out", type=Path, required=True, metavar="DIR", help="output folder")
+        each.add_argument(
+            "--rules", metavar="NAME_OR_FILE", help="a shipped rule set or a TOML file"
+        )
+
+    check.epilog = f"Options override the Project sheet. {_EXIT_STATUS}"
+    check.add_argument("--samples", type=int, metavar="N", help="number of random samples")
+    check.add_argument("--seed", type=int, metavar="N", help="seed of the random numbers")
+    check.add_argument("--method", metavar="NAME", help=", ".join(METHODS))
+    check.add_argument("--no-probabilistic", action="store_true", help="the code check only")
+    check.add_argument("--no-pdf", action="store_true", help="write no report")
+    check.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
+
+    passage.add_argument("--train", required=True, metavar="NAME")
+    passage.add_argument("--speed", required=True, type=float, metavar="KMH")
+    passage.add_argument("--bridge", metavar="NAME", help="needed if the input has several")
+
+    command("rules", "List the rule sets that ship, with clauses and how well each is confirmed.")
+    command("trains", "List the trains that ship, with their sources.")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A legacy code page lacks φ and many names.
+            stream.reconfigure(errors="replace")
+    options = _parser().parse_args(arguments)
+    try:
+        from checker.cli import commands  # Slow to load, and not needed for --help.
+
+        return int(getattr(commands, options.command)(options))
+    except InputError as error:
+        count = len(error.problems)
+        heading = "1 problem" if count == 1 else f"{count} problems"
+        _complain(f"{heading}; nothing was written.", *(f"  {p}" for p in error.problems))
+        return WRONG_INPUT
+    except KeyboardInterrupt:
+        _complain("Interrupted.")
+    except OSError as error:
+        path = error.filename2 or error.filename or "the output"
+        _complain(f"{path}: {error.strerror}. If it is open in another program, close it.")
+    except Exception as error:
+        if os.environ.get("RAILSPAN_DEBUG"):
+            raise
+        _complain(
+            f"Internal error: {type(error).__name__}: {error}",
+            "Please report this with the input. Set RAILSPAN_DEBUG=1 for details.",
+        )
+    return OTHER_FAULT
+
+
+def _complain(*lines: str) -> None:
+    printable = ("".join(c if c.isprintable() else "\ufffd" for c in line) for line in lines)
+    print("railspan:", "\n".join(printable), file=sys.stderr)

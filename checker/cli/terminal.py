@@ -1,0 +1,144 @@
+"""Progress and summaries in the terminal. Markup is off, so users' text stays text."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.table import Column, Table
+from rich.text import Text
+
+from checker.assessment import settings
+from checker.assessment.assess import train_summary
+from checker.assessment.results import Assessment, BridgeAssessment, Passage
+from checker.inputs.cells import clean_text
+from checker.report import wording
+from checker.report.files import Written
+from checker.rules.catalogue import hslm_a, hslm_a_source
+from checker.rules.ruleset import BASE, TITLES, shipped, shipped_names
+
+_VERDICT_STYLES = {"pass": "bold green", "fail": "bold red", "incomplete": "bold yellow"}
+
+
+def _console(*, stderr: bool = False) -> Console:
+    return Console(markup=False, emoji=False, highlight=False, stderr=stderr)
+
+
+def say(text: str, style: str = "") -> None:
+    _console().print(Text(clean_text(text), style), soft_wrap=True)
+
+
+def _table(*headings: str, title: str | None = None) -> Table:
+    columns = (Column(Text(heading), overflow="fold") for heading in headings)
+    return Table(*columns, box=box.SIMPLE_HEAD, title=title, title_justify="left")
+
+
+@contextmanager
+def progress_bar() -> Iterator[settings.Progress]:
+    console = _console(stderr=True)
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeRemainingColumn()
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task, showing = bar.add_task("reading", total=None), ""
+
+        def update(stage: str, done: int, total: int) -> None:
+            nonlocal showing
+            if stage != showing:
+                bar.reset(task, description=stage)
+                showing = stage
+            bar.update(task, completed=done, total=total)
+
+        yield update
+
+
+def show_assessment(assessment: Assessment) -> None:
+    console = _console()
+    for bridge in assessment.bridges:
+        verdict = bridge.verdict.upper(), _VERDICT_STYLES[bridge.verdict]
+        console.print(Text.assemble("\n", (bridge.name, "bold"), ": ", verdict), soft_wrap=True)
+        facts = Table.grid(Column(style="dim"), Column(overflow="fold"), padding=(0, 2))
+        for label, text in _facts(bridge):
+            facts.add_row(f"  {label}", Text(text))
+        console.print(facts)
+    console.print()
+    for warning in assessment.warnings:
+        say(f"Note: {warning}", "yellow")
+    say("Only vertical deck acceleration is checked; the results list what is not.")
+
+
+def _facts(bridge: BridgeAssessment) -> Iterator[tuple[str, str]]:
+    result, factors = bridge.deterministic, bridge.safety_factors
+    if result and factors:
+        yield (
+            "Acceleration",
+            f"{result.max_acceleration_m_s2:.2f} m/s² against {result.limit_m_s2:g}, "
+            f"utilisation {result.utilisation:.3f}",
+        )
+        yield (
+            "Governing",
+            f"{result.governing_train} at {wording.speed(result.governing_speed_kmh)} km/h",
+        )
+        yield "Line speed, km/h", f"{wording.speed(bridge.line_speed_kmh)} asked for"
+        for limit in filter(None, [*factors.rule_sets, factors.probabilistic]):
+            line, train = wording.line_speed(limit, bridge), wording.train_speed(limit, bridge)
+            yield "", f"{limit.name}: {line} (trains: {train})"
+    for warning in bridge.warnings:
+        yield "Note", warning
+
+
+def show_passage(passage: Passage, notes: Iterable[str]) -> None:
+    say(f"{passage.bridge}: {passage.train} at {passage.speed_kmh:g} km/h", "bold")
+    table = _table("", "Anywhere", "Midspan")
+    accelerations = passage.peak_acceleration_m_s2, passage.midspan_acceleration_m_s2
+    displacements = passage.peak_displacement_mm, passage.midspan_displacement_mm
+    table.add_row("Acceleration, m/s²", *(f"{value:.3f}" for value in accelerations))
+    table.add_row("Displacement, mm", *(f"{value:.3f}" for value in displacements))
+    _console().print(table)
+    say(f"Mass {passage.mass_kg_m:g} kg/m; track-defect factor {passage.track_defect_factor:.3f}.")
+    for note in notes:
+        say(f"Note: {note}", "yellow")
+
+
+def show_written(written: Written) -> None:
+    for path in written.files:
+        say(f"Wrote {path}")
+    for notice in written.notices:
+        _console(stderr=True).print(Text(notice, "yellow"), soft_wrap=True)
+
+
+def show_rules() -> None:
+    for name in shipped_names():
+        rules = shipped(name)
+        say(f"{name}: {rules.title}", "bold")
+        table = _table("Rule and values", "Clause or source", "Status")
+        table.show_lines = True
+        for key, rule in rules.rules.items():
+            if name == BASE or rule != shipped(BASE)[key]:
+                values = (f"  {item} = {value}" for item, value in rule.values.items())
+                table.add_row(
+                    Text("\n".join([f"{TITLES[key]} [{key}]", *values])), rule.clause, rule.status
+                )
+        _console().print(table)
+    say("The proposals take every other rule from the Eurocode.")
+    say(
+        "Status: 'agreed' by two or more independent sources; 'one source'; or 'recalled'. "
+        "Confirm each against your own copy of the standard and your national annex."
+    )
+
+
+def show_trains() -> None:
+    table = _table("Train", "Axles", "Length, m", "Axle load, kN", "Total, kN")
+    for train in map(train_summary, hslm_a()):
+        numbers = train.axles, train.length_m, train.heaviest_axle_kn, train.total_load_kn
+        table.add_row(train.name, *(f"{number:g}" for number in numbers))
+    _console().print(table)
+    say("HSLM-A is the set of all ten. Source: {}. Status: {}.".format(*hslm_a_source()))
+    rule = shipped(BASE)["hslm_b"]
+    say(
+        f"HSLM-B, for spans under {rule['below_span_m']:g} m, is N loads of "
+        f"{rule['axle_load_kn']:g} kN at spacing d. Read N and d off {rule.clause} and enter them "
+        "as hslm_b_axles and hslm_b_spacing."
+    )
+    say("Your own trains go on the Trains sheet.")

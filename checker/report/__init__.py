@@ -1,0 +1,1 @@
+"""From results to PDF, workbook and JSON. Nothing is computed here."""

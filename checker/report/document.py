@@ -1,0 +1,69 @@
+"""The report: one self-contained HTML page, and the PDF made from it."""
+
+import base64
+import contextlib
+import io
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from checker.assessment.results import Assessment, Probabilistic
+from checker.report import wording
+from checker.report.figures import figures_of
+from checker.resources import TEMPLATES
+
+_TABLE_ROWS = 12
+
+
+class PdfUnavailableError(RuntimeError):
+    """WeasyPrint, or the Pango library behind it, cannot be loaded."""
+
+
+def as_html(assessment: Assessment) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "number": wording.number,
+        "probability": wording.probability,
+        "speed": wording.speed,
+        "unit": wording.unit,
+        "fixed": lambda value, decimals=2: "–" if value is None else f"{value:.{decimals}f}",
+        "count": lambda value: f"{value:,.0f}",
+        "rule_values": _rule_values,
+        "data_uri": lambda svg: "data:image/svg+xml;base64," + base64.b64encode(svg).decode(),
+    }
+    environment.globals |= {"wording": wording, "figures_of": figures_of, "table_rows": _table_rows}
+    return environment.get_template("report.html").render(report=assessment)
+
+
+def as_pdf(html: str) -> bytes:
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # It prints its own advice on failing.
+            import weasyprint
+    except (ImportError, OSError) as error:
+        raise PdfUnavailableError(str(error)) from error
+    fetcher = weasyprint.urls.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
+    return bytes(weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf())
+
+
+def _table_rows(result: Probabilistic, design_speed: float) -> list[int]:
+    """Indices of evenly spread speeds, the design speed, and both sides of the speed limit."""
+    speeds = result.speeds_kmh
+    rows = {*range(0, len(speeds), max(len(speeds) // _TABLE_ROWS, 1)), len(speeds) - 1}
+    rows.add(speeds.index(design_speed))
+    if result.speed_limit_kmh in speeds[:-1]:
+        at = speeds.index(result.speed_limit_kmh or 0)
+        rows |= {at, at + 1}
+    return sorted(rows)
+
+
+def _rule_values(values: dict[str, Any]) -> str:
+    def shown(value: Any) -> str:
+        return ", ".join(f"{item:g}" for item in (value if isinstance(value, list) else [value]))
+
+    return "; ".join(f"{key} = {shown(value)}" for key, value in values.items())

@@ -1,0 +1,224 @@
+"""The report's figures."""
+
+import math
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from checker.assessment.results import (
+    BridgeAssessment,
+    Deterministic,
+    Passage,
+    Probabilistic,
+    SafetyFactors,
+)
+from checker.report import wording
+from checker.report.canvas import BLUE, GREY, INK, PALE, RED, SHADE, legend_below, short, svg
+
+_TRAIN_COLOURS = (
+    *("#1f77b4", "#ff7f0e", "#2ca02c", "#9467bd", "#8c564b"),
+    *("#e377c2", "#7f7f7f", "#b0a800", "#17becf", "#14213d"),
+)
+_MOST_SHAPES = 6
+_MOST_IN_LEGEND = 25
+
+
+def figures_of(bridge: BridgeAssessment) -> dict[str, bytes]:
+    result, scatter, factors = bridge.deterministic, bridge.probabilistic, bridge.safety_factors
+    if not (result and factors):
+        return {}
+    drawn = {
+        "sketch": svg(partial(_sketch, bridge), 2.5),
+        "sweep": svg(partial(_sweep, result), 3.7),
+        "history": passage_figure(result.governing_passage, result.limit_m_s2),
+        "limits": svg(partial(_limits, bridge, result, factors), 2.1),
+    }
+    if scatter:
+        drawn["band"] = svg(partial(_band, scatter, result), 2.6)
+        drawn["probability"] = svg(partial(_probability, scatter, result), 3.0)
+    if any(train.partial_factor for train in factors.trains.values()):
+        drawn["factors"] = svg(partial(_factors, factors), 1.9)
+    return drawn
+
+
+def passage_figure(passage: Passage, limit: float | None = None, title: str = "") -> bytes:
+    def draw(figure: Figure) -> None:
+        top, bottom = figure.subplots(2, sharex=True)
+        history = passage.histories
+        time = history["time_s"]
+        top.plot(time, history["peak_section_acceleration_m_s2"], color=BLUE, linewidth=0.5)
+        top.set_ylabel(f"Acceleration at\nx = {passage.peak_acceleration_position_m:.2f} m (m/s²)")
+        top.set_title(title)
+        for level in (-limit, limit) if limit else ():
+            top.axhline(level, color=RED, linestyle="--")
+        bottom.plot(time, history["midspan_displacement_mm"], color=BLUE, linewidth=0.7)
+        bottom.set(
+            xlabel="Time (s)", ylabel="Midspan deflection,\ndownwards (mm)", xlim=(0, time[-1])
+        )
+        bottom.invert_yaxis()
+        figure.align_ylabels()
+
+    return svg(draw, 3.2)
+
+
+def _sketch(bridge: BridgeAssessment, figure: Figure) -> None:
+    assert bridge.mode_shapes is not None
+    beam, shapes = figure.subplots(2, sharex=True, height_ratios=(1, 1.35))
+    span, bearing = bridge.spans_m[0], bridge.bearing_stiffness_n_m
+    beam.fill_between([0, span], 0, 0.28, facecolor=PALE, edgecolor=INK, linewidth=0.8)
+    half = 0.015 * span
+    for end in (0, span):
+        if bearing:
+            beam.plot(
+                end + half * np.array([0, 0, 1, -1, 1, -1, 0, 0]),
+                np.linspace(0, -0.6, 8),
+                color=INK,
+            )
+        else:
+            beam.fill(
+                [end, end - half, end + half], [0, -0.6, -0.6], facecolor="white", edgecolor=INK
+            )
+        beam.plot([end - 1.8 * half, end + 1.8 * half], [-0.6, -0.6], color=INK)
+    arrow = {"arrowstyle": "-|>", "color": BLUE, "shrinkA": 0, "shrinkB": 0}
+    for place in (0.1, 0.17, 0.55, 0.62):
+        beam.annotate("", (place * span, 0.28), (place * span, 0.95), arrowprops=arrow)
+    beam.annotate("", (0.78 * span, 0.7), (0.68 * span, 0.7), arrowprops=arrow)
+    beam.text(0.79 * span, 0.7, "moving axle loads", va="center", color=BLUE)
+    supports = f"bearings of {wording.number(bearing / 1e6)} MN/m" if bearing else "rigid supports"
+    beam.text(span / 2, -0.4, f"L = {span:g} m, on {supports}", ha="center", va="center")
+    beam.set(ylim=(-0.7, 1.0), xlim=(-0.04 * span, 1.04 * span))
+    beam.axis("off")
+    along = np.linspace(0, span, len(bridge.mode_shapes))
+    for index, frequency in enumerate(bridge.frequencies_hz[:_MOST_SHAPES]):
+        label = f"Mode {index + 1}: {frequency:.2f} Hz"
+        shapes.plot(along, -bridge.mode_shapes[:, index], color=_TRAIN_COLOURS[index], label=label)
+    shapes.set(xlabel="x (m)", yticks=[0], yticklabels=[""])
+    shapes.spines["left"].set_visible(False)
+    legend_below(figure, shapes, 4)
+
+
+def _speed_axis(axes: Axes, result: Deterministic, start: float) -> None:
+    end = result.speeds_kmh[-1]
+    axes.axvspan(result.design_speed_kmh, end, color=SHADE, zorder=0)
+    label = f"Design speed, {wording.speed(result.design_speed_kmh)} km/h"
+    axes.axvline(result.design_speed_kmh, color=INK, linewidth=0.8, linestyle="-.", label=label)
+    axes.set(xlabel="Train speed (km/h)", xlim=(min(start, end - 1), end))
+
+
+def _sweep(result: Deterministic, figure: Figure) -> None:
+    axes = figure.subplots()
+    for index, (name, train) in enumerate(result.trains.items()):
+        axes.plot(
+            *train.scan,
+            color=_TRAIN_COLOURS[index % 10],
+            linestyle=("-", "--", ":")[index // 10 % 3],
+            linewidth=1.5 if name == result.governing_train else 0.8,
+            label=short(name) if index < _MOST_IN_LEGEND else None,
+        )
+    axes.axhline(
+        result.limit_m_s2, color=RED, linestyle="--", label=f"Limit, {result.limit_m_s2:g} m/s²"
+    )
+    _speed_axis(axes, result, result.lowest_speed_kmh)
+    governing = result.governing_speed_kmh, result.max_acceleration_m_s2
+    axes.plot(
+        *governing,
+        "o",
+        color=INK,
+        fillstyle="none",
+        markersize=8,
+        clip_on=False,
+        label="Governing case",
+    )
+    axes.set(ylabel="Peak deck acceleration (m/s²)", ylim=(0, None))
+    legend_below(figure, axes, 5)
+
+
+def _band(scatter: Probabilistic, result: Deterministic, figure: Figure) -> None:
+    axes = figure.subplots()
+    low, median, high = scatter.acceleration_percentiles_m_s2.values()
+    axes.fill_between(scatter.speeds_kmh, low, high, color=PALE, label="5 % to 95 % of samples")
+    axes.plot(scatter.speeds_kmh, median, color=BLUE, label="Median")
+    limit = scatter.physical_limit_m_s2
+    axes.axhline(limit, color=RED, linestyle="--", label=f"Physical limit, {limit:.3g} m/s²")
+    _speed_axis(axes, result, scatter.speeds_kmh[0])
+    axes.set(ylabel="Worst train's acceleration (m/s²)", ylim=(0, None))
+    legend_below(figure, axes, 4)
+
+
+def _probability(scatter: Probabilistic, result: Deterministic, figure: Figure) -> None:
+    axes = figure.subplots()
+    speeds = scatter.speeds_kmh
+    low, high = np.array(scatter.pf_up_to_speed_interval).T
+    floor = math.floor(math.log10(min(0.5 / scatter.samples, scatter.target_pf / 3)))
+
+    def seen(values: list[float]) -> list[float]:
+        return [value or math.nan for value in values]
+
+    axes.fill_between(speeds, np.maximum(low, 10.0**floor), high, color=PALE, label="95 % interval")
+    axes.plot(
+        speeds, seen(scatter.pf_up_to_speed), color=BLUE, linewidth=1.5, label="Up to this speed"
+    )
+    axes.plot(
+        speeds,
+        seen(scatter.pf_at_speed),
+        ".",
+        color="#d9730d",
+        markersize=2.2,
+        label="At this speed",
+    )
+    target = f"Target, {wording.probability(scatter.target_pf)}"
+    axes.axhline(scatter.target_pf, color=RED, linestyle="--", label=target)
+    _speed_axis(axes, result, speeds[0])
+    axes.set(yscale="log", ylim=(10.0**floor, 1.5), ylabel="Probability of exceedance")
+    exponents = range(floor, 1)
+    axes.set_yticks(
+        [10.0**e for e in exponents], [wording.power_of_ten(e) if e else "1" for e in exponents]
+    )
+    axes.minorticks_off()
+    legend_below(figure, axes, 5)
+
+
+def _limits(
+    bridge: BridgeAssessment, result: Deterministic, factors: SafetyFactors, figure: Figure
+) -> None:
+    axes = figure.subplots()
+    limits = [*factors.rule_sets, *filter(None, [factors.probabilistic])]
+    swept, rows = result.speeds_kmh[-1], np.arange(len(limits))
+    trains = [swept if x.train_speed_kmh is None else x.train_speed_kmh for x in limits]
+    lines = [
+        swept / x.speed_factor if x.line_speed_kmh is None else x.line_speed_kmh for x in limits
+    ]
+    bars = axes.barh(rows - 0.2, lines, 0.38, color=BLUE, label="Line speed")
+    axes.bar_label(bars, [wording.line_speed(x, bridge) for x in limits], padding=3, fontsize=7)
+    bars = axes.barh(rows + 0.2, trains, 0.38, color=PALE, label="Train speed")
+    axes.bar_label(bars, [wording.train_speed(x, bridge) for x in limits], padding=3, fontsize=7)
+    asked = f"Line speed asked for, {wording.speed(bridge.line_speed_kmh)} km/h"
+    axes.axvline(bridge.line_speed_kmh, color=RED, linestyle="--", linewidth=0.9, label=asked)
+    axes.set_yticks(rows, [short(limit.name, 22) for limit in limits])
+    axes.set(xlabel="Speed limit (km/h)", xlim=(0, 1.25 * max(*trains, bridge.line_speed_kmh)))
+    axes.invert_yaxis()
+    axes.grid(axis="y", visible=False)
+    legend_below(figure, axes, 3)
+
+
+def _factors(factors: SafetyFactors, figure: Figure) -> None:
+    axes = figure.subplots()
+    known = {name: t.partial_factor for name, t in factors.trains.items() if t.partial_factor}
+    bars = axes.bar(
+        range(len(known)), list(known.values()), 0.55, color=PALE, edgecolor=GREY, linewidth=0.5
+    )
+    axes.bar_label(bars, fmt="%.2f", label_type="center", fontsize=7)
+    implied = factors.physical_limit_m_s2 / factors.rule_sets[0].limit_m_s2
+    axes.axhline(
+        implied,
+        color=RED,
+        linestyle="--",
+        label=f"Factor that the rule set provides, {implied:.2f}",
+    )
+    labels = [short(name, 10) for name in known]
+    axes.set_xticks(range(len(known)), labels, fontsize=7, rotation=45 if len(known) > 11 else 0)
+    axes.set(ylabel="Partial factor γ", xlim=(-0.6, max(len(known), 5) - 0.4))
+    axes.grid(axis="x", visible=False)
+    legend_below(figure, axes, 1)

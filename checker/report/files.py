@@ -1,0 +1,71 @@
+"""Puts results into the output folder, each file whole or not at all."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from checker.assessment.results import Assessment, Passage
+from checker.report.canvas import short
+from checker.report.document import PdfUnavailableError, as_html, as_pdf
+from checker.report.figures import passage_figure
+from checker.report.json_file import as_json
+from checker.report.workbook import as_workbook
+
+_REPORTS = ("report.pdf", "report.html")
+CHECK_FILES = ("results.json", "results.xlsx", *_REPORTS)
+PASSAGE_FILES = ("passage.json", "passage.csv", "passage.svg")
+_GET_PANGO = (
+    "No PDF was written, because WeasyPrint could not load the Pango library. report.html is the "
+    "same report; a browser can print it. For the PDF, install Pango and run this again:\n"
+    "  Debian, Ubuntu: sudo apt install libpango-1.0-0 libpangoft2-1.0-0\n"
+    "  macOS: brew install pango\n"
+    "  Windows: install MSYS2, run 'pacman -S mingw-w64-x86_64-pango' in it, and set\n"
+    "    WEASYPRINT_DLL_DIRECTORIES=C:\\msys64\\mingw64\\bin"
+)
+
+
+@dataclass(frozen=True)
+class Written:
+    files: list[Path]
+    notices: list[str]
+
+
+def write_assessment(assessment: Assessment, folder: Path, *, report: bool) -> Written:
+    contents = {"results.json": as_json(assessment), "results.xlsx": as_workbook(assessment)}
+    notices = []
+    if report:
+        html = as_html(assessment)
+        try:
+            contents["report.pdf"] = as_pdf(html)
+        except PdfUnavailableError:
+            contents["report.html"] = html.encode()
+            notices.append(_GET_PANGO)
+    # An earlier report must not be taken for the one that belongs to these results.
+    for old in (folder / name for name in _REPORTS if name not in contents):
+        if old.is_file():
+            renamed = old.replace(old.with_stem("report-outdated"))
+            notices.append(f"An earlier {old.name} was renamed to {renamed.name}.")
+    return Written(_write(folder, contents), notices)
+
+
+def write_passage(passage: Passage, folder: Path) -> Written:
+    histories = pd.DataFrame(passage.histories).to_csv(index=False, float_format="%.10g")
+    title = f"{short(passage.bridge, 40)}: {short(passage.train, 30)} at {passage.speed_kmh:g} km/h"
+    contents = as_json(passage), histories.encode(), passage_figure(passage, title=title)
+    return Written(_write(folder, dict(zip(PASSAGE_FILES, contents, strict=True))), [])
+
+
+def _write(folder: Path, contents: dict[str, bytes]) -> list[Path]:
+    drafts = {folder / name: folder / f".{name}.{os.getpid()}.part" for name in contents}
+    try:
+        for path, draft in drafts.items():
+            draft.write_bytes(contents[path.name])
+        # results.json goes last, so that it never announces files that could not be replaced.
+        for path, draft in reversed(drafts.items()):
+            draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+    return list(drafts)

@@ -1,0 +1,68 @@
+"""Numbers and speed limits as text, the same in the report and in the terminal."""
+
+from checker.assessment.results import BridgeAssessment, SpeedLimit
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
+def scientific(value: float, decimals: int = 1) -> str:
+    mantissa, exponent = f"{value:.{decimals}e}".split("e")
+    mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
+    return f"{mantissa}×{power_of_ten(int(exponent))}"
+
+
+def number(value: float | None, digits: int = 5) -> str:
+    if value is None:
+        return "–"
+    if value and not 1e-3 <= abs(value) < 1e6:
+        return scientific(value, digits - 1)
+    return f"{float(f'{value:.{digits}g}'):g}".replace("-", "−")
+
+
+def probability(value: float) -> str:
+    return f"{value:.3g}" if value >= 0.01 or value == 0 else scientific(value)
+
+
+def estimated(value: float, interval: list[float]) -> str:
+    """A probability. With no failure seen, only its upper bound is known."""
+    return probability(value) if value else f"< {probability(interval[1])}"
+
+
+def speed(value: float) -> str:
+    return f"{round(value, 1):g}"
+
+
+def unit(text: str) -> str:
+    shown = text.replace("m2", "m²").replace("m3", "m³").replace("m4", "m⁴").replace("s2", "s²")
+    return "" if shown == "-" else shown
+
+
+def limit_text(value: float | None, at_least: float) -> str:
+    """A speed limit: None means that it lies beyond the sweep, and 0 that no speed qualifies."""
+    if value is None:
+        return f"at least {int(at_least + 1e-6)}"
+    return speed(value) if value else "none"
+
+
+def train_speed(limit: SpeedLimit, bridge: BridgeAssessment) -> str:
+    return _limit_of(limit, limit.train_speed_kmh, bridge, 1.0)
+
+
+def line_speed(limit: SpeedLimit, bridge: BridgeAssessment) -> str:
+    return _limit_of(limit, limit.line_speed_kmh, bridge, limit.speed_factor)
+
+
+def _limit_of(limit: SpeedLimit, value: float | None, bridge: BridgeAssessment, over: float) -> str:
+    assert bridge.deterministic, "only an analysed bridge has speed limits"
+    swept, scatter = bridge.deterministic.speeds_kmh[-1], bridge.probabilistic
+    text = limit_text(value, swept / over)
+    if bridge.safety_factors and limit is bridge.safety_factors.probabilistic and scatter:
+        if value == 0:
+            return f"below {int(bridge.deterministic.lowest_speed_kmh / over + 1e-6)}"
+        if not scatter.enough_samples:
+            return f"{text}, unproven"
+    return f"{text}, provisional" if bridge.provisional else text

@@ -1,0 +1,168 @@
+"""Results as a workbook: one table a sheet, with the bridge in the first column."""
+
+import io
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+from openpyxl.styles import Alignment, Font, PatternFill
+
+from checker.assessment.results import Assessment, BridgeAssessment
+from checker.report import wording
+
+Rows = Iterable[dict[str, Any]]
+_WIDEST = 90
+
+
+def as_workbook(assessment: Assessment) -> bytes:
+    def table(rows_of: Callable[[BridgeAssessment], Rows]) -> list[dict[str, Any]]:
+        return [{"bridge": b.name, **row} for b in assessment.bridges for row in rows_of(b)]
+
+    general = [{"bridge": "", "warning": text} for text in assessment.warnings]
+    sheets = {
+        "Summary": table(_summary),
+        "Warnings": general + table(lambda b: ({"warning": text} for text in b.warnings)),
+        "Checks": table(lambda b: map(asdict, b.checks)),
+        "Acceleration": table(lambda b: _by_speed(b, "acceleration_m_s2", "m/s2")),
+        "Displacement": table(lambda b: _by_speed(b, "displacement_mm", "mm")),
+        "Probability": table(_probability),
+        "Speed limits": table(_speed_limits),
+        "Trains": table(_trains),
+        "Inputs": table(lambda b: ({**asdict(e), "cell": e.cell or "default"} for e in b.inputs)),
+        "Variables": table(
+            lambda b: map(asdict, b.probabilistic.variables if b.probabilistic else ())
+        ),
+        "About": _about(assessment),
+    }
+    content = io.BytesIO()
+    with pd.ExcelWriter(content, engine="openpyxl") as writer:
+        for name, rows in sheets.items():
+            if rows:
+                pd.DataFrame(rows).to_excel(
+                    writer, sheet_name=name, index=False, freeze_panes=(1, 1)
+                )
+                _finish(writer.sheets[name])
+    return content.getvalue()
+
+
+def _finish(sheet: Any) -> None:
+    for column in sheet.iter_cols():
+        longest = max(len(cell.value) if isinstance(cell.value, str) else 10 for cell in column)
+        sheet.column_dimensions[column[0].column_letter].width = min(longest + 3, _WIDEST)
+        for cell in column:
+            if cell.value == "":
+                cell.value = None
+            elif isinstance(cell.value, str):
+                cell.data_type = "s"  # Text that starts with '=' must not become a formula.
+                if longest > _WIDEST:
+                    cell.alignment = Alignment(wrap_text=True)
+            elif isinstance(cell.value, float) and cell.value % 1:
+                cell.number_format = "0.000" if abs(cell.value) >= 0.01 else "0.00E+00"
+        column[0].font = Font(bold=True, color="FFFFFF")
+        column[0].fill = PatternFill("solid", fgColor="1F3A5F")
+
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _summary(bridge: BridgeAssessment) -> Rows:
+    row: dict[str, Any] = {"verdict": bridge.verdict, "line speed [km/h]": bridge.line_speed_kmh}
+    result, factors = bridge.deterministic, bridge.safety_factors
+    if result and factors:
+        permitted = wording.line_speed(factors.rule_sets[0], bridge)
+        by_chance = (
+            wording.line_speed(factors.probabilistic, bridge)
+            if factors.probabilistic
+            else "not checked"
+        )
+        row |= {
+            "design speed [km/h]": result.design_speed_kmh,
+            "acceleration [m/s2]": result.max_acceleration_m_s2,
+            "limit [m/s2]": result.limit_m_s2,
+            "utilisation": result.utilisation,
+            "governing train": result.governing_train,
+            "governing speed [km/h]": result.governing_speed_kmh,
+            "permitted line speed [km/h]": _number_or_text(permitted),
+            "probabilistic line speed [km/h]": _number_or_text(by_chance),
+            "first frequency [Hz]": bridge.frequencies_hz[0],
+            "damping [%]": bridge.damping_percent,
+        }
+    return [{**row, "warnings": len(bridge.warnings)}]
+
+
+def _by_speed(bridge: BridgeAssessment, key: str, unit: str) -> Rows:
+    if result := bridge.deterministic:
+        for index, speed in enumerate(result.speeds_kmh):
+            peaks = {
+                f"{name} [{unit}]": getattr(t, key)[index] for name, t in result.trains.items()
+            }
+            yield {"speed [km/h]": speed, **peaks}
+
+
+def _probability(bridge: BridgeAssessment) -> Rows:
+    if result := bridge.probabilistic:
+        for i, speed in enumerate(result.speeds_kmh):
+            yield {
+                "speed [km/h]": speed,
+                "pf up to speed": result.pf_up_to_speed[i] or "none seen",
+                "up to: 95 % low": result.pf_up_to_speed_interval[i][0],
+                "up to: 95 % high": result.pf_up_to_speed_interval[i][1],
+                "reliability index": result.beta_up_to_speed[i],
+                "pf at speed": result.pf_at_speed[i] or "none seen",
+                "at: 95 % low": result.pf_at_speed_interval[i][0],
+                "at: 95 % high": result.pf_at_speed_interval[i][1],
+                **{
+                    f"acceleration, {percent} % [m/s2]": values[i]
+                    for percent, values in result.acceleration_percentiles_m_s2.items()
+                },
+            }
+
+
+def _speed_limits(bridge: BridgeAssessment) -> Rows:
+    if factors := bridge.safety_factors:
+        for limit in filter(None, [*factors.rule_sets, factors.probabilistic]):
+            yield {
+                "criterion": limit.title,
+                "limit [m/s2]": limit.limit_m_s2,
+                "implied factor": limit.implied_factor,
+                "utilisation": limit.utilisation,
+                "train speed [km/h]": _number_or_text(wording.train_speed(limit, bridge)),
+                "speed factor": limit.speed_factor,
+                "line speed [km/h]": _number_or_text(wording.line_speed(limit, bridge)),
+            }
+
+
+def _trains(bridge: BridgeAssessment) -> Rows:
+    if bridge.deterministic and bridge.safety_factors:
+        for name, train in bridge.deterministic.trains.items():
+            row: dict[str, Any] = {
+                "train": name,
+                "acceleration [m/s2]": train.max_acceleration_m_s2,
+                "at speed [km/h]": train.governing_speed_kmh,
+                "displacement [mm]": train.max_displacement_mm,
+            }
+            if factor := bridge.safety_factors.trains.get(name):
+                row |= {
+                    "critical speed [km/h]": factor.critical_speed_kmh or "not reached",
+                    "design acceleration there [m/s2]": factor.design_acceleration_m_s2,
+                    "partial factor": factor.partial_factor,
+                }
+            yield row
+
+
+def _about(assessment: Assessment) -> list[dict[str, Any]]:
+    facts = {
+        **asdict(assessment.project),
+        "input": assessment.input_name,
+        "input SHA-256": assessment.input_sha256,
+        "rule set": assessment.rule_set.title,
+        "seed": assessment.seed,
+        "railspan version": assessment.tool_version,
+        "format version": assessment.format_version,
+    }
+    return [{"item": item, "value": value} for item, value in facts.items()]
