@@ -52,7 +52,7 @@ SCATTER = [
     uniform("rho_b", "kg/m3", 1500, 2100, f"Density of ballast. {TRACK_TABLE}"),
     uniform("h_b", "m", 0.3, 0.6, f"Depth of ballast. {TRACK_TABLE}"),
 ]
-PROJECT = {"title": "Canelas bridge, Northern line, Portugal", "client": "Sample", "revision": "A"}
+PROJECT = {"title": "Canelas bridge, Northern line, Portugal", "revision": "A"}
 
 write_workbook(HERE / "canelas.xlsx", PROJECT, [CANELAS], SCATTER)
 write_workbook(
@@ -63,7 +63,7 @@ write_workbook(
 )
 write_workbook(
     HERE / "passes.xlsx",
-    {"title": "An invented concrete box girder that passes", "client": "Sample", "revision": "A"},
+    {"title": "An invented concrete box girder that passes", "revision": "A"},
     [
         {
             "name": "Box girder, 32 m",
@@ -81,7 +81,7 @@ write_workbook(
 )
 write_workbook(
     HERE / "fails.xlsx",
-    {"title": "An invented composite deck that fails", "client": "Sample", "revision": "A"},
+    {"title": "An invented composite deck that fails", "revision": "A"},
     [
         {
             "name": "Composite deck, 18 m",

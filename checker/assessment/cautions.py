@@ -29,6 +29,12 @@ def cautions(
             f"The governing speed is below min_speed. The check starts at "
             f"{result.lowest_speed_kmh:g} km/h whatever speeds are listed."
         )
+    permitted = factors.rule_sets[0].train_speed_kmh
+    if permitted and permitted < result.lowest_speed_kmh:
+        found.append(
+            f"To find a line speed that passes, the search went on below "
+            f"{result.lowest_speed_kmh:g} km/h, where the code's range ends."
+        )
     passage = result.governing_passage
     from_middle = abs(passage.peak_acceleration_position_m / sweep.bridge.span - 0.5)
     if sweep.decks[0].flexibility and from_middle > _AT_A_SUPPORT:

@@ -11,6 +11,7 @@ table, and each result depends on its own passage alone, not on what is solved b
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +19,7 @@ from numpy.typing import ArrayLike
 from checker.dynamics.load_table import LEAD_IN, LoadTable, PerMode, tabulate
 from checker.dynamics.modes import Modes
 from checker.dynamics.recurrence import deck_peaks, modal_history
-from checker.dynamics.workers import run_tasks
+from checker.dynamics.workers import share_out
 from checker.model.arrays import Floats, Ints
 from checker.model.train import Train
 
@@ -99,8 +100,7 @@ class Solver:
             zetas = dampings[members].astype(float)
             result[:, members] = deck_peaks(loads, ratios, shapes, phases, zetas)
 
-        for _ in run_tasks(solve, _tasks(rungs * len(self._axles) + trains), jobs):
-            pass
+        share_out(solve, _tasks(rungs * len(self._axles) + trains), jobs)
         return result.reshape(len(shapes), *shape)
 
     def history(self, train: int, wavelength: float, damping: float) -> ModalHistory:
@@ -142,9 +142,9 @@ def _rung(wavelengths: Floats) -> Ints:
 def _tasks(keys: Ints) -> list[Ints]:
     """Indices grouped by key, the costliest (the lowest key) first."""
     order = np.argsort(keys, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
+    edges = [0, *(np.flatnonzero(np.diff(keys[order])) + 1).tolist(), len(keys)]
     return [
-        group[start : start + _PASSAGES_PER_TASK]
-        for group in groups
-        for start in range(0, len(group), _PASSAGES_PER_TASK)
+        order[start : min(start + _PASSAGES_PER_TASK, end)]
+        for begin, end in pairwise(edges)
+        for start in range(begin, end, _PASSAGES_PER_TASK)
     ]

@@ -1,6 +1,7 @@
 """Runs independent tasks on every core. The kernels release the GIL, so threads are enough."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -27,3 +28,25 @@ def run_tasks(
         yield from pool.map(function, tasks)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def share_out(function: Callable[[_Task], None], tasks: Iterable[_Task], jobs: int) -> None:
+    """For tasks under a millisecond, where a future for each would cost a tenth of the time."""
+    queue = deque(tasks)
+
+    def drain() -> None:
+        try:
+            while True:
+                try:
+                    task = queue.popleft()
+                except IndexError:
+                    return
+                function(task)
+        finally:
+            queue.clear()  # After an error or Ctrl-C, the other threads stop too.
+
+    with ThreadPoolExecutor(jobs) as pool:
+        others = [pool.submit(drain) for _ in range(min(jobs, len(queue)) - 1)]
+        drain()
+        for other in others:
+            other.result()

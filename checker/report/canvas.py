@@ -24,6 +24,8 @@ _STYLE: dict[Any, Any] = {
     "grid.linewidth": 0.5,
     "lines.linewidth": 1.1,
     "legend.frameon": False,
+    "legend.fontsize": 7.5,
+    "legend.columnspacing": 1.4,
     "text.parse_math": False,  # A '$' in a train's name is just a '$'.
     "svg.fonttype": "none",
     "svg.hashsalt": "railspan",

@@ -3,9 +3,11 @@
 import base64
 import contextlib
 import io
+from bisect import bisect_left
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from matplotlib.ticker import MaxNLocator
 
 from checker.assessment.results import Assessment, Probabilistic
 from checker.report import wording
@@ -37,8 +39,9 @@ def as_html(assessment: Assessment) -> str:
         "rule_values": _rule_values,
         "data_uri": lambda svg: "data:image/svg+xml;base64," + base64.b64encode(svg).decode(),
     }
-    environment.globals |= {"wording": wording, "figures_of": figures_of, "table_rows": _table_rows}
-    return environment.get_template("report.html").render(report=assessment)
+    environment.globals |= {"wording": wording, "table_rows": _table_rows}
+    drawings = [figures_of(bridge) for bridge in assessment.bridges]
+    return environment.get_template("report.html").render(report=assessment, drawings=drawings)
 
 
 def as_pdf(html: str) -> bytes:
@@ -52,9 +55,10 @@ def as_pdf(html: str) -> bytes:
 
 
 def _table_rows(result: Probabilistic, design_speed: float) -> list[int]:
-    """Indices of evenly spread speeds, the design speed, and both sides of the speed limit."""
+    """Indices of round speeds, the design speed, and both sides of the speed limit."""
     speeds = result.speeds_kmh
-    rows = {*range(0, len(speeds), max(len(speeds) // _TABLE_ROWS, 1)), len(speeds) - 1}
+    marks = MaxNLocator(_TABLE_ROWS, steps=[1, 2.5, 5, 10]).tick_values(speeds[0], speeds[-1] + 1)
+    rows = {min(bisect_left(speeds, mark), len(speeds) - 1) for mark in marks}
     rows.add(speeds.index(design_speed))
     if result.speed_limit_kmh in speeds[:-1]:
         at = speeds.index(result.speed_limit_kmh or 0)

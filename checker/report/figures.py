@@ -30,14 +30,15 @@ def figures_of(bridge: BridgeAssessment) -> dict[str, bytes]:
     if not (result and factors):
         return {}
     drawn = {
-        "sketch": svg(partial(_sketch, bridge), 2.5),
-        "sweep": svg(partial(_sweep, result), 3.7),
+        "sketch": svg(partial(_sketch, bridge), 2.2),
+        "envelope": svg(partial(_envelope, result), 2.1),
+        "sweep": svg(partial(_sweep, result), 3.4),
         "history": passage_figure(result.governing_passage, result.limit_m_s2),
         "limits": svg(partial(_limits, bridge, result, factors), 2.1),
     }
     if scatter:
-        drawn["band"] = svg(partial(_band, scatter, result), 2.6)
-        drawn["probability"] = svg(partial(_probability, scatter, result), 3.0)
+        drawn["band"] = svg(partial(_band, scatter, result), 2.4)
+        drawn["probability"] = svg(partial(_probability, scatter, result), 2.8)
     if any(train.partial_factor for train in factors.trains.values()):
         drawn["factors"] = svg(partial(_factors, factors), 1.9)
     return drawn
@@ -60,7 +61,7 @@ def passage_figure(passage: Passage, limit: float | None = None, title: str = ""
         bottom.invert_yaxis()
         figure.align_ylabels()
 
-    return svg(draw, 3.2)
+    return svg(draw, 2.8)
 
 
 def _sketch(bridge: BridgeAssessment, figure: Figure) -> None:
@@ -117,6 +118,10 @@ def _sweep(result: Deterministic, figure: Figure) -> None:
             linewidth=1.5 if name == result.governing_train else 0.8,
             label=short(name) if index < _MOST_IN_LEGEND else None,
         )
+    _against_the_limit(figure, axes, result)
+
+
+def _against_the_limit(figure: Figure, axes: Axes, result: Deterministic) -> None:
     axes.axhline(
         result.limit_m_s2, color=RED, linestyle="--", label=f"Limit, {result.limit_m_s2:g} m/s²"
     )
@@ -131,8 +136,16 @@ def _sweep(result: Deterministic, figure: Figure) -> None:
         clip_on=False,
         label="Governing case",
     )
-    axes.set(ylabel="Peak deck acceleration (m/s²)", ylim=(0, None))
+    axes.set(ylabel="Acceleration (m/s²)", ylim=(0, None))
     legend_below(figure, axes, 5)
+
+
+def _envelope(result: Deterministic, figure: Figure) -> None:
+    axes = figure.subplots()
+    scans = [train.scan for train in result.trains.values()]
+    speeds = np.unique(np.concatenate([speeds for speeds, _ in scans]))
+    axes.plot(speeds, np.max([np.interp(speeds, *scan) for scan in scans], axis=0), color=BLUE)
+    _against_the_limit(figure, axes, result)
 
 
 def _band(scatter: Probabilistic, result: Deterministic, figure: Figure) -> None:
@@ -143,7 +156,7 @@ def _band(scatter: Probabilistic, result: Deterministic, figure: Figure) -> None
     limit = scatter.physical_limit_m_s2
     axes.axhline(limit, color=RED, linestyle="--", label=f"Physical limit, {limit:.3g} m/s²")
     _speed_axis(axes, result, scatter.speeds_kmh[0])
-    axes.set(ylabel="Worst train's acceleration (m/s²)", ylim=(0, None))
+    axes.set(ylabel="Worst train (m/s²)", ylim=(0, None))
     legend_below(figure, axes, 4)
 
 

@@ -1,5 +1,7 @@
 """Numbers and speed limits as text, the same in the report and in the terminal."""
 
+import math
+
 from checker.assessment.results import BridgeAssessment, SpeedLimit
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -24,6 +26,8 @@ def number(value: float | None, digits: int = 5) -> str:
 
 
 def probability(value: float) -> str:
+    if 0.999 < value < 1:
+        return f"{math.floor(value * 1e5) / 1e5:g}"
     return f"{value:.3g}" if value >= 0.01 or value == 0 else scientific(value)
 
 
