@@ -8,14 +8,15 @@ import numpy as np
 from checker.assessment.cautions import cautions
 from checker.assessment.checks import checks_of, checks_of_continuous, lacks_a_load_case, verdict_of
 from checker.assessment.comparison import safety_factors
-from checker.assessment.deck import Deck
+from checker.assessment.deck import Deck, structural_damping
 from checker.assessment.deterministic import deterministic_result
 from checker.assessment.probabilistic import probabilistic_result
 from checker.assessment.results import BridgeAssessment, Check, RulesUsed, RuleUsed, TrainSummary
 from checker.assessment.settings import Settings
+from checker.assessment.speed_grid import lowest_checked
 from checker.assessment.sweep import Sweep
 from checker.assessment.workings import workings
-from checker.model.bridge import Bridge
+from checker.model.bridge import Bridge, Entry
 from checker.model.speeds import in_kmh
 from checker.model.train import Train
 from checker.rules.catalogue import hslm_a_source
@@ -38,6 +39,7 @@ def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
     nominal = Deck(bridge, rules, bridge.mass)
     return replace(
         _described(bridge, checks_of(sweep, deterministic), warnings),
+        inputs=_with_rule_values(bridge, rules, nominal),
         frequencies_hz=nominal.frequencies.tolist(),
         damping_percent=100 * nominal.damping,
         workings=workings(sweep, deterministic, factors.rule_sets[0]),
@@ -72,6 +74,22 @@ def _described(bridge: Bridge, checks: list[Check], warnings: list[str]) -> Brid
         safety_factors=None,
         mode_shapes=None,
     )
+
+
+def _with_rule_values(bridge: Bridge, rules: RuleSet, nominal: Deck) -> list[Entry]:
+    """The inputs, showing what the rule set gave for those left to it."""
+    given = {
+        "damping": (100 * structural_damping(bridge, rules), "%"),
+        "modes": (nominal.required_modes, "-"),
+        "min_speed": (float(in_kmh(lowest_checked(bridge, rules))), "km/h"),
+        "target_pf": (rules["reliability"]["target_pf"], "-"),
+    }
+    return [
+        replace(entry, value=given[entry.parameter][0], unit=given[entry.parameter][1])
+        if entry.parameter in given and not entry.cell
+        else entry
+        for entry in bridge.entries
+    ]
 
 
 def train_summary(train: Train) -> TrainSummary:

@@ -16,7 +16,7 @@ def listed_speeds(bridge: Bridge, rules: RuleSet) -> Floats:
     design = clauses.design_speed(rules, bridge.line_speed)
     low = bridge.min_speed or clauses.lowest_speed(rules, bridge.line_speed)
     high = max(bridge.max_speed, design)
-    return merged(np.arange(min(low, design), high, bridge.speed_step), design, high)
+    return merged(np.arange(low, high, bridge.speed_step), design, high)
 
 
 def lowest_checked(bridge: Bridge, rules: RuleSet) -> float:

@@ -70,6 +70,7 @@ class Sweep:
         masses = sorted({bridge.mass_min, bridge.mass_max})
         self.decks = [Deck(bridge, rules, mass) for mass in masses]
         self.curves = self._scan(self.lowest, self.listed[-1], self.listed)
+        self._below: dict[tuple[float, float], list[Curve]] = {}
 
     def worst(self, curves: list[Curve]) -> tuple[float, float, Curve]:
         """The highest acceleration up to the design speed, its speed, and its curve."""
@@ -99,7 +100,9 @@ class Sweep:
             if start >= low - 1e-6:
                 return limits
             limits = [low if speed == 0 else speed for speed in limits]
-            curves, low = self._scan(start, low, np.empty(0)), start
+            if (start, low) not in self._below:
+                self._below[start, low] = self._scan(start, low, np.empty(0))
+            curves, low = self._below[start, low], start
 
     def _scan(self, low: float, high: float, including: Floats) -> list[Curve]:
         curves = []

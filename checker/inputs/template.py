@@ -20,13 +20,13 @@ _EXAMPLE_BRIDGE: Values = {
     "name": "Example 20 m span",
     "span": 20,
     "E": 35,
-    "I": 2.4,
+    "I": 3.6,
     "mass": 25000,
     "mass_min": 23500,
     "mass_max": 27000,
     "deck_type": "prestressed concrete",
     "track": "ballasted",
-    "line_speed": 250,
+    "line_speed": 220,
 }
 _HELP = (
     "How to use this workbook",
@@ -68,9 +68,7 @@ def write_workbook(
     """Bridge values are in the usual units. Without any, the workbook holds a worked example."""
     book = Workbook()
     book.active.title = "Project"
-    _by_column(
-        book.active, PROJECT, ["Value"], [project or {"title": "Dynamic check", "revision": "A"}]
-    )
+    _by_column(book.active, PROJECT, ["Value"], [project or {"revision": "A"}])
     titles = [f"Bridge {n + 1}" for n in range(max(len(bridges), _BRIDGE_COLUMNS))]
     _by_column(book.create_sheet("Bridges"), BRIDGE, titles, bridges)
     _by_row(book.create_sheet("Variables"), VARIABLE, variables)

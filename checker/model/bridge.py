@@ -24,7 +24,7 @@ class Entry:
     cell: str | None
     """None where the default applies."""
     value: float | None = None
-    """What a formula came to at the means, in `unit`."""
+    """What a formula came to at the means, or what the rule set gave, in `unit`."""
 
 
 @dataclass(frozen=True)

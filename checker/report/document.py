@@ -14,7 +14,7 @@ from checker.report import wording
 from checker.report.figures import figures_of
 from checker.resources import TEMPLATES
 
-_TABLE_ROWS = 12
+_TABLE_ROWS = 7
 
 
 class PdfUnavailableError(RuntimeError):

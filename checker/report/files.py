@@ -19,7 +19,7 @@ PASSAGE_FILES = ("passage.json", "passage.csv", "passage.svg")
 _GET_PANGO = (
     "No PDF was written, because WeasyPrint could not load the Pango library. report.html is the "
     "same report; a browser can print it. For the PDF, install Pango and run this again:\n"
-    "  Debian, Ubuntu: sudo apt install libpango-1.0-0 libpangoft2-1.0-0\n"
+    "  Debian, Ubuntu: sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0\n"
     "  macOS: brew install pango\n"
     "  Windows: install MSYS2, run 'pacman -S mingw-w64-x86_64-pango' in it, and set\n"
     "    WEASYPRINT_DLL_DIRECTORIES=C:\\msys64\\mingw64\\bin"

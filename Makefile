@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+
+.PHONY: demo test lint benchmark pango
+
+# Exit status 1 is a verdict (a bridge fails), not an error.
+demo: $(READY) pango
+	$(BIN)/railspan check samples/canelas.xlsx --out out/canelas || test $$? -eq 1
+	$(BIN)/railspan check samples/canelas-two-modes.xlsx --out out/canelas-two-modes
+
+test: $(READY) pango
+	$(BIN)/pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: $(READY) pango
+	$(BIN)/python benchmarks/sweep.py
+	$(BIN)/python benchmarks/full_check.py
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+# The PDF needs Pango, which pip cannot install. Elsewhere, railspan says how to get it.
+pango: $(READY)
+	@if ! $(BIN)/python -c "import weasyprint" >/dev/null 2>&1 \
+		&& test "$$(id -u)" -eq 0 && command -v apt-get >/dev/null; then \
+		apt-get update -qq && apt-get install -y -qq \
+			libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core; \
+	fi

@@ -1,0 +1,91 @@
+"""Small inputs for tests."""
+
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+import checker
+from checker.inputs.reader import read_input
+
+ROOT = Path(__file__).parents[1]
+DATA, SAMPLES = ROOT / "tests" / "data", ROOT / "samples"
+PROBABILITY_CASES = json.loads((DATA / "failure_probability.json").read_text(encoding="utf-8"))
+
+BRIDGE = {
+    "name": "B1",
+    "span [m]": 12,
+    "EI [N m2]": 9e9,
+    "mass [kg/m]": 14000,
+    "deck_type": "filler beam",
+    "track": "ballasted",
+    "line_speed [km/h]": 160,
+}
+
+
+def bridge(changes=None, **more):
+    """The usual bridge with changes. A heading replaces the one of its name; None removes it."""
+    changes = {**(changes or {}), **more}
+    names = {heading.split(" [")[0] for heading in changes}
+    kept = {k: v for k, v in BRIDGE.items() if k in changes or k.split(" [")[0] not in names}
+    return {k: v for k, v in {**kept, **changes}.items() if v is not None}
+
+
+def variable(parameter, distribution, **columns):
+    return {"parameter": parameter, "distribution": distribution, **columns}
+
+
+def write_input(folder, bridges=None, **sheets):
+    """A folder of CSV files from lists of rows, by lower-case sheet name."""
+    folder = folder / "input"
+    folder.mkdir(exist_ok=True)
+    bridges = bridges or bridge()
+    sheets["bridges"] = bridges if isinstance(bridges, list) else [bridges]
+    for name, rows in sheets.items():
+        with (folder / f"{name.title()}.csv").open("w", newline="", encoding="utf-8") as file:
+            writer = csv.DictWriter(file, list(dict.fromkeys(key for row in rows for key in row)))
+            writer.writeheader()
+            writer.writerows(rows)
+    return folder
+
+
+def read_bridge(folder, bridges=None, **sheets):
+    return read_input(write_input(folder, bridges, **sheets)).bridges[0]
+
+
+def code_check(folder, bridges=None, rules=None, **sheets):
+    path = write_input(folder, bridges, **sheets)
+    return checker.check(path, probabilistic=False, rules=rules).bridges[0]
+
+
+def problems_of(path, rules=None):
+    with pytest.raises(checker.InputError) as caught:
+        read_input(path, rules)
+    return [str(problem) for problem in caught.value.problems]
+
+
+def table(name):
+    with (DATA / name).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def probability_input(folder, case):
+    low, high = case["mass_min_kg_m"], case["mass_max_kg_m"]
+    deck = bridge(
+        {
+            "span [m]": case["span_m"],
+            "EI [N m2]": case["EI_N_m2"],
+            "mass [kg/m]": (low + high) / 2,
+            "damping [%]": case["damping_mean_percent"],
+            "track_maintenance": "ignore",
+            "max_speed": case["speeds_kmh"][-1],
+        }
+    )
+    scatter = [
+        variable("EI", "normal", cov=case["EI_cov"]),
+        variable("mass", "uniform", unit="kg/m", min=low, max=high),
+        variable("damping", "lognormal", unit="%", std=case["damping_std_percent"]),
+        variable("model_uncertainty", "normal", std=case["model_uncertainty_std"]),
+    ]
+    return write_input(folder, deck, variables=scatter)

@@ -1,0 +1,172 @@
+"""The probabilistic assessment of a bridge."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers import SAMPLES, bridge, read_bridge, variable, write_input
+from scipy.stats import norm
+
+import checker
+from checker.assessment import exceedance
+from checker.assessment.population import draw, random_variables, with_default_scatter
+from checker.inputs.reader import read_input
+from checker.model.speeds import KMH
+from checker.reliability import sampling
+from checker.rules.ruleset import shipped
+
+CODE = shipped("eurocode")
+QUICK = {"trains": "HSLM-A4, HSLM-A10", "max_speed": 330}
+
+
+def run(folder, variables, samples=2000, deck=None, **options):
+    sheets = {"variables": variables} if variables else {}
+    path = write_input(folder, bridge({**QUICK, **(deck or {})}), **sheets)
+    return checker.check(path, samples=samples, **options).bridges[0]
+
+
+def counts(subject, samples, speeds, *, screened, target=40):
+    points = next(sampling.unit_blocks("mc", samples, len(random_variables(subject)), 3))
+    population, _ = draw(subject, CODE, points)
+    counter = exceedance.ExceedanceCounter(subject, CODE, speeds * KMH, 3, jobs=2)
+    if screened:
+        counter.tabulate(population, 10**9, target, lambda *_: None)
+    return counter.count(population, lambda *_: None)
+
+
+def assert_same_counts(screened, direct, target=40):
+    assert direct.at_speed.sum() > 1000
+    assert np.array_equal(screened.at_speed, direct.at_speed)
+    assert np.array_equal(screened.first, direct.first)
+    for ours, theirs in zip(screened.train_first, direct.train_first, strict=True):
+        assert np.array_equal(
+            np.minimum(ours.cumsum(), target), np.minimum(theirs.cumsum(), target)
+        )
+
+
+@pytest.mark.parametrize("sample", ["canelas", "fails"])
+def test_screening_counts_equal_direct_solving(sample):
+    subject = read_input(SAMPLES / f"{sample}.xlsx").bridges[0]
+    subject = subject if subject.variables else with_default_scatter(subject, CODE)
+    speeds = np.arange(144, 421, 6)
+    screened = counts(subject, 1500, speeds, screened=True)
+    assert_same_counts(screened, counts(subject, 1500, speeds, screened=False))
+    assert 0 < screened.solved < 0.05 * 1500 * len(speeds) * 10
+
+
+def test_a_margin_that_proves_too_narrow_is_widened(tmp_path, monkeypatch):
+    monkeypatch.setattr(exceedance, "_MARGIN", 0.002)
+    monkeypatch.setattr(exceedance, "_PROBE_SAMPLES", 1)
+    subject, speeds = with_default_scatter(read_bridge(tmp_path), CODE), np.arange(270, 330, 5)
+    screened = counts(subject, 1500, speeds, screened=True)
+    assert screened.largest_share_of_margin <= 0.8
+    assert_same_counts(screened, counts(subject, 1500, speeds, screened=False))
+
+
+def test_pf_follows_the_closed_form_when_only_the_model_uncertainty_is_random(tmp_path):
+    result = run(tmp_path, [variable("model_uncertainty", "normal", std=0.2)], samples=50_000)
+    scatter, trains = result.probabilistic, result.deterministic.trains
+    peaks = np.array([train.acceleration_m_s2 for train in trains.values()])
+
+    def exceedance_of(acceleration):
+        return norm.sf((7 / acceleration - 1) / 0.2)
+
+    at_speed, up_to = (
+        exceedance_of(peaks.max(axis=0)),
+        exceedance_of(np.maximum.accumulate(peaks, axis=1)),
+    )
+    assert scatter.pf_at_speed == pytest.approx(at_speed, rel=0.04, abs=4e-5)
+    assert scatter.pf_up_to_speed == pytest.approx(up_to.max(axis=0), rel=0.04, abs=4e-5)
+    for (name, train), own in zip(scatter.trains.items(), up_to, strict=True):
+        expected = scatter.speeds_kmh[(own >= 1e-4).argmax()]
+        assert train.critical_speed_kmh == pytest.approx(expected, abs=1)
+        design = trains[name].acceleration_m_s2[scatter.speeds_kmh.index(train.critical_speed_kmh)]
+        assert result.safety_factors.trains[name].partial_factor == pytest.approx(7 / design)
+
+
+def test_limits_and_intervals_follow_from_the_counts(tmp_path):
+    result = run(tmp_path, None, deck={"target_pf": 0.01})
+    scatter = result.probabilistic
+    pf, (low, high) = (
+        np.array(scatter.pf_up_to_speed),
+        np.transpose(scatter.pf_up_to_speed_interval),
+    )
+    assert np.all(np.diff(pf) >= 0)
+    assert np.all((low <= pf) & (pf <= high) & (pf >= scatter.pf_at_speed))
+    assert scatter.speed_limit_kmh == max(np.array(scatter.speeds_kmh)[pf < 0.01])
+    assert scatter.confident_speed_limit_kmh == max(np.array(scatter.speeds_kmh)[high < 0.01])
+    assert result.safety_factors.probabilistic.line_speed_kmh == scatter.speed_limit_kmh // 1.2
+    at = int(np.argmax(pf > 0.1))
+    assert scatter.beta_up_to_speed[at] == pytest.approx(norm.isf(pf[at]))
+    assert scatter.default_variables
+    assert any("default scatter" in warning for warning in result.warnings)
+
+
+def test_with_no_failure_there_is_an_upper_bound_and_a_warning(tmp_path):
+    result = run(tmp_path, None, samples=500, deck={"max_speed": 192})
+    scatter = result.probabilistic
+    assert scatter.pf_up_to_speed_interval[-1] == [0, pytest.approx(1 - 0.025 ** (1 / 500))]
+    assert (scatter.speed_limit_kmh, scatter.beta_up_to_speed[-1]) == (None, None)
+    assert (scatter.enough_samples, scatter.target_at_design_speed) == (False, "undecided")
+    assert any("too few" in warning for warning in result.warnings)
+
+
+def test_a_coarse_listing_changes_no_probability(tmp_path):
+    fine = run(tmp_path, None).probabilistic
+    coarse = run(tmp_path, None, deck={"min_speed": 290, "speed_step": 20}).probabilistic
+    assert coarse.speeds_kmh == [192, 290, 310, 330]
+    assert coarse.pf_up_to_speed == [fine.pf_up_to_speed[int(v) - 144] for v in coarse.speeds_kmh]
+
+
+def test_impossible_samples_are_left_out_and_reported(tmp_path):
+    result = run(tmp_path, [variable("damping", "normal", unit="%", mean=1, std=1)])
+    scatter = result.probabilistic
+    assert scatter.impossible_samples == pytest.approx(2000 * norm.cdf(-1), abs=1)
+    assert scatter.pf_up_to_speed[-1] == scatter.failures_up_to_speed[-1] / (
+        2000 - scatter.impossible_samples
+    )
+    assert any("negative damping" in warning for warning in result.warnings)
+
+
+def test_there_is_no_result_when_most_samples_are_impossible(tmp_path):
+    scatter = [variable("x", "normal", mean=0, std=1)]
+    result = run(tmp_path, scatter, deck={"mass [kg/m]": "14000 * sqrt(1 - 100 * x^2)"})
+    assert result.probabilistic is None
+    assert any("most samples are impossible" in warning for warning in result.warnings)
+
+
+def test_the_same_seed_gives_the_same_numbers_on_any_number_of_jobs(tmp_path, monkeypatch):
+    monkeypatch.setattr(sampling, "BLOCK_SIZE", 900)
+    deck = {"bearing_stiffness [MN/m]": 8000}
+    one, three, other = (
+        run(tmp_path, None, deck=deck, jobs=j, seed=s) for j, s in ((1, 7), (3, 7), (3, 8))
+    )
+    assert one == three
+    assert one.probabilistic.pf_at_speed != other.probabilistic.pf_at_speed
+    assert one.probabilistic.failures_up_to_speed[-1] > 1800
+
+
+def test_a_random_span_is_solved_directly(tmp_path):
+    result = run(tmp_path, [variable("span", "uniform", min=11, max=13)], samples=40)
+    assert result.probabilistic.screening is None
+    assert len(set(result.probabilistic.failures_up_to_speed)) > 10
+
+
+def test_a_formula_scatters_like_the_parameter_it_stands_for(tmp_path):
+    direct = run(tmp_path, [variable("mass", "normal", cov=0.05)]).probabilistic
+    own = [variable("m", "normal", mean=14, std=0.7)]
+    by_formula = run(tmp_path, own, deck={"mass [t/m]": "m"}).probabilistic
+    assert replace(by_formula, variables=[]).pf_at_speed == direct.pf_at_speed
+
+
+def test_a_random_frequency_keeps_its_distribution_on_bearings(tmp_path):
+    deck = bridge({"EI [N m2]": None, "frequency": 8, "bearing_stiffness [MN/m]": 900})
+    rows = [variable("frequency", "normal", std=0.3), variable("mass", "normal", cov=0.05)]
+    population, _ = draw(
+        read_bridge(tmp_path, deck, variables=rows),
+        CODE,
+        next(sampling.unit_blocks("lhs", 4000, 2, 1)),
+    )
+    assert (population.frequency.mean(), population.frequency.std()) == pytest.approx(
+        (8, 0.3), rel=0.002
+    )

@@ -1,0 +1,46 @@
+"""Default settings against other programs' figures; tests/data/README.md gives their origin."""
+
+import math
+
+import pytest
+from helpers import DATA, PROBABILITY_CASES, probability_input, table
+
+import checker
+
+
+@pytest.fixture(scope="module")
+def results():
+    assessment = checker.check(DATA / "bridges.csv", probabilistic=False)
+    return {result.name: result for result in assessment.bridges}
+
+
+NAMES = [row["name"] for row in table("bridges.csv")]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_frequencies(results, name):
+    expected = [float(r["frequency_hz"]) for r in table("frequencies.csv") if r["bridge"] == name]
+    assert results[name].frequencies_hz == pytest.approx(expected, rel=0.001)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_peaks(results, name):
+    tolerance = 0.02 if name.startswith("bearings") else 0.01
+    result = results[name].deterministic
+    rows = [row for row in table("peaks.csv") if row["bridge"] == name]
+    assert len(rows) == 32
+    for row in rows:
+        at = result.speeds_kmh.index(float(row["speed_kmh"]))
+        for key in ("acceleration_m_s2", "displacement_mm"):
+            ours = getattr(result.trains[row["train"]], key)[at]
+            assert ours == pytest.approx(float(row[key]), rel=tolerance), row
+
+
+@pytest.mark.parametrize("case", PROBABILITY_CASES, ids=lambda case: case["name"])
+def test_failure_probability(tmp_path, case):
+    result = checker.check(probability_input(tmp_path, case)).bridges[0].probabilistic
+    for key in ("pf_up_to_speed", "pf_at_speed"):
+        for speed, expected in zip(case["speeds_kmh"], case[key], strict=True):
+            ours = getattr(result, key)[result.speeds_kmh.index(speed)]
+            sampling_error = 1.96 * math.sqrt(expected / result.samples)
+            assert abs(ours - expected) <= 0.15 * expected + sampling_error, (key, speed)
