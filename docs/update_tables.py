@@ -1,0 +1,37 @@
+"""Rewrites the parameter tables of input.md from their declarations: python docs/update_tables.py"""
+
+import re
+from pathlib import Path
+
+from checker.model import parameters
+
+PAGE = Path(__file__).with_name("input.md")
+
+
+def table(name):
+    lines = ["| Name | Meaning | Values | If blank |", "|---|---|---|---|"]
+    for parameter in getattr(parameters, name).values():
+        values = ", ".join(f"`{choice}`" for choice in parameter.choices)
+        if parameter.unit:
+            unit = "" if parameter.unit == "-" else f" {parameter.unit}"
+            low, high = (
+                f"{limit:.0f}" if parameter.whole else f"{limit:g}" for limit in parameter.limits
+            )
+            values = f"{low} to {high}{unit}"
+        lines.append(
+            f"| `{parameter.name}` | {parameter.help} | {values} | {parameter.default_text} |"
+        )
+    return "\n".join(lines)
+
+
+def updated(text):
+    return re.sub(
+        r"<!-- (\w+) -->\n.*?<!-- end -->",
+        lambda match: f"<!-- {match[1]} -->\n{table(match[1])}\n<!-- end -->",
+        text,
+        flags=re.DOTALL,
+    )
+
+
+if __name__ == "__main__":
+    PAGE.write_text(updated(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
