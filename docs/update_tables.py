@@ -1,4 +1,4 @@
-"""Rewrites the parameter tables of input.md from their declarations: python docs/update_tables.py"""
+"""Rewrites the parameter tables of input.md from the code: python docs/update_tables.py"""
 
 import re
 from pathlib import Path

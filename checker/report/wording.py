@@ -68,5 +68,19 @@ def _limit_of(limit: SpeedLimit, value: float | None, bridge: BridgeAssessment, 
         if value == 0:
             return f"below {int(bridge.deterministic.lowest_speed_kmh / over + 1e-6)}"
         if not scatter.enough_samples:
-            return f"{text}, unproven"
+            text += ", unproven"
     return f"{text}, provisional" if bridge.provisional else text
+
+
+def shared_notes(bridges: list[BridgeAssessment]) -> list[str]:
+    """Each warning once, after the numbers of the bridges that have it; the rarest first."""
+    numbers: dict[str, list[str]] = {}
+    for number, bridge in enumerate(bridges, 1):
+        for warning in bridge.warnings:
+            numbers.setdefault(warning, []).append(str(number))
+    return [
+        f"All bridges: {warning}"
+        if len(found) == len(bridges)
+        else f"Bridge{'s' * (len(found) > 1)} {', '.join(found)}: {warning}"
+        for warning, found in sorted(numbers.items(), key=lambda item: len(item[1]))
+    ]
