@@ -25,6 +25,7 @@ def check(
     method: str | None = None,
     rules: str | PathLike[str] | None = None,
     probabilistic: bool = True,
+    compare_methods: bool | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Assessment:
@@ -45,7 +46,7 @@ def check(
             remedy = f"Give a whole number from {low} to {high:,}."
             findings.add(refusal(f"--{name}", f"{value!r} cannot be used.", remedy))
     if method is not None and method not in METHODS:
-        cause = f"{method!r} is not a method of this version."
+        cause = f"{method!r} is not a method."
         findings.add(refusal("--method", cause, f"Use one of: {', '.join(METHODS)}."))
     with findings.collecting():
         given = read_input(Path(path), None if rules is None else fspath(rules))
@@ -62,10 +63,11 @@ def check(
 
         settings = Settings(
             rules=given.rules,
-            samples=int(samples or given.samples),
+            samples=given.samples if samples is None else int(samples),
             seed=seed,
             method=method or given.method,
             probabilistic=probabilistic,
+            compare_methods=given.compare_methods if compare_methods is None else compare_methods,
             jobs=jobs or available_cores(),
             progress=report,
         )

@@ -6,6 +6,7 @@ from checker.inputs.template import write_workbook
 
 HERE = Path(__file__).parent
 BRIDGE_TABLE, TRACK_TABLE = "Rocha (2015), Table 4.4", "Rocha (2015), Table 4.5"
+FORM_STUDY = "Allahvirdizadeh, Andersson and Karoumi (2020), Table 1"
 
 
 def normal(name: str, unit: str, mean: float, std: float, note: str) -> dict:
@@ -95,4 +96,83 @@ write_workbook(
             "line_speed": 250,
         }
     ],
+)
+
+# docs/validation.md says where each figure comes from.
+write_workbook(
+    HERE / "line-sampling-beam.xlsx",
+    {
+        "title": "The 17.5 m beam of the line-sampling study",
+        "revision": "A",
+        "compare_methods": "yes",
+    },
+    [
+        {
+            "name": "Beam, 17.5 m",
+            "span": 17.5,
+            "frequency": "bilinear(T, 2.5, 5.03, -0.02, -0.004)",
+            "mass": 47700,
+            "damping": 1,
+            "deck_type": "steel",
+            "track": "ballasted",
+            "line_speed": 255,
+            "track_maintenance": "ignore",
+            "load_distribution": "none",
+            "modes": 5,
+            "max_speed": 330,
+        }
+    ],
+    [
+        {"parameter": "T", "unit": "°C", "distribution": "gumbel_min", "mean": 8.97, "cov": 1.02},
+        {"parameter": "damping", "distribution": "lognormal", "cov": 0.66},
+    ],
+)
+write_workbook(
+    HERE / "random-train.xlsx",
+    {"title": "An invented slab under a random articulated train", "revision": "A"},
+    [
+        {
+            "name": "Slab, 15 m",
+            "span": 15,
+            "E": 30,
+            "I": 0.9,
+            "mass": 21000,
+            "deck_type": "reinforced concrete",
+            "track": "ballasted",
+            "line_speed": 200,
+            "load_distribution": "wavelength",
+            "trains": "Articulated",
+            "max_speed": 360,
+        }
+    ],
+    [
+        {"parameter": "E", "distribution": "lognormal", "cov": 0.08},
+        {"parameter": "mass", "distribution": "normal", "cov": 0.04},
+        {"parameter": "damping", "unit": "%", "distribution": "lognormal", "std": 0.3},
+        {
+            "parameter": "acceleration_limit",
+            "unit": "m/s2",
+            "distribution": "triangular",
+            "min": 6,
+            "mode": 7,
+            "max": 8,
+            "Notes": FORM_STUDY,
+        },
+        {"parameter": "N", "distribution": "integer", "min": 11, "max": 18, "Notes": FORM_STUDY},
+        uniform("D", "m", 18, 27, FORM_STUDY),
+        uniform("d", "m", 2.5, 3.5, FORM_STUDY),
+        uniform("seats_taken", "%", 0, 100, FORM_STUDY),
+    ],
+    [
+        {
+            "train": "Articulated",
+            "type": "articulated",
+            "coaches": "N",
+            "coach_length": "D",
+            "wheelbase": "d",
+            "axle_load": 170,
+            "occupancy": "seats_taken",
+        }
+    ],
+    [{"variable_1": "E", "variable_2": "mass", "correlation": 0.3}],
 )

@@ -64,7 +64,7 @@ def test_intervals_cover_the_true_probability(method):
 
 
 def test_an_estimate_over_several_blocks():
-    result = estimate(margin, RESISTANCE_AND_LOAD, samples=600_001)
+    result = estimate(margin, RESISTANCE_AND_LOAD, "lhs", samples=600_001)
     assert result.beta == pytest.approx(2, abs=0.01)
     assert (result.evaluations, result.converged, result.method) == (600_001, True, "lhs")
 

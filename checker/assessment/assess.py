@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from checker.assessment.cautions import cautions
-from checker.assessment.checks import checks_of, checks_of_continuous, lacks_a_load_case, verdict_of
+from checker.assessment.checks import checks_of, checks_of_continuous, is_provisional, verdict_of
 from checker.assessment.comparison import safety_factors
 from checker.assessment.deck import Deck, structural_damping
 from checker.assessment.deterministic import deterministic_result
-from checker.assessment.probabilistic import probabilistic_result
+from checker.assessment.probability.probabilistic import probabilistic_result
 from checker.assessment.results import BridgeAssessment, Check, RulesUsed, RuleUsed, TrainSummary
 from checker.assessment.settings import Settings
 from checker.assessment.speed_grid import lowest_checked
@@ -56,7 +56,7 @@ def _described(bridge: Bridge, checks: list[Check], warnings: list[str]) -> Brid
     return BridgeAssessment(
         name=bridge.name,
         verdict=verdict_of(checks),
-        provisional=lacks_a_load_case(checks),
+        provisional=is_provisional(checks),
         warnings=[*(check.note for check in checks if check.note), *bridge.notes, *warnings],
         spans_m=list(bridge.spans),
         deck_type=bridge.deck_type,
@@ -83,6 +83,8 @@ def _with_rule_values(bridge: Bridge, rules: RuleSet, nominal: Deck) -> list[Ent
         "modes": (nominal.required_modes, "-"),
         "min_speed": (float(in_kmh(lowest_checked(bridge, rules))), "km/h"),
         "target_pf": (rules["reliability"]["target_pf"], "-"),
+        "second_limit": (rules["second_target"]["limit_m_s2"], "m/s2"),
+        "second_target_pf": (rules["second_target"]["target_pf"], "-"),
     }
     return [
         replace(entry, value=given[entry.parameter][0], unit=given[entry.parameter][1])
@@ -93,9 +95,9 @@ def _with_rule_values(bridge: Bridge, rules: RuleSet, nominal: Deck) -> list[Ent
 
 
 def train_summary(train: Train) -> TrainSummary:
-    loads = train.loads
+    loads, positions = [load / 1e3 for load in train.loads], [round(x, 9) for x in train.positions]
     return TrainSummary(
-        train.name, len(loads), train.length, max(loads) / 1e3, sum(loads) / 1e3, train.source
+        train.name, len(loads), train.length, max(loads), sum(loads), train.source, positions, loads
     )
 
 

@@ -1,15 +1,15 @@
 """What a reader must know before relying on the code check."""
 
-import math
-
 from checker.assessment.deck import Deck
-from checker.assessment.results import Deterministic, Probabilistic, SafetyFactors
+from checker.assessment.results import Deterministic, Probabilistic, SafetyFactors, SpeedLimit
 from checker.assessment.sweep import Sweep
+from checker.model.speeds import KMH, in_kmh, whole_kmh_below
 from checker.rules import clauses
-from checker.rules.ruleset import BASE
+from checker.rules.ruleset import BASE, shipped
 
 _NUMERICAL_ACCURACY = 0.005
 _AT_A_SUPPORT = 0.4
+_STRONG_WAVELENGTH = 8.0  # metres: about a third of a coach
 
 
 def cautions(
@@ -24,6 +24,9 @@ def cautions(
         )
     if result.utilisation <= 1:
         found += _against_a_pass(sweep, result, probabilistic)
+    found += _masses_between(sweep, result, factors.rule_sets[0])
+    if all(deck.mass != result.governing_passage.mass_kg_m for deck in sweep.cases):
+        found.append("Both of the code's mass cases meet the limit, but the nominal mass does not.")
     if result.governing_speed_kmh < result.speeds_kmh[0]:
         found.append(
             f"The governing speed is below min_speed. The check starts at "
@@ -58,31 +61,54 @@ def _against_a_pass(
             "The code's limit is met, but with the scatter allowed for, the probability of "
             "exceeding the physical limit by the design speed is above the target."
         )
-    if len(sweep.decks) > 1:
-        mass, train, acceleration = _worst_mass_between(sweep)
-        if acceleration > result.limit_m_s2:
-            found.append(
-                f"Both mass cases meet the limit, but a mass between them does not: at "
-                f"{mass:,.0f} kg/m, {train} gives {acceleration:.2f} m/s² at the design speed."
-            )
-    return found
+    return found + _below_the_range(sweep, result)
 
 
-def _worst_mass_between(sweep: Sweep) -> tuple[float, str, float]:
+def _below_the_range(sweep: Sweep, result: Deterministic) -> list[str]:
+    """A deck of low frequency can meet the trains' main resonances below the code's range."""
+    start = sweep.lowest
+    if start / sweep.decks[-1].frequencies[0] < _STRONG_WAVELENGTH:
+        return []
+    peak, speed, curve = sweep.worst(sweep.scan(whole_kmh_below(start / 2), start))
+    if peak <= result.limit_m_s2:
+        return []
+    return [
+        f"Below the code's range the limit is exceeded: {sweep.bridge.trains[curve.train].name} "
+        f"gives {peak:.2f} m/s² at {in_kmh(speed):.0f} km/h. To count that, lower min_speed."
+    ]
+
+
+def _masses_between(sweep: Sweep, result: Deterministic, limit: SpeedLimit) -> list[str]:
+    """Checked at the design speed of a bridge that passes, and at the highest speed permitted."""
+    permitted = result.speeds_kmh[-1] if limit.train_speed_kmh is None else limit.train_speed_kmh
+    speeds = {"the design speed": sweep.design_speed} if result.utilisation <= 1 else {}
+    speeds["the highest train speed permitted"] = permitted * KMH
+    for label, speed in speeds.items():
+        if len(sweep.cases) > 1 and speed > sweep.lowest:
+            mass, train, acceleration = _worst_mass_between(sweep, speed)
+            if acceleration > result.limit_m_s2:
+                return [
+                    f"Both mass cases meet the limit at {label}, {in_kmh(speed):g} km/h, but "
+                    f"a mass between them does not: at {mass:,.0f} kg/m, {train} gives "
+                    f"{acceleration:.2f} m/s²."
+                ]
+    return []
+
+
+def _worst_mass_between(sweep: Sweep, speed: float) -> tuple[float, str, float]:
     """A lighter deck meets a peak of the heavy one at a higher speed, and responds more to it.
 
-    So the worst mass between the two cases is one that moves a peak onto the design speed.
+    So the worst mass between the two cases is one that moves a peak onto this speed.
     """
-    (light, heavy), design = sweep.decks, sweep.design_speed
+    light, heavy = sweep.cases
     best = (0.0, heavy.mass, 0)
     for curve in (curve for curve in sweep.curves if curve.deck is heavy):
-        slowest = design * math.sqrt(light.mass / heavy.mass)
-        inside = (curve.speeds >= slowest) & (curve.speeds <= design)
-        masses = heavy.mass * (curve.speeds[inside] / design) ** 2
-        scaled = curve.acceleration[inside] * heavy.mass / masses
-        best = max(best, (float(scaled.max()), float(masses[scaled.argmax()]), curve.train))
+        masses = heavy.mass * (curve.speeds / speed) ** 2
+        scaled = curve.acceleration / masses * ((masses >= light.mass) & (masses <= heavy.mass))
+        if scaled.any():
+            best = max(best, (float(scaled.max()), float(masses[scaled.argmax()]), curve.train))
     _, mass, train = best
-    acceleration, _ = Deck(sweep.bridge, sweep.rules, mass).peaks(train, design)
+    acceleration, _ = Deck(sweep.bridge, sweep.rules, mass).peaks(train, speed)
     return mass, sweep.bridge.trains[train].name, float(acceleration)
 
 
@@ -94,6 +120,11 @@ def _departures(sweep: Sweep) -> list[str]:
             "One mass was checked. The code asks for a lower and an upper bound: give mass_min "
             "and mass_max."
         )
+    elif blank := [e for e in bridge.entries if e.parameter.startswith("mass_") and not e.cell]:
+        found.append(f"{blank[0].parameter} was not given, so mass stands in for that mass case.")
+    limit = clauses.acceleration_limit(sweep.rules, bridge.track)
+    if limit >= (physical := clauses.physical_limit(shipped(BASE), bridge.track)):
+        found.append(f"The rule set's limit leaves no margin to the physical {physical:g} m/s².")
     lower_bound = clauses.code_damping(sweep.rules, bridge.deck_type, bridge.span)
     if bridge.damping is not None and bridge.damping > lower_bound + 5e-5:
         found.append(
@@ -105,6 +136,8 @@ def _departures(sweep: Sweep) -> list[str]:
             "Additional damping is included. It can overstate the benefit of train-bridge "
             "interaction."
         )
+    if bridge.load_distribution == "wavelength":
+        found.append("Accelerations are reduced by the factor R(λ), which is not a code rule.")
     if bridge.track_maintenance == "ignore":
         found.append("Track defects are ignored: the code's factor for them is not applied.")
     return found

@@ -1,5 +1,7 @@
 """The list of checks, made or not, and the verdict that follows from it."""
 
+from dataclasses import replace
+
 from checker.assessment.results import Check, Deterministic, Verdict
 from checker.assessment.sweep import Sweep
 from checker.model.bridge import Bridge
@@ -11,14 +13,19 @@ _ACCELERATION, _HSLM_B = "deck_acceleration", "hslm_b"
 
 
 def verdict_of(checks: list[Check]) -> Verdict:
-    """A failure stands whatever is missing. Without one, a missing load case blocks a pass."""
+    """A failure stands whatever is missing. A pass needs an analysis, with HSLM-B if due.
+
+    Which HSLM-A trains and modes to use is the user's choice, and only makes a pass provisional.
+    """
     if any(check.status == "fail" for check in checks):
         return "fail"
-    return "incomplete" if lacks_a_load_case(checks) else "pass"
+    missing = {check.id for check in checks if check.status == "not checked"}
+    return "incomplete" if missing & {_ACCELERATION, _HSLM_B} else "pass"
 
 
-def lacks_a_load_case(checks: list[Check]) -> bool:
-    return any(c.status == "not checked" and c.id in (_ACCELERATION, _HSLM_B) for c in checks)
+def is_provisional(checks: list[Check]) -> bool:
+    """Whether the acceleration check itself lacks something that the code asks for."""
+    return any(c.status == "not checked" and c.id not in outside_scope() for c in checks)
 
 
 def checks_of(sweep: Sweep, result: Deterministic) -> list[Check]:
@@ -54,6 +61,8 @@ def checks_of(sweep: Sweep, result: Deterministic) -> list[Check]:
         )
         clause = rules["mode_cutoff"].clause
         checks.append(Check("higher_modes", "Higher modes", clause, "not checked", note=note))
+    if len(checks) > 1:
+        checks[0] = replace(checks[0], title=f"{checks[0].title}, for the cases that were run")
     return checks + _outside_scope()
 
 

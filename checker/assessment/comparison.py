@@ -1,9 +1,18 @@
 """Speed limits under each rule set beside the probabilistic one, and the partial factors."""
 
+import math
+from decimal import Decimal
+
 from checker.assessment.deterministic import line_speed_kmh
-from checker.assessment.results import PartialFactor, Probabilistic, SafetyFactors, SpeedLimit
+from checker.assessment.results import (
+    PartialFactor,
+    Probabilistic,
+    SafetyFactors,
+    SecondTarget,
+    SpeedLimit,
+)
 from checker.assessment.sweep import Sweep, lowest_of
-from checker.model.speeds import KMH, in_kmh, whole_kmh_below
+from checker.model.speeds import KMH, in_kmh
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet, shipped, shipped_names
 
@@ -16,22 +25,28 @@ def safety_factors(sweep: Sweep, probabilistic: Probabilistic | None, jobs: int)
             sweeps.append(Sweep(bridge, rules, jobs))
         limits.append(_rule_set_limit(sweeps[-1], rules))
     if probabilistic is None:
-        return SafetyFactors(clauses.physical_limit(chosen, bridge.track), limits, None, {})
+        return SafetyFactors(clauses.physical_limit(chosen, bridge.track), limits, None, None, {})
 
-    physical, speed = probabilistic.physical_limit_m_s2, probabilistic.speed_limit_kmh
-    by_probability = SpeedLimit(
-        name="probabilistic",
-        title=f"Probability of exceedance below {probabilistic.target_pf:g}",
-        limit_m_s2=physical,
-        speed_factor=chosen["design_speed"]["factor"],
-        train_speed_kmh=speed,
-        line_speed_kmh=line_speed_kmh(sweep, None if speed is None else speed * KMH),
-    )
+    def by_probability(name: str, limit: float, result: Probabilistic | SecondTarget) -> SpeedLimit:
+        speed = result.speed_limit_kmh
+        return SpeedLimit(
+            name=name,
+            title=f"Probability of exceedance below {Decimal(f'{result.target_pf:.3g}'):f}",
+            limit_m_s2=limit,
+            speed_factor=chosen["design_speed"]["factor"],
+            train_speed_kmh=speed,
+            line_speed_kmh=line_speed_kmh(sweep, None if speed is None else speed * KMH),
+            converged=result.converged,
+        )
+
+    physical, second = probabilistic.physical_limit_m_s2, probabilistic.second_target
     factors = {
         name: _partial_factor(sweep, index, train.critical_speed_kmh, physical)
         for index, (name, train) in enumerate(probabilistic.trains.items())
     }
-    return SafetyFactors(physical, limits, by_probability, factors)
+    first_limit = by_probability("probabilistic", physical, probabilistic)
+    second_limit = by_probability("second target", second.limit_m_s2, second) if second else None
+    return SafetyFactors(physical, limits, first_limit, second_limit, factors)
 
 
 def _rule_set_limit(sweep: Sweep, rules: RuleSet) -> SpeedLimit:
@@ -43,10 +58,10 @@ def _rule_set_limit(sweep: Sweep, rules: RuleSet) -> SpeedLimit:
         title=rules.title,
         limit_m_s2=limit,
         speed_factor=rules["design_speed"]["factor"],
-        train_speed_kmh=None if speed is None else float(in_kmh(whole_kmh_below(speed))),
+        train_speed_kmh=None if speed is None else math.floor(10 * in_kmh(speed) + 1e-6) / 10,
         line_speed_kmh=line_speed_kmh(sweep, speed),
         implied_factor=clauses.physical_limit(rules, track) / limit,
-        utilisation=sweep.worst(sweep.curves)[0] / limit,
+        utilisation=sweep.worst(sweep.deciding(limit))[0] / limit,
     )
 
 
@@ -55,5 +70,5 @@ def _partial_factor(
 ) -> PartialFactor:
     if critical_kmh is None:
         return PartialFactor(None, None, None)
-    design = max(float(deck.peaks(train, critical_kmh * KMH)[0]) for deck in sweep.decks)
+    design = max(float(deck.peaks(train, critical_kmh * KMH)[0]) for deck in sweep.cases)
     return PartialFactor(critical_kmh, design, physical_limit / design)

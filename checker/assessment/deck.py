@@ -20,6 +20,9 @@ from checker.model.train import Train
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
 
+_MOST_MODE_STEPS = 2e7
+"""Of one passage: its load table is then about 1 GB."""
+
 
 def structural_damping(bridge: Bridge, rules: RuleSet) -> float:
     if bridge.damping is not None:
@@ -32,10 +35,17 @@ def added_damping(bridge: Bridge, rules: RuleSet, span: ArrayLike) -> Floats:
 
 
 def loads_on_deck(bridge: Bridge, rules: RuleSet, sleeper_spacing: float) -> list[Train]:
-    if bridge.load_distribution == "none":
+    if bridge.load_distribution != "sleepers":
         return list(bridge.trains)
     shares = rules["load_distribution"]["shares"]
     return [train.spread(shares, sleeper_spacing) for train in bridge.trains]
+
+
+def spreading_factor(bridge: Bridge, rules: RuleSet, wavelength: ArrayLike) -> Floats:
+    """What the accelerations under `loads_on_deck` are multiplied by."""
+    if bridge.load_distribution != "wavelength":
+        return np.ones(())
+    return clauses.load_spreading(rules, wavelength)
 
 
 def code_frequencies(bridge: Bridge, rules: RuleSet, mass: float) -> Floats:
@@ -50,6 +60,13 @@ def code_frequencies(bridge: Bridge, rules: RuleSet, mass: float) -> Floats:
         if frequencies[-1] > cutoff:
             return frequencies[frequencies <= cutoff]
         count *= 2
+
+
+def slowest_affordable(bridge: Bridge, frequencies: Floats) -> float:
+    """The speed below which one passage would need too many steps."""
+    distance = bridge.span + max(train.length for train in bridge.trains)
+    steps_per_second = frequencies[-1] * FINE.steps_per_period * len(frequencies)
+    return float(distance * steps_per_second / _MOST_MODE_STEPS)
 
 
 class Deck:
@@ -80,12 +97,15 @@ class Deck:
         wavelength = np.divide(speed, self.frequencies[0])
         unit = self._solver.peaks(train, wavelength, self.damping, jobs=jobs)
         factor = self.track_factor(speed)
-        return unit[0] * factor / self.mass, unit[1] * factor / self._modal_stiffness
+        spreading = spreading_factor(self.bridge, self.rules, wavelength)
+        return unit[0] * spreading * factor / self.mass, unit[1] * factor / self._modal_stiffness
 
     def passage(self, train: int, speed: float) -> Passage:
-        history = self._solver.history(train, speed / self.frequencies[0], self.damping)
+        wavelength = speed / self.frequencies[0]
+        history = self._solver.history(train, wavelength, self.damping)
+        spreading = float(spreading_factor(self.bridge, self.rules, wavelength))
         factor = float(self.track_factor(speed))
-        modal_acceleration = history.acceleration * (factor / self.mass)
+        modal_acceleration = history.acceleration * (spreading * factor / self.mass)
         modal_displacement = history.pseudo_acceleration * (1e3 * factor / self._modal_stiffness)
         sections = self._solver.sections
         shapes = self.modes.at(sections)
@@ -100,6 +120,7 @@ class Deck:
             frequencies_hz=self.frequencies.tolist(),
             damping_percent=100 * self.damping,
             track_defect_factor=factor,
+            load_spreading_factor=spreading,
             peak_acceleration_m_s2=float(accelerations[worst]),
             peak_acceleration_position_m=float(sections[worst] * self.bridge.span),
             peak_displacement_mm=float(displacements.max()),

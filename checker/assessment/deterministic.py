@@ -3,7 +3,7 @@
 import numpy as np
 
 from checker.assessment.results import Deterministic, MassCase, TrainResponse
-from checker.assessment.sweep import Sweep, lowest_of
+from checker.assessment.sweep import Curve, Sweep, lowest_of
 from checker.model.speeds import in_kmh, merged
 from checker.rules import clauses
 
@@ -22,11 +22,14 @@ def deterministic_result(sweep: Sweep) -> Deterministic:
     bridge = sweep.bridge
     limit = clauses.acceleration_limit(sweep.rules, bridge.track)
     speed_limits = sweep.speed_limits(limit)
+    curves = sweep.deciding(limit)
     trains = {
-        train.name: _train_response(sweep, index, speed_limits[index])
+        train.name: _train_response(
+            sweep, [c for c in curves if c.train == index], speed_limits[index]
+        )
         for index, train in enumerate(bridge.trains)
     }
-    acceleration, speed, curve = sweep.worst(sweep.curves)
+    acceleration, speed, curve = sweep.worst(curves)
     return Deterministic(
         line_speed_kmh=float(in_kmh(bridge.line_speed)),
         lowest_speed_kmh=float(in_kmh(sweep.lowest)),
@@ -53,8 +56,7 @@ def deterministic_result(sweep: Sweep) -> Deterministic:
     )
 
 
-def _train_response(sweep: Sweep, train: int, speed_limit: float | None) -> TrainResponse:
-    curves = [curve for curve in sweep.curves if curve.train == train]
+def _train_response(sweep: Sweep, curves: list[Curve], speed_limit: float | None) -> TrainResponse:
     scanned = merged(*(curve.speeds for curve in curves))
     # Every curve holds the listed speeds, so those values are solved ones, not interpolated.
     acceleration = np.max([np.interp(scanned, c.speeds, c.acceleration) for c in curves], axis=0)

@@ -1,13 +1,17 @@
 """The results. Attribute names are the keys of results.json, and carry their units."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from checker.model.arrays import Floats
 from checker.model.bridge import Entry, Project
 
+if TYPE_CHECKING:
+    from checker.reliability.result import TailFit
+
 Verdict = Literal["pass", "fail", "incomplete"]
+Standing = Literal["met", "missed", "undecided"]
 Status = Literal["pass", "fail", "not checked"]
 
 
@@ -50,6 +54,7 @@ class Passage:
     frequencies_hz: list[float]
     damping_percent: float
     track_defect_factor: float
+    load_spreading_factor: float
     peak_acceleration_m_s2: float
     peak_acceleration_position_m: float
     peak_displacement_mm: float
@@ -121,8 +126,72 @@ class Screened:
 
     table_passages: int
     confirmed_passages: int
+    confirmed_at_every_speed: bool
     largest_error_percent: float
     largest_share_of_margin: float
+
+
+@dataclass(frozen=True)
+class Correlation:
+    variable_1: str
+    variable_2: str
+    correlation: float
+
+
+@dataclass(frozen=True)
+class PointEstimate:
+    """pf up to one speed, by one method."""
+
+    speed_kmh: float
+    method: str
+    pf: float
+    interval: list[float]
+    beta: float | None
+    evaluations: int
+    converged: bool
+    notes: list[str]
+    history: Sequence[tuple[int, float]] = field(repr=False, compare=False, metadata=_FOR_FIGURES)
+    tail: "TailFit | None" = field(repr=False, compare=False, metadata=_FOR_FIGURES)
+
+
+@dataclass(frozen=True)
+class SecondTarget:
+    limit_m_s2: float
+    target_pf: float
+    speed_limit_kmh: float | None
+    converged: bool
+    target_at_design_speed: Standing
+    at_design_speed: PointEstimate
+    estimates: list[PointEstimate]
+
+
+@dataclass(frozen=True)
+class MeanProbability:
+    from_kmh: float
+    to_kmh: float
+    pf: float
+    interval: list[float]
+
+
+@dataclass(frozen=True)
+class Influence:
+    name: str
+    importance: float
+    correlation: float
+    correlation_by_speed: list[float]
+    direction_cosine: float | None
+    omission_factor: float | None
+    design_value: float | None
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    speed_kmh: float
+    correlation_speeds_kmh: list[float]
+    form: PointEstimate
+    design_points: int
+    variables: list[Influence]
+    """The most important first."""
 
 
 @dataclass(frozen=True)
@@ -130,16 +199,20 @@ class Probabilistic:
     method: str
     samples: int
     impossible_samples: int
-    enough_samples: bool
-    """Whether seeing no failure would put pf below the target with confidence."""
+    converged: bool
+    """Whether the evidence is enough to place the speed limit; a warning says why not."""
     default_variables: bool
     variables: list[RandomVariable]
+    correlations: list[Correlation]
     physical_limit_m_s2: float
     target_pf: float
     target_beta: float
-    target_at_design_speed: Literal["met", "missed", "undecided"]
+    target_at_design_speed: Standing
+    at_design_speed: PointEstimate
     speed_limit_kmh: float | None
     confident_speed_limit_kmh: float | None
+    second_target: SecondTarget | None
+    mean_pf: MeanProbability
     speeds_kmh: list[float]
     failures_at_speed: list[int]
     failures_up_to_speed: list[int]
@@ -149,9 +222,12 @@ class Probabilistic:
     pf_up_to_speed_interval: list[list[float]]
     beta_up_to_speed: list[float | None]
     beta_up_to_speed_interval: list[list[float | None]]
+    estimates: list[PointEstimate]
     acceleration_percentiles_m_s2: Mapping[str, list[float]]
     trains: Mapping[str, TrainReliability]
     screening: Screened | None
+    sensitivity: Sensitivity | None
+    method_comparison: list[PointEstimate]
 
 
 @dataclass(frozen=True)
@@ -166,6 +242,8 @@ class SpeedLimit:
     line_speed_kmh: float | None
     implied_factor: float | None = None
     utilisation: float | None = None
+    converged: bool | None = None
+    """None for a rule set."""
 
 
 @dataclass(frozen=True)
@@ -180,7 +258,12 @@ class SafetyFactors:
     physical_limit_m_s2: float
     rule_sets: list[SpeedLimit]
     probabilistic: SpeedLimit | None
+    second_target: SpeedLimit | None
     trains: Mapping[str, PartialFactor]
+
+    @property
+    def speed_limits(self) -> list[SpeedLimit]:
+        return [*self.rule_sets, *filter(None, [self.probabilistic, self.second_target])]
 
 
 @dataclass(frozen=True)
@@ -191,6 +274,8 @@ class TrainSummary:
     heaviest_axle_kn: float
     total_load_kn: float
     source: str
+    positions_m: list[float]
+    loads_kn: list[float]
 
 
 @dataclass(frozen=True)
@@ -198,7 +283,7 @@ class BridgeAssessment:
     name: str
     verdict: Verdict
     provisional: bool
-    """A load case that the code requires is missing, so the speed limits may be too high."""
+    """A train or mode that the code requires is missing, so the speed limits may be too high."""
     warnings: list[str]
     spans_m: list[float]
     deck_type: str

@@ -12,9 +12,11 @@ Progress = Callable[[str, int, int], None]
 @dataclass(frozen=True)
 class Settings:
     rules: RuleSet
-    samples: int
+    samples: int | None
+    """None leaves the number to the method and to what a sample costs."""
     seed: int
     method: str
     probabilistic: bool
+    compare_methods: bool
     jobs: int
     progress: Progress

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from checker.assessment.deck import Deck
+from checker.assessment.deck import Deck, slowest_affordable
 from checker.assessment.speed_grid import listed_speeds, lowest_checked, scan_speeds
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
-from checker.model.speeds import KMH, merged
+from checker.model.speeds import KMH, merged, whole_kmh_below
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
 
@@ -67,10 +68,19 @@ class Sweep:
         self.listed = listed_speeds(bridge, rules)
         self.lowest = lowest_checked(bridge, rules)
         self.design_speed = clauses.design_speed(rules, bridge.line_speed)
-        masses = sorted({bridge.mass_min, bridge.mass_max})
+        masses = sorted({bridge.mass_min, bridge.mass, bridge.mass_max})
         self.decks = [Deck(bridge, rules, mass) for mass in masses]
-        self.curves = self._scan(self.lowest, self.listed[-1], self.listed)
+        """The code's two mass cases first and last, and between them the nominal mass."""
+        self.cases = [d for d in self.decks if d.mass in (bridge.mass_min, bridge.mass_max)]
+        self.curves = self.scan(self.lowest, self.listed[-1], self.listed)
+        affordable = max(slowest_affordable(bridge, deck.frequencies) for deck in self.decks)
+        self._slowest = max(_SLOWEST, whole_kmh_below(affordable))
         self._below: dict[tuple[float, float], list[Curve]] = {}
+
+    def deciding(self, limit: float) -> list[Curve]:
+        """The code's mass cases; and the nominal mass too, if only that exceeds the limit."""
+        cases = [curve for curve in self.curves if curve.deck in self.cases]
+        return self.curves if self.worst(cases)[0] <= limit < self.worst(self.curves)[0] else cases
 
     def worst(self, curves: list[Curve]) -> tuple[float, float, Curve]:
         """The highest acceleration up to the design speed, its speed, and its curve."""
@@ -96,15 +106,15 @@ class Sweep:
             if (least := lowest_of(limits)) is None:
                 return limits
             line_speed = clauses.permitted_line_speed(self.rules, least or low)
-            start = max(clauses.lowest_speed(self.rules, line_speed), _SLOWEST)
+            start = max(clauses.lowest_speed(self.rules, line_speed), self._slowest)
             if start >= low - 1e-6:
                 return limits
             limits = [low if speed == 0 else speed for speed in limits]
             if (start, low) not in self._below:
-                self._below[start, low] = self._scan(start, low, np.empty(0))
+                self._below[start, low] = self.scan(start, low)
             curves, low = self._below[start, low], start
 
-    def _scan(self, low: float, high: float, including: Floats) -> list[Curve]:
+    def scan(self, low: float, high: float, including: ArrayLike = ()) -> list[Curve]:
         curves = []
         trains = np.arange(len(self.bridge.trains))
         for deck in self.decks:

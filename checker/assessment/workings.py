@@ -5,6 +5,7 @@ import math
 from checker.assessment.deck import Deck, added_damping, code_frequencies, structural_damping
 from checker.assessment.results import Deterministic, SpeedLimit, Working
 from checker.assessment.sweep import Sweep
+from checker.model.speeds import KMH
 from checker.rules import clauses
 
 
@@ -107,7 +108,7 @@ def _track_defects(deck: Deck, result: Deterministic) -> Working:
     bridge, rule = deck.bridge, deck.rules["track_defects"]
     (first, second), (short, long) = rule["amplitudes"], rule["lengths_m"]
     full_speed = rule["full_speed_m_s"]
-    alpha = min(result.governing_speed_kmh / 3.6 / full_speed, 1.0)
+    alpha = float(clauses.track_defect_ramp(deck.rules, result.governing_speed_kmh * KMH))
     defect = alpha * float(clauses.track_defect(deck.rules, bridge.span, deck.frequencies[0]))
     share = clauses.track_defect_share(deck.rules, bridge.track_maintenance)
 
@@ -128,12 +129,15 @@ def _track_defects(deck: Deck, result: Deterministic) -> Working:
 
 def _acceleration(deck: Deck, result: Deterministic) -> Working:
     factor, peak = result.governing_passage.track_defect_factor, result.max_acceleration_m_s2
-    passes = peak <= result.limit_m_s2
+    passes, spreading = peak <= result.limit_m_s2, result.governing_passage.load_spreading_factor
+    by_wavelength = deck.bridge.load_distribution == "wavelength"
+    symbols = "factor × R(λ)" if by_wavelength else "factor"
+    numbers = f"{factor:.4f} × {spreading:.4f}" if by_wavelength else f"{factor:.4f}"
     return Working(
         f"Deck acceleration, {deck.bridge.track} track",
         deck.rules["acceleration_limit"].clause,
-        "factor × highest acceleration of any train, speed and section ≤ limit",
-        f"{factor:.4f} × {peak / factor:.3f} = {peak:.3f} m/s² {'≤' if passes else '>'} "
+        f"{symbols} × highest acceleration of any train, speed and section ≤ limit",
+        f"{numbers} × {peak / factor / spreading:.3f} = {peak:.3f} m/s² {'≤' if passes else '>'} "
         f"{result.limit_m_s2:g} m/s²",
         f"utilisation {result.utilisation:.3f}: {'within' if passes else 'over'} the limit",
     )
@@ -146,12 +150,12 @@ def _permitted_speed(deck: Deck, result: Deterministic, limit: SpeedLimit) -> Wo
     elif limit.train_speed_kmh == 0:
         numbers, outcome = "the limit is exceeded at the lowest speed tried", "none"
     else:
-        numbers = f"kept up to {limit.train_speed_kmh:g} km/h, and exceeded within 1 km/h more"
+        numbers = f"{limit.train_speed_kmh:g} km/h / {limit.speed_factor:g}"
         outcome = f"{limit.line_speed_kmh:g} km/h"
     return Working(
         "Permitted line speed",
         deck.rules["design_speed"].clause,
-        f"speed at which the limit is first exceeded / {limit.speed_factor:g}, rounded down",
+        f"highest speed up to which the limit is kept / {limit.speed_factor:g}, rounded down",
         numbers,
         outcome,
     )

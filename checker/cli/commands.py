@@ -44,6 +44,7 @@ def check(options: Namespace) -> int:
             method=options.method,
             rules=options.rules,
             probabilistic=not options.no_probabilistic,
+            compare_methods=options.compare_methods,
             jobs=options.jobs,
             progress=progress,
         )

@@ -1,6 +1,7 @@
 """Arguments and exit status."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -49,6 +50,12 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("--samples", type=int, metavar="N", help="number of random samples")
     check.add_argument("--seed", type=int, metavar="N", help="seed of the random numbers")
     check.add_argument("--method", metavar="NAME", help=", ".join(METHODS))
+    check.add_argument(
+        "--compare-methods",
+        action="store_true",
+        default=None,
+        help="compare all methods in the report",
+    )
     check.add_argument("--no-probabilistic", action="store_true", help="the code check only")
     check.add_argument("--no-pdf", action="store_true", help="write no report")
     check.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
@@ -67,6 +74,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # A legacy code page lacks φ and many names.
             stream.reconfigure(errors="replace")
     options = _parser().parse_args(arguments)
+    # Loading and typesetting make millions of objects and little garbage.
+    gc.set_threshold(200_000, 20)
     try:
         from checker.cli import commands  # Slow to load, and not needed for --help.
 

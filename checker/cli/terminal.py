@@ -81,7 +81,7 @@ def _facts(bridge: BridgeAssessment) -> Iterator[tuple[str, str]]:
             f"{result.governing_train} at {wording.speed(result.governing_speed_kmh)} km/h",
         )
         yield "Line speed, km/h", f"{wording.speed(bridge.line_speed_kmh)} asked for"
-        for limit in filter(None, [*factors.rule_sets, factors.probabilistic]):
+        for limit in factors.speed_limits:
             line, train = wording.line_speed(limit, bridge), wording.train_speed(limit, bridge)
             yield "", f"{limit.name}: {line} (trains: {train})"
     for warning in bridge.warnings:

@@ -6,10 +6,12 @@ The shapes and the frequency ratios depend on one number, the support flexibilit
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import simpson
+from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 from scipy.optimize.elementwise import find_root
 
@@ -18,6 +20,7 @@ from checker.model.arrays import Floats
 # Enough that straight lines between the points are within 3e-6 of the shape.
 _POINTS_PER_MODE = 720
 _TINY = 1e-9
+_STIFFEST = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +89,14 @@ def support_flexibility(span: ArrayLike, stiffness: ArrayLike, bearing: ArrayLik
     return np.asarray(np.divide(stiffness, np.multiply(bearing, np.power(span, 3.0))))
 
 
+@cache
+def _log_first_root() -> CubicSpline:
+    """ln β₁ against ln κ, within 1e-9: a million samples cannot each afford a root search."""
+    logs = np.linspace(math.log(_STIFFEST), 25, 4000)
+    roots = find_root(_symmetric_balance, (_TINY, math.pi + _TINY), args=(np.exp(logs),)).x
+    return CubicSpline(logs, np.log(roots), bc_type="natural")
+
+
 def first_frequency(
     span: ArrayLike, stiffness: ArrayLike, mass: ArrayLike, bearing: ArrayLike
 ) -> Floats:
@@ -93,7 +104,7 @@ def first_frequency(
     flexibility = support_flexibility(span, stiffness, bearing)
     beta = np.full(flexibility.shape, math.pi)
     if flexibility.any():
-        beta = find_root(_symmetric_balance, (_TINY, math.pi + _TINY), args=(flexibility,)).x
+        beta = np.exp(_log_first_root()(np.log(np.maximum(flexibility, _STIFFEST))))
     return np.asarray(
         np.divide(beta, span) ** 2 * np.sqrt(np.divide(stiffness, mass)) / (2 * math.pi)
     )

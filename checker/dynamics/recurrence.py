@@ -69,12 +69,12 @@ def _advance(
     states: Floats,
     block: int,
     out: Floats,
-    stride: int,
+    both: bool,
 ) -> int:
     """Run one block into `out` as (quantity, row, mode, lane) and return its number of rows.
 
     Row 0 is the block's first knot, rows 1 to BLOCK are the knots after it, and the rest are its
-    probes. The pseudo-acceleration, quantity 1, is written at every `stride`th knot only.
+    probes. The pseudo-acceleration, quantity 1, is written only if `both`, and at knots only.
     """
     table, places, excess, first_probe = loads
     steps = table.shape[1]
@@ -90,16 +90,15 @@ def _advance(
         store(out, mode, multiply_add(gain, new, correction))
         by_rise = load(coefficients, at + _BY_RISE)
         by_new, by_old = load(coefficients, at + _BY_NEW), load(coefficients, at + _BY_OLD)
-        for leap in range(0, BLOCK, stride):
-            entry = row = 0
-            for step in range(leap, leap + stride):
-                entry, row = start + step * COLUMNS, (step + 1) * modes + mode
-                partial = multiply_add(pole_2, old, broadcast(table, entry + FORCING))
-                old, new = new, multiply_add(pole_1, new, partial)
-                store(out, row, multiply_add(gain, new, broadcast(table, entry + CORRECTION)))
-            rise, level = broadcast(table, entry + RISE), broadcast(table, entry + LOAD)
-            partial = multiply_add(by_old, old, multiply_add(by_rise, rise, level))
-            store(out, second + row, multiply_add(by_new, new, partial))
+        for step in range(BLOCK):
+            entry, row = start + step * COLUMNS, (step + 1) * modes + mode
+            partial = multiply_add(pole_2, old, broadcast(table, entry + FORCING))
+            old, new = new, multiply_add(pole_1, new, partial)
+            store(out, row, multiply_add(gain, new, broadcast(table, entry + CORRECTION)))
+            if both:
+                rise, level = broadcast(table, entry + RISE), broadcast(table, entry + LOAD)
+                partial = multiply_add(by_old, old, multiply_add(by_rise, rise, level))
+                store(out, second + row, multiply_add(by_new, new, partial))
         store(states, state + 2 * modes, old)
         store(states, state + 2 * modes + 1, new)
 
@@ -127,20 +126,73 @@ def _row_bound(out: Floats, at: int, modes: int, reach: Floats) -> Lanes:
 
 
 @helper
-def _block_bound(out: Floats, rows: int, modes: int, reach: Floats) -> Lanes:
-    """The largest row bound of a block, four rows at a time to keep the processor busy."""
-    highest = fill(0.0)
-    for row in range(1, rows, 4):
-        at = min(row, rows - 4) * modes
-        a = b = c = d = fill(0.0)
-        for mode in range(modes):
-            weight = broadcast(reach, mode)
-            a = multiply_add(weight, magnitude(load(out, at + mode)), a)
-            b = multiply_add(weight, magnitude(load(out, at + modes + mode)), b)
-            c = multiply_add(weight, magnitude(load(out, at + 2 * modes + mode)), c)
-            d = multiply_add(weight, magnitude(load(out, at + 3 * modes + mode)), d)
-        highest = larger(highest, larger(larger(a, b), larger(c, d)))
-    return highest
+def _survey(
+    table: Floats,
+    modes: int,
+    coefficients: Floats,
+    states: Floats,
+    block: int,
+    reach: Floats,
+    sums: Floats,
+) -> None:
+    """Run one block keeping only its end state and, in `sums`, each knot's bound.
+
+    The bounds of the acceleration leave out what `_slack` adds. Those of the second quantity
+    follow them, for every `_STRIDE`th knot.
+    """
+    steps, both = table.shape[1], len(reach) == 2
+    for mode in range(modes):
+        at = mode * _COEFFICIENTS
+        pole_1, pole_2 = load(coefficients, at + _POLE_1), load(coefficients, at + _POLE_2)
+        weight = multiply_add(load(coefficients, at + _GAIN), broadcast(reach, mode), fill(0.0))
+        state = 2 * (block * modes + mode)
+        old, new = load(states, state), load(states, state + 1)
+        entry = (mode * steps + block * BLOCK - 1) * COLUMNS
+        for leap in range(BLOCK // _STRIDE):
+            for step in range(leap * _STRIDE, (leap + 1) * _STRIDE):
+                entry += COLUMNS
+                partial = multiply_add(pole_2, old, broadcast(table, entry + FORCING))
+                old, new = new, multiply_add(pole_1, new, partial)
+                total = load(sums, step) if mode else fill(0.0)
+                store(sums, step, multiply_add(weight, magnitude(new), total))
+            if both:
+                rise, level = broadcast(table, entry + RISE), broadcast(table, entry + LOAD)
+                value = multiply_add(load(coefficients, at + _BY_RISE), rise, level)
+                value = multiply_add(load(coefficients, at + _BY_OLD), old, value)
+                value = magnitude(multiply_add(load(coefficients, at + _BY_NEW), new, value))
+                total = load(sums, BLOCK + leap) if mode else fill(0.0)
+                store(
+                    sums, BLOCK + leap, multiply_add(broadcast(reach, modes + mode), value, total)
+                )
+        store(states, state + 2 * modes, old)
+        store(states, state + 2 * modes + 1, new)
+
+
+@helper
+def _largest(sums: Floats, first: int, count: int, before: Lanes) -> Lanes:
+    even, odd = before, before
+    for row in range(first, first + count, 2):
+        even, odd = larger(even, load(sums, row)), larger(odd, load(sums, row + 1))
+    return larger(even, odd)
+
+
+@kernel
+def _slack(loads: LoadTable, reach: Floats) -> Floats:
+    """For each block, the most that its probes and corrected knots add to its knots' bound."""
+    table, places, excess, first_probe = loads
+    slack = np.zeros(len(first_probe) - 1)
+    for probe in range(len(places)):
+        knot = int(places[probe])
+        fraction = places[probe] - knot
+        before = after = at_probe = 0.0
+        for mode in range(len(reach)):
+            first, second = table[mode, knot - 1, CORRECTION], table[mode, knot, CORRECTION]
+            before += reach[mode] * abs(first)
+            after += reach[mode] * abs(second)
+            at_probe += reach[mode] * abs(excess[probe, mode] + first + fraction * (second - first))
+        slack[knot // BLOCK] = max(slack[knot // BLOCK], after, at_probe)
+        slack[(knot - 1) // BLOCK] = max(slack[(knot - 1) // BLOCK], before)
+    return slack
 
 
 @helper
@@ -209,6 +261,7 @@ def deck_peaks(
     for quantity, section, mode in np.ndindex(shapes.shape):
         reach[quantity, mode] = max(reach[quantity, mode], abs(shapes[quantity, section, mode]))
     bounds = np.zeros((quantities, blocks, WIDTH))
+    sums, slack = np.zeros((BLOCK + BLOCK // _STRIDE, WIDTH)), _slack(loads, reach[0])
     seeded = np.zeros(blocks, dtype=np.bool_)
     found = np.zeros(WIDTH)
     peaks = np.zeros((quantities, len(phases)))
@@ -220,17 +273,16 @@ def deck_peaks(
         for lane in range(WIDTH):
             passage = min(start + lane, len(phases) - 1)
             _set_coefficients(coefficients, lane, ratios, phases[passage], damping[passage])
-        last = fill(0.0)
+        last = last_second = fill(0.0)
         for block in range(blocks):
-            rows = _advance(loads, modes, coefficients, states, block, out, _STRIDE)
-            bound = _block_bound(out, rows, modes, reach[0])
+            _survey(loads[0], modes, coefficients, states, block, reach, sums)
+            bound = multiply_add(fill(1.0), broadcast(slack, block), _largest(sums, 0, BLOCK, last))
             store(bounds, block, bound)
+            last = load(sums, BLOCK - 1)
             if quantities == 2:
-                highest = last
-                for row in range(_STRIDE, BLOCK + 1, _STRIDE):
-                    last = _row_bound(out, (out.shape[1] + row) * modes, modes, reach[1])
-                    highest = larger(highest, last)
+                highest = _largest(sums, BLOCK, BLOCK // _STRIDE, last_second)
                 store(bounds, blocks + block, multiply_add(sag, bound, highest))
+                last_second = load(sums, len(sums) - 1)
 
         for quantity in range(quantities):
             for lane in range(WIDTH):
@@ -245,7 +297,9 @@ def deck_peaks(
                     bound = load(bounds, quantity * blocks + block)
                     if seeded[block] if seed else any_above(bound, peak):
                         seeded[block] = False
-                        rows = _advance(loads, modes, coefficients, states, block, out, 1)
+                        rows = _advance(
+                            loads, modes, coefficients, states, block, out, quantity == 1
+                        )
                         rows = BLOCK + 1 if quantity else rows
                         peak = _block_peak(
                             out, first, rows, modes, shapes[quantity], reach[quantity], peak, seed
@@ -267,7 +321,7 @@ def modal_history(
     knots = np.zeros((2, table.shape[1] + 1, len(ratios)))
     probes = np.zeros((len(places), len(ratios)))
     for block in range(len(states) - 1):
-        rows = _advance(loads, len(ratios), coefficients, states, block, out, 1)
+        rows = _advance(loads, len(ratios), coefficients, states, block, out, True)
         for mode in range(len(ratios)):
             for row in range(1, BLOCK + 1):
                 knots[0, block * BLOCK + row, mode] = out[0, row, mode, 0]

@@ -1,225 +1,225 @@
 """Peak acceleration against support flexibility, damping and wavelength, with its own error.
 
-The table only screens. Whatever lies within its error of a limit goes back to the solver.
+The table only screens. Whatever lies within its error of a limit can go back to the solver.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter
+from scipy.ndimage import maximum_filter, minimum_filter
 
 from checker.dynamics.compiled import helper, kernel
-from checker.dynamics.modes import frequency_ratios
-from checker.dynamics.solver import Solver
+from checker.dynamics.table_grid import Grid
 from checker.model.arrays import Bools, Floats, Ints
 
-# A resonance peak falls roughly as 1 / (ζ + this), which makes its logarithm nearly straight.
-_DAMPING_OFFSET = 0.005
-_DAMPING_STEP = 0.2
-_MOST_NODES = (49, 16, 2000)
 # The solver's own ripple from step to step, which curvature does not always show.
 _LEAST_ROUGHNESS = 0.012
-# The most extreme samples are cheaper to solve than to stretch the table for.
-_LEFT_OUT = 5e-5
+# Every peak falls smoothly with damping, so kinks along that axis are slight.
+_AXIS_WEIGHTS = (1.0, 0.5, 1.0)
+_HIGHEST, _LOWEST, _ROUGHEST = range(3)
 
 
-@dataclass(frozen=True)
-class Axis:
-    """Evenly spaced nodes of a logarithm."""
+class Query(NamedTuple):
+    """Samples at every speed. A sample may reach `allowed` / (1 + `defect` × `ramp`)."""
 
-    start: float
-    step: float
-    count: int
-
-    @classmethod
-    def covering(cls, low: float, high: float, step: float, most: int) -> "Axis":
-        if high - low < 1e-9:
-            return cls(low, 1e-6, 1)
-        count = min(max(math.ceil((high - low) / step) + 1, 3), most)
-        return cls(low, (high - low) / (count - 1), count)
-
-    @property
-    def nodes(self) -> Floats:
-        return np.exp(self.start + self.step * np.arange(self.count))
-
-    def place(self, values: Floats) -> Floats:
-        return (np.log(values) - self.start) / self.step
+    across: Floats
+    along: Floats
+    shift: Floats
+    """A wavelength's place is `speed_places[speed] − shift[sample]`."""
+    log_allowed: Floats
+    defect: Floats
+    speed_places: Floats
+    ramp: Floats
 
 
-@dataclass(frozen=True)
-class Grid:
-    flexibility: Axis | None
-    """None on rigid supports."""
-    damping: Axis
-    wavelength: Axis
+class Wanted(NamedTuple):
+    """What a screening is to find, and which of it exactly."""
 
-    @classmethod
-    def fitting(
-        cls, flexibility: Floats, damping: Floats, frequency: Floats, speeds: Floats, modes: int
-    ) -> "Grid":
-        """A grid over these samples, with several nodes across any resonance peak."""
-
-        def log_range(values: Floats) -> tuple[float, float]:
-            low = np.quantile(values, _LEFT_OUT, method="lower")
-            return math.log(low), math.log(np.quantile(values, 1 - _LEFT_OUT, method="higher"))
-
-        width = float(np.clip(np.median(damping), 0.008, 0.025))
-        across = None
-        if flexibility.any():
-            low, high = log_range(flexibility)
-            # Higher modes resonate at wavelengths that shift with the frequency ratios.
-            ratios = [frequency_ratios(math.exp(x), modes) for x in np.linspace(low, high, 9)]
-            shift = np.abs(np.diff(np.log(ratios), axis=0)).max() * 8
-            step = min(0.75 * width * (high - low) / max(shift, 1e-9), 0.15)
-            across = Axis.covering(low, high, step, _MOST_NODES[0])
-        slowest, fastest = log_range(frequency)
-        shortest, longest = math.log(speeds[0]) - fastest, math.log(speeds[-1]) - slowest
-        return cls(
-            across,
-            Axis.covering(*log_range(damping + _DAMPING_OFFSET), _DAMPING_STEP, _MOST_NODES[1]),
-            Axis.covering(shortest, longest, max(0.16 * width, 0.002), _MOST_NODES[2]),
-        )
-
-    @property
-    def flexibilities(self) -> Floats:
-        return self.flexibility.nodes if self.flexibility else np.zeros(1)
-
-    @property
-    def size(self) -> int:
-        return len(self.flexibilities) * self.damping.count * self.wavelength.count
+    exact_speeds: Bools
+    exact_samples: Bools
+    horizon: Ints
+    """For each train, the last speed index at which its own first exceedance is of interest."""
+    exact_trains: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Screening:
-    """What the table can tell about some samples at every speed."""
-
-    envelope: Floats
-    """(sample, speed): ln of the estimate for the worst train; −∞ outside the table."""
     exceeds: Bools
-    """(sample, speed): some train surely exceeds what is allowed."""
+    """(sample, speed). Doubts are not yet in it."""
     first: Ints
-    """(sample, train): the first speed at which it surely does, or the number of speeds."""
+    """(sample, train): the first speed at which it does, or the number of speeds."""
     doubts: Floats
-    """Rows of sample, speed, train, ln of the estimate, roughness. NaN outside the table."""
+    """Rows of sample, speed, train, ln of the estimate, and roughness."""
 
 
 class ResponseTable:
-    """ln(acceleration × mass) for each train, and the roughness that its error scales with."""
-
-    def __init__(
-        self,
-        grid: Grid,
-        solver_for: Callable[[float], Solver],
-        trains: int,
-        jobs: int,
-        done: Callable[[int, int], None],
-    ) -> None:
+    def __init__(self, grid: Grid, values: Floats, roughness: Floats) -> None:
         self.grid = grid
-        damping = np.maximum(grid.damping.nodes - _DAMPING_OFFSET, 0.0)
-        passages = np.arange(trains), grid.wavelength.nodes[:, None], damping[:, None, None]
-        planes = []
-        for flexibility in grid.flexibilities:
-            solver = solver_for(float(flexibility))
-            planes.append(np.log(solver.peaks(*passages, displacement=False, jobs=jobs)[0]))
-            done(len(planes), len(grid.flexibilities))
-        self._values = np.array(planes)
-        self._roughness = _roughness(self._values)
+        self._values, self._roughness = (
+            np.ascontiguousarray(values),
+            np.ascontiguousarray(roughness),
+        )
+        corners = {"size": (2, 2, 2, 1), "mode": "nearest", "origin": (-1, -1, -1, 0)}
+        extremes = (f(self._values, **corners) for f in (maximum_filter, minimum_filter))
+        # For each cell, over all trains: enough to settle most passages without interpolating.
+        self._summary = np.stack([a.max(axis=3) for a in (*extremes, self._roughness)], axis=3)
 
-    def screen(
+    @classmethod
+    def of(cls, grid: Grid, log_peaks: Floats) -> "ResponseTable":
+        """`log_peaks` is ln(acceleration × mass) by flexibility, damping, wavelength and train."""
+        bends = np.array([_second_differences(log_peaks, axis) for axis in range(3)])
+        # Straight lines between nodes cut off peaks, by a twelfth of the bend on average.
+        return cls(grid, log_peaks - bends.sum(axis=0) / 12, _roughness(bends))
+
+    def only(self, train: int) -> "ResponseTable":
+        return ResponseTable(self.grid, self._values[..., [train]], self._roughness[..., [train]])
+
+    def query(
         self,
-        flexibility: Floats,
-        damping: Floats,
-        wavelength: Floats,
+        samples: tuple[Floats, Floats, Floats],
+        speeds: Floats,
         allowed: Floats,
-        margin: float,
-        horizon: Ints,
-    ) -> Screening:
-        """Compare with `allowed` acceleration × mass, which like `wavelength` is (sample, speed).
-
-        An estimate within `margin` × roughness of it is a doubt, unless it cannot matter: another
-        train surely exceeds at that speed, and this train's own first exceedance is either known
-        or later than the speed index `horizon[train]`.
-        """
-        grid = self.grid
-        across = grid.flexibility.place(flexibility) if grid.flexibility else flexibility
-        along = grid.damping.place(damping + _DAMPING_OFFSET)
-        places = across, along, grid.wavelength.place(wavelength)
-        return Screening(
-            *_screen(self._values, self._roughness, *places, np.log(allowed), margin, horizon)
+        defect: Floats,
+        ramp: Floats,
+    ) -> Query:
+        """`samples` are flexibility, damping and f₁, all inside the grid."""
+        (flexibility, damping, frequency), grid = samples, self.grid
+        per_log = (grid.wavelength.count - 1) / math.log(grid.wavelength.high / grid.wavelength.low)
+        across = grid.flexibility.place(flexibility)
+        log_stretch = np.interp(across, np.arange(len(grid.stretch)), np.log(grid.stretch))
+        return Query(
+            across,
+            grid.damping.place(damping),
+            (np.log(frequency) + log_stretch) * per_log,
+            np.log(allowed),
+            np.ascontiguousarray(defect),
+            np.log(speeds / grid.wavelength.low) * per_log,
+            np.ascontiguousarray(ramp),
         )
 
+    def screen(self, query: Query, margin: float, wanted: Wanted) -> Screening:
+        """An estimate within `margin` × roughness of what is allowed is a doubt, if it is wanted
+        exactly and could change a count. Everywhere else the estimate decides."""
+        arrays = self._values, self._roughness, self._summary
+        return Screening(*_screen(*arrays, query, margin, wanted))
 
-def _roughness(values: Floats) -> Floats:
+    def log_utilisation(self, query: Query, *, by_speed: bool) -> Floats:
+        """ln(estimate / allowed) under the worst train: (sample, speed), or its highest."""
+        return _log_utilisation(self._values, self._summary, query, by_speed)
+
+
+def _second_differences(values: Floats, axis: int) -> Floats:
+    if values.shape[axis] < 3:
+        return np.zeros(values.shape)
+    edges = [(1, 1) if other == axis else (0, 0) for other in range(values.ndim)]
+    return np.pad(np.diff(values, 2, axis=axis), edges, mode="edge")
+
+
+def _roughness(bends: Floats) -> Floats:
     """For each cell, the largest sum of second differences at its corners and beside them.
 
-    Linear interpolation is off by an eighth of this where the response is smooth, and by up to
-    a half at a kink, where one peak of the time history overtakes another.
+    The interpolation is off by a twelfth of this where the response is smooth, and by up to
+    two fifths at a kink, where one peak of the time history overtakes another.
     """
-    total = np.full(values.shape, _LEAST_ROUGHNESS)
-    for axis in range(3):
-        if values.shape[axis] >= 3:
-            edges = [(1, 1) if other == axis else (0, 0) for other in range(4)]
-            total += np.pad(np.abs(np.diff(values, 2, axis=axis)), edges, mode="edge")
+    total = _LEAST_ROUGHNESS + np.einsum("a,a...->...", _AXIS_WEIGHTS, np.abs(bends))
     return np.asarray(maximum_filter(total, (2, 2, 4, 1), mode="nearest", origin=(-1, -1, -1, 0)))
 
 
+_Cell = tuple[int, int, float]
+
+
 @helper
-def _cell(place: float, count: int) -> tuple[bool, int, int, float]:
-    """Whether the place is on the axis, the nodes on either side, and the upper one's weight."""
-    inside = -1e-6 <= place <= count - 1 + 1e-6
-    lower = max(min(int(place), count - 2), 0) if inside else 0
-    return inside, lower, min(lower + 1, count - 1), place - lower
+def _cell(place: float, count: int) -> _Cell:
+    """The nodes on either side, and the upper one's weight."""
+    lower = max(min(int(place), count - 2), 0)
+    return lower, max(min(lower + 1, count - 1), 0), place - lower
+
+
+@helper
+def _estimate(values: Floats, across: _Cell, along: _Cell, wave: _Cell, train: int) -> float:
+    (i, i_up, x), (j, j_up, y), (k, k_up, z) = across, along, wave
+    below = (1 - y) * values[i, j, k, train] + y * values[i, j_up, k, train]
+    above = (1 - y) * values[i, j, k_up, train] + y * values[i, j_up, k_up, train]
+    near = below + z * (above - below)
+    below = (1 - y) * values[i_up, j, k, train] + y * values[i_up, j_up, k, train]
+    above = (1 - y) * values[i_up, j, k_up, train] + y * values[i_up, j_up, k_up, train]
+    return near + x * (below + z * (above - below) - near)
+
+
+@helper
+def _limit(query: Query, sample: int, speed: int, at_full_speed: float) -> float:
+    if query.ramp[speed] == 1:
+        return at_full_speed
+    return query.log_allowed[sample] - math.log1p(query.defect[sample] * query.ramp[speed])
 
 
 @kernel
 def _screen(
     values: Floats,
     roughness: Floats,
-    across: Floats,
-    along: Floats,
-    wavelength: Floats,
-    allowed: Floats,
+    summary: Floats,
+    query: Query,
     margin: float,
-    horizon: Ints,
-) -> tuple[Floats, Bools, Ints, Floats]:
-    (samples, speeds), trains = wavelength.shape, values.shape[3]
-    envelope = np.full((samples, speeds), -np.inf)
+    wanted: Wanted,
+) -> tuple[Bools, Ints, Floats]:
+    exact_speeds, exact_samples, horizon, exact_trains = wanted
+    samples, speeds, trains = len(query.shift), len(query.ramp), values.shape[3]
     exceeds = np.zeros((samples, speeds), dtype=np.bool_)
     first = np.full((samples, trains), speeds, dtype=np.int64)
-    estimates = np.empty(trains)
+    estimates, farthest = np.empty(trains), horizon.max()
     doubts = []
     for sample in range(samples):
-        on_i, i, i_up, x = _cell(across[sample], values.shape[0])
-        on_j, j, j_up, y = _cell(along[sample], values.shape[1])
+        across = _cell(query.across[sample], values.shape[0])
+        along = _cell(query.along[sample], values.shape[1])
+        cells, rough = summary[across[0], along[0]], roughness[across[0], along[0]]
+        full = query.log_allowed[sample] - math.log1p(query.defect[sample])
         for speed in range(speeds):
-            on_k, k, k_up, z = _cell(wavelength[sample, speed], values.shape[2])
-            if not (on_i and on_j and on_k):
-                for train in range(trains):
-                    doubts.append((sample, speed, train, np.nan, np.nan))
+            wave = _cell(query.speed_places[speed] - query.shift[sample], values.shape[2])
+            k, limit = wave[0], _limit(query, sample, speed, full)
+            if cells[k, _HIGHEST] + margin * cells[k, _ROUGHEST] < limit:
                 continue
-            highest, limit, sure = -np.inf, allowed[sample, speed], False
+            exact = exact_speeds[speed] or exact_samples[sample]
+            found = cells[k, _LOWEST] - margin * cells[k, _ROUGHEST] > limit
+            if found and speed > farthest:
+                exceeds[sample, speed] = True
+                continue
             for train in range(trains):
-                below = (1 - y) * values[i, j, k, train] + y * values[i, j_up, k, train]
-                above = (1 - y) * values[i, j, k_up, train] + y * values[i, j_up, k_up, train]
-                near = below + z * (above - below)
-                below = (1 - y) * values[i_up, j, k, train] + y * values[i_up, j_up, k, train]
-                above = (1 - y) * values[i_up, j, k_up, train] + y * values[i_up, j_up, k_up, train]
-                estimates[train] = near + x * (below + z * (above - below) - near)
-                highest = max(highest, estimates[train])
-                if estimates[train] - margin * roughness[i, j, k, train] > limit:
-                    sure = True
-                    first[sample, train] = min(first[sample, train], speed)
-            envelope[sample, speed], exceeds[sample, speed] = highest, sure
+                estimates[train] = -np.inf
+                if not found or (speed <= horizon[train] and first[sample, train] > speed):
+                    estimates[train] = _estimate(values, across, along, wave, train)
+                    found |= estimates[train] - exact * margin * rough[k, train] > limit
+            exceeds[sample, speed] = found
             for train in range(trains):
-                rough = roughness[i, j, k, train]
-                if abs(estimates[train] - limit) <= margin * rough and (
-                    not sure or (speed <= horizon[train] and first[sample, train] > speed)
-                ):
-                    doubts.append((sample, speed, train, estimates[train], rough))
+                unseen = first[sample, train] > speed
+                matters = (exact and not found) or (
+                    exact_trains and unseen and speed <= horizon[train]
+                )
+                if matters and abs(estimates[train] - limit) <= margin * rough[k, train]:
+                    doubts.append((sample, speed, train, estimates[train], rough[k, train]))
+                elif unseen and estimates[train] > limit:
+                    first[sample, train] = speed
     rows = np.empty((len(doubts), 5))
-    for row, (sample, speed, train, estimate, rough) in enumerate(doubts):
+    for row, (sample, speed, train, estimate, its_roughness) in enumerate(doubts):
         rows[row, 0], rows[row, 1], rows[row, 2] = sample, speed, train
-        rows[row, 3], rows[row, 4] = estimate, rough
-    return envelope, exceeds, first, rows
+        rows[row, 3], rows[row, 4] = estimate, its_roughness
+    return exceeds, first, rows
+
+
+@kernel
+def _log_utilisation(values: Floats, summary: Floats, query: Query, by_speed: bool) -> Floats:
+    samples, speeds = len(query.shift), len(query.ramp)
+    result = np.full((samples, speeds if by_speed else 1), -np.inf)
+    for sample in range(samples):
+        across = _cell(query.across[sample], values.shape[0])
+        along = _cell(query.along[sample], values.shape[1])
+        full = query.log_allowed[sample] - math.log1p(query.defect[sample])
+        for speed in range(speeds - 1, -1, -1):  # The highest is mostly at the end.
+            wave = _cell(query.speed_places[speed] - query.shift[sample], values.shape[2])
+            limit, column = _limit(query, sample, speed, full), speed if by_speed else 0
+            if summary[across[0], along[0], wave[0], _HIGHEST] - limit > result[sample, column]:
+                for train in range(values.shape[3]):
+                    value = _estimate(values, across, along, wave, train) - limit
+                    result[sample, column] = max(result[sample, column], value)
+    return result

@@ -65,8 +65,8 @@ class Solver:
         self._steps_per_period = resolution.steps_per_period
         self._axles = [(np.array(t.positions, float), np.array(t.loads, float)) for t in trains]
         shapes = modes.at(self.sections)
-        last = len(shapes) - 1
-        likeliest = [last // 2, round(0.3 * last), round(0.7 * last), round(0.4 * last)]
+        places = (0.5, 0.0, 1.0, 0.35) if shapes[0].any() else (0.5, 0.3, 0.7, 0.4)
+        likeliest = [round(place * (len(shapes) - 1)) for place in places]
         shapes = np.vstack([shapes[likeliest], np.delete(shapes, likeliest, axis=0)])
         self._shapes = np.stack([shapes, shapes / modes.ratios**2])
 

@@ -2,37 +2,44 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from checker.dynamics.modes import first_frequency, stiffness_for_frequency
 from checker.inputs.cells import Findings, key_of
+from checker.inputs.coaches import CoachTrain, read_coach_train
 from checker.inputs.formulas import names_written
 from checker.inputs.plausibility import plausibility_notes
+from checker.inputs.relations import STIFFNESS_FORMS, idle_notes, relations_of
 from checker.inputs.tables import Field, Record
 from checker.inputs.trains import select_trains
 from checker.inputs.values import Quantity, read_choice, read_quantity, required_field, usual_size
 from checker.inputs.variables import NUMBER_COLUMNS, RANDOM, Row, Scope, canonical
 from checker.model.bridge import Bridge, Entry
 from checker.model.errors import InputError
-from checker.model.formula import Formula, names_in
 from checker.model.parameters import BRIDGE
 from checker.model.train import Train
 from checker.rules import clauses
 from checker.rules.catalogue import HSLM_A, hslm_b
 from checker.rules.ruleset import RuleSet
 
-_STIFFNESS_FORMS = (("EI",), ("E", "I"), ("frequency",))
 _NEED_THEIR_CELL = ("E", "I", "bearing_stiffness")
 _NUMERIC = [name for name, parameter in BRIDGE.items() if parameter.unit]
 
 
 class BridgeReader:
     def __init__(
-        self, record: Record, rows: Sequence[Row], trains: Sequence[Train], rules: RuleSet
+        self,
+        record: Record,
+        rows: Sequence[Row],
+        trains: Sequence[Train],
+        coach_rows: Mapping[str, Record],
+        rules: RuleSet,
     ) -> None:
         self._record, self._trains, self._rules = record, trains, rules
         self._quantities: dict[str, Quantity] = {}
+        listed = {key_of(name) for name in re.split("[,;]", record.cell("trains").text)}
+        self._coach_rows = {n: row for n, row in coach_rows.items() if key_of(n) in listed}
         name = key_of(record.cell("name").text)
         # A row for this bridge replaces one for all bridges.
         mine = sorted((row for row in rows if row.bridge in ("", name)), key=lambda row: row.bridge)
@@ -52,6 +59,12 @@ class BridgeReader:
             for r in rows.values()
             for c in (*NUMBER_COLUMNS, "cov")
             if r.record.given(c)
+        ]
+        texts += [
+            f.cell.text
+            for row in self._coach_rows.values()
+            for n, f in row.fields.items()
+            if n not in ("train", "type")
         ]
         written = {canonical(name) for text in texts for name in names_written(text)}
         return {row for name, row in rows.items() if name in written or name in self._properties}
@@ -76,13 +89,26 @@ class BridgeReader:
         with findings.collecting():
             masses = self._masses()
         with findings.collecting():
-            trains = self._selected_trains()
+            coaches = {
+                name: read_coach_train(row, self._scope.lookup, self._scope.means)
+                for name, row in self._coach_rows.items()
+            }
+            trains = self._selected_trains(coaches)
         with findings.collecting():
             self._check_speeds()
         if findings.problems or self._record.misspelt:
             raise InputError(*findings.problems)
 
-        relations = self._relations()
+        scope = self._scope
+        in_cells = {
+            n: self._quantity(n).formula if self._given(n) else 0.0 for n in self._properties
+        }
+        relations = relations_of(in_cells, self._stiffness_form(), scope, self._record)
+        random = {
+            n: t for n, t in coaches.items() if any(map(scope.is_random, t.formulas.values()))
+        }
+        for name, train in random.items():
+            relations |= {f"{name}: {field}": formula for field, formula in train.formulas.items()}
         modes = self._number("modes")
         bridge = Bridge(
             name=texts["name"],
@@ -106,6 +132,12 @@ class BridgeReader:
             max_speed=self._quantity("max_speed").value,
             speed_step=self._quantity("speed_step").value,
             target_pf=self._number("target_pf"),
+            second_target=texts["second_target"] == "yes",
+            second_target_pf=self._number("second_target_pf"),
+            second_limit=self._number("second_limit"),
+            mean_pf_speeds=(self._number("mean_pf_from"), self._number("mean_pf_to")),
+            correlations=(),
+            random_trains={name: train.articulated for name, train in random.items()},
             variables=tuple(
                 sorted(
                     self._scope.variables.values(), key=lambda v: self._scope.rows[v.name].cell.row
@@ -113,7 +145,7 @@ class BridgeReader:
             ),
             relations=relations,
             entries=tuple(self._entries()),
-            notes=(*self._scope.notes, *self._idle_variables(relations)),
+            notes=(*scope.notes, *scope.unlikely(), *idle_notes(relations, scope)),
         )
         stiffness_cell = self._record.cell(self._stiffness_form()[0])
         notes = plausibility_notes(
@@ -135,8 +167,9 @@ class BridgeReader:
     def _spans(self) -> list[Quantity]:
         field = required_field(self._record, BRIDGE["span"])
         parts = re.split(r"(?<=[^eE])\+", field.cell.checked_text())
-        if len(parts) > 1 and field.cell.text.startswith("="):
-            raise field.cell.refusal("span takes no formula.", "Give the number.")
+        if re.fullmatch(r"=[\d. ]+(\+[\d. ]+)+", field.cell.formula or field.cell.text):
+            remedy = "For one span, type the number. For a continuous deck, leave out the '='."
+            raise field.cell.refusal("This sum could be one span or several.", remedy)
         cells = (
             [replace(field.cell, text=part.strip()) for part in parts]
             if len(parts) > 1
@@ -144,7 +177,7 @@ class BridgeReader:
         )
         spans = [read_quantity(replace(field, cell=cell), BRIDGE["span"]) for cell in cells]
         if any(isinstance(span.formula, tuple) for span in spans):
-            raise field.cell.refusal("span takes no formula.", "Give the number.")
+            raise field.cell.refusal("span takes no formula.", "Write it like 12, or 20 + 20.")
         return spans
 
     def _quantity(self, name: str) -> Quantity:
@@ -190,7 +223,7 @@ class BridgeReader:
         return self._number("bearing_stiffness") or math.inf
 
     def _stiffness_form(self) -> tuple[str, ...]:
-        forms = [form for form in _STIFFNESS_FORMS if any(map(self._given, form))]
+        forms = [form for form in STIFFNESS_FORMS if any(map(self._given, form))]
         if len(forms) == 1:
             return forms[0]
         remedy = "Give one of: EI; E and I; frequency."
@@ -229,12 +262,15 @@ class BridgeReader:
         return min(low, mass), max(high, mass)
 
     def _check_speeds(self) -> None:
-        if (self._number("min_speed") or 0) > self._quantity("max_speed").value:
-            raise self._record.cell("min_speed").refusal(
-                "min_speed is above max_speed.", "Lower it."
-            )
+        ends = {
+            "max_speed": self._quantity("max_speed").value,
+            "mean_pf_to": self._number("mean_pf_to"),
+        }
+        for start, (end, value) in zip(("min_speed", "mean_pf_from"), ends.items(), strict=True):
+            if value and (self._number(start) or 0) > value:
+                raise self._record.cell(start).refusal(f"{start} is above {end}.", "Lower it.")
 
-    def _selected_trains(self) -> tuple[Train, ...]:
+    def _selected_trains(self, coaches: Mapping[str, CoachTrain]) -> tuple[Train, ...]:
         short_span = []
         if self._given("hslm_b_axles") or self._given("hslm_b_spacing"):
             axles, spacing = self._quantity("hslm_b_axles"), self._quantity("hslm_b_spacing")
@@ -242,58 +278,11 @@ class BridgeReader:
         names = [name.strip() for name in re.split("[,;]", self._text("trains")) if name.strip()]
         names = [*(names or [HSLM_A]), *(train.name for train in short_span)]
         place = self._record.cell("trains").address
-        return tuple(select_trains(names, [*self._trains, *short_span], place))
-
-    def _relations(self) -> dict[str, Formula]:
-        """Each property that a variable or a formula over variables sets, and the stiffness."""
-        variables = self._scope.variables
-
-        def is_random(formula: Formula) -> bool:
-            return any(variables[name].is_random for name in names_in(formula))
-
-        def in_cell(name: str) -> Formula:
-            return self._quantity(name).formula if self._given(name) else 0.0
-
-        def twice(name: str, other: str) -> InputError:
-            cell = self._scope.rows[name].cell
-            return cell.refusal(f"{name} already scatters through {other}.", "Keep one of the two.")
-
-        relations: dict[str, Formula] = {}
-        for name in self._properties:
-            formula = in_cell(name)
-            if name in variables and name not in names_in(formula):
-                if is_random(formula):
-                    raise twice(name, f"the formula at {self._record.cell(name).address}")
-                relations[name] = name
-            elif names_in(formula):
-                relations[name] = formula
-
-        form = self._stiffness_form()
-        for name in ("EI", "frequency"):
-            if name in relations and name not in form:
-                if other := next((n for n in form if is_random(relations.get(n, 0.0))), None):
-                    raise twice(name, other)
-                form = (name,)
-        factors = [relations[name] if name in relations else in_cell(name) for name in form]
-        relations = {n: f for n, f in relations.items() if n not in ("EI", "E", "I", "frequency")}
-        key = "frequency" if form == ("frequency",) else "EI"
-        return {**relations, key: ("*", *factors) if len(factors) == 2 else factors[0]}
-
-    def _idle_variables(self, relations: dict[str, Formula]) -> list[str]:
-        active = set().union(*map(names_in, relations.values()))
-        idle = [
-            row
-            for name, row in self._scope.rows.items()
-            if name not in active
-            and (
-                self._scope.variables[name].is_random
-                if name in self._scope.variables
-                else name in RANDOM
+        return tuple(
+            select_trains(
+                names, [*self._trains, *(t.at_means for t in coaches.values()), *short_span], place
             )
-        ]
-        return [
-            f"{row.cell.address}: the scatter of {row.name} has no effect here." for row in idle
-        ]
+        )
 
     def _entries(self) -> list[Entry]:
         entries = []

@@ -36,6 +36,8 @@ class Cell:
     decimal_comma: bool = False
     """Whether the file's other numbers show that a comma is its decimal mark."""
     is_date: bool = False
+    formula: str = ""
+    """The spreadsheet formula behind the value."""
     fault: tuple[str, str] | None = None
     """Cause and remedy, for a cell that holds no usable value."""
 

@@ -14,6 +14,10 @@ _SIGNS = str.maketrans(
     {"^": "**", "×": "*", "·": "*", "−": "-", "²": "**2", "³": "**3", "⁴": "**4", ";": ","}
 )
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
+_ARGUMENTS = {
+    **dict.fromkeys(("min", "max"), (2, 100, "two or more values")),
+    "bilinear": (5, 5, "x, the x of the knee, the value there, and the slopes below and above"),
+}
 _LONGEST = 1000
 _DEEPEST = 100
 _SYNTAX = "Give a number, or a formula of numbers, variables, + - * / ^ and brackets."
@@ -94,8 +98,7 @@ def _function(cell: Cell, written: str, arguments: int) -> str:
         )
     if name not in FUNCTIONS:
         raise cell.refusal(f"'{written}' is not a function.", suggestion(name, FUNCTIONS))
-    several = name in ("min", "max")
-    if (arguments < 2) if several else (arguments != 1):
-        remedy = "Give it two or more values." if several else "Give it one value."
-        raise cell.refusal(f"{name} has {arguments} values.", remedy)
+    fewest, most, wanted = _ARGUMENTS.get(name, (1, 1, "one value"))
+    if not fewest <= arguments <= most:
+        raise cell.refusal(f"{name} has {arguments} values.", f"Give it {wanted}.")
     return name

@@ -9,6 +9,7 @@ _LEADING = re.compile(
     r"([eE][-+]?[0-9]+)? ?(.*)"
 )
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}( .*)?|\d{1,2}[-/. ][A-Z][a-z]{2}([-/. ]\d+)?")
+_RANGE = re.compile(r"[\d.,]+ ?[-–−] ?[\d.,]+")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 
@@ -17,6 +18,8 @@ def leading_number(cell: Cell, text: str) -> tuple[float, str] | None:
     if cell.is_date or _DATE.fullmatch(text):
         remedy = "Format the cell as a number and type the value again."
         raise cell.refusal(f"{cell.quoted} is a date, not a number.", remedy)
+    if _RANGE.fullmatch(text):
+        raise cell.refusal(f"{cell.quoted} looks like a range.", "Give one value.")
     match = _LEADING.fullmatch(text.replace("−", "-"))
     if not match:
         return None
@@ -32,5 +35,7 @@ def leading_number(cell: Cell, text: str) -> tuple[float, str] | None:
         match[1] + (match[2] or "")
     ):
         cause = f"{cell.quoted} could be a whole number or a decimal."
-        raise cell.refusal(cause, f"Write {digits.replace(marks[0], '')} or {digits}0.")
+        raise cell.refusal(
+            cause, f"Write {digits.replace(marks[0], '')}, or {digits}0 for a decimal."
+        )
     return float(digits.replace(",", ".") + (match[2] or "")), match[3]

@@ -1,18 +1,23 @@
 """Values that are each in range but together suggest a slip of units."""
 
-from checker.assessment.deck import code_frequencies
+import numpy as np
+
+from checker.assessment.deck import Deck, slowest_affordable
+from checker.assessment.speed_grid import lowest_checked
 from checker.dynamics.modes import first_frequency
-from checker.dynamics.solver import FINE
 from checker.inputs.cells import Cell
 from checker.model.bridge import FIRST_FREQUENCY_RANGE, Bridge
-from checker.rules.clauses import lowest_speed
+from checker.model.train import Train
+from checker.model.variable import Variable
 from checker.rules.ruleset import RuleSet
 
 # A beam on rigid supports sags about 0.315 / f₁² metres under its own weight.
 _SAG_AT_1_HZ = 0.315
 _USUAL_SPAN_OVER_SAG = (100, 150_000)
 _LEAST_USUAL_DAMPING = 0.002
-_MOST_MODE_STEPS = 2e7
+_USUAL_MEAN_RATIO, _USUAL_DAMPING_RATIO, _USUAL_BIAS = 1.5, 4.0, 0.5
+_USUAL_AXLE_LOADS = (50e3, 450e3)
+_USUAL_WIDEST_GAP = 1.0
 _CHECK_UNITS = "Check the stiffness, the mass and their units."
 
 
@@ -30,7 +35,7 @@ def plausibility_notes(
     if not low * 0.999 <= frequency <= high * 1.001:
         raise stiffness_cell.refusal(f"{found}, outside {low:g} to {high:g} Hz.", _CHECK_UNITS)
     _refuse_endless(bridge, rules, stiffness_cell)
-    notes = []
+    notes = [note for train in bridge.trains for note in train_notes(train)]
     softest, stiffest = _USUAL_SPAN_OVER_SAG
     if not softest <= span * frequency**2 / _SAG_AT_1_HZ <= stiffest:
         notes.append(f"{stiffness_cell.address}: {found}, which is unlikely. {_CHECK_UNITS}")
@@ -43,13 +48,37 @@ def plausibility_notes(
 
 
 def _refuse_endless(bridge: Bridge, rules: RuleSet, cell: Cell) -> None:
-    frequencies = code_frequencies(bridge, rules, bridge.mass_min)
-    modes = bridge.modes or len(frequencies)
-    top = frequencies[0] * modes**2 if bridge.modes else frequencies[-1]
-    slowest = min(lowest_speed(rules, bridge.line_speed), bridge.min_speed or bridge.line_speed)
-    duration = (bridge.span + max(train.length for train in bridge.trains)) / slowest
-    if duration * top * FINE.steps_per_period * modes > _MOST_MODE_STEPS:
+    frequencies = Deck(bridge, rules, bridge.mass_min).frequencies
+    if lowest_checked(bridge, rules) < slowest_affordable(bridge, frequencies):
         cause = (
-            f"{modes} modes up to about {top:.0f} Hz over {duration:.0f} s are too much to solve."
+            f"{len(frequencies)} modes up to {frequencies[-1]:.0f} Hz are too much to solve at the "
+            "lowest speed."
         )
-        raise cell.refusal(cause, f"Use fewer modes or a higher min_speed. {_CHECK_UNITS}")
+        raise cell.refusal(cause, f"Use fewer modes or shorter trains. {_CHECK_UNITS}")
+
+
+def variable_notes(variable: Variable, bridge_value: float) -> list[str]:
+    name, mean, start = variable.name, variable.mean, f"{variable.origin}:"
+    if name == "model_uncertainty":
+        note = f"{start} the response is multiplied by 1 + χ, and χ has a mean of {mean:g}, not 0."
+        return [note] if abs(mean) >= _USUAL_BIAS else []
+    notes = []
+    usual = _USUAL_DAMPING_RATIO if name == "damping" else _USUAL_MEAN_RATIO
+    if bridge_value and not 1 / usual <= mean / bridge_value <= usual:
+        notes.append(
+            f"{start} the mean of {name} is {mean / bridge_value:.3g} times the value that the "
+            "code check goes by. Check the number and its unit."
+        )
+    if variable.std > mean:
+        notes.append(f"{start} the deviation of {name} is above its mean. Check its unit.")
+    return notes
+
+
+def train_notes(train: Train) -> list[str]:
+    (lightest, heaviest), gaps = _USUAL_AXLE_LOADS, np.diff(train.positions)
+    notes = []
+    if not lightest <= max(train.loads) <= heaviest:
+        notes.append(f"its heaviest axle is {max(train.loads) / 1e3:g} kN")
+    if len(gaps) and gaps.max() < _USUAL_WIDEST_GAP:
+        notes.append(f"no two axles are more than {gaps.max():g} m apart")
+    return [f"{train.name} is unlikely: {note}. Check the unit." for note in notes]

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from checker.inputs.bridges import BridgeReader
 from checker.inputs.cells import Cell, Findings, Sheet, clean_text, key_of
+from checker.inputs.coaches import read_coach_rows
+from checker.inputs.correlations import read_pairs, with_correlations
 from checker.inputs.sources import read_source
 from checker.inputs.tables import Record, read_records
 from checker.inputs.trains import read_trains
@@ -24,9 +26,10 @@ class Input:
     sha256: str
     project: Project
     rules: RuleSet
-    samples: int
+    samples: int | None
     seed: int
     method: str
+    compare_methods: bool
     bridges: list[Bridge]
     trains: list[Train]
     """The user's own."""
@@ -46,6 +49,7 @@ def read_input(path: Path, rules_option: str | None = None) -> Input:
         else:
             rules = load_rules(rules_option, Path(), "--rules")
     trains = read_trains(sheets["Trains"], findings) if "Trains" in sheets else []
+    coaches = read_coach_rows(sheets["Coaches"], trains, findings) if "Coaches" in sheets else {}
 
     found_before = len(findings.problems)
     records = read_records(sheets["Bridges"], BRIDGE, findings, either_way=True)
@@ -53,29 +57,35 @@ def read_input(path: Path, rules_option: str | None = None) -> Input:
         findings.add(refusal("Sheet Bridges", "It has headings but no bridge.", "Fill one in."))
     names = _unique_names(records, findings)
     rows = read_rows(sheets["Variables"], names, findings) if "Variables" in sheets else []
-    readers = [BridgeReader(record, rows, trains, rules) for record in records]
+    pairs = (
+        read_pairs(sheets["Correlations"], names, rows, findings)
+        if "Correlations" in sheets
+        else []
+    )
+    readers = [BridgeReader(record, rows, trains, coaches, rules) for record in records]
     bridges = []
     for reader in readers:
         with findings.collecting():
-            bridges.append(reader.read())
+            bridges.append(with_correlations(reader.read(), pairs))
     if readers:
         check_rows_are_used(rows, set().union(*(r.rows_used() for r in readers)), findings)
     findings.raise_any()
 
     run = {train.name for bridge in bridges for train in bridge.trains}
     findings.warnings += [
-        f"The train '{train.name}' was not checked: no bridge lists it under 'trains'."
-        for train in trains
-        if train.name not in run
+        f"The train '{name}' was not checked: no bridge lists it under 'trains'."
+        for name in (*(train.name for train in trains), *coaches)
+        if name not in run
     ]
     return Input(
         name=clean_text(path.resolve().name),
         sha256=source.sha256,
         project=Project(**{field.name: project[field.name] for field in fields(Project)}),
         rules=rules,
-        samples=int(project["samples"]),
+        samples=int(project["samples"]) if project["samples"] else None,
         seed=int(project["seed"]),
         method=project["method"],
+        compare_methods=project["compare_methods"] == "yes",
         bridges=bridges,
         trains=trains,
         warnings=findings.warnings,

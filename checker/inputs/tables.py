@@ -6,14 +6,28 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from checker.inputs.cells import Cell, Findings, Sheet, key_of
+from checker.inputs.units import is_unit, size_in_si
 from checker.model.errors import closest, refusal, suggestion
-from checker.model.parameters import AXLE, BRIDGE, PROJECT, VARIABLE, Parameter
+from checker.model.parameters import (
+    AXLE,
+    BRIDGE,
+    COACHES,
+    CORRELATION,
+    PROJECT,
+    VARIABLE,
+    Parameter,
+)
 
 _HEADING = re.compile(r"(.*?) ?(?:\[(.*)\]|\((.*)\))?")
 _NOTES = {"note", "comment", "remark", "description", "source", "reference"}
 _ALIASES = {"rule_set": "rules", "ruleset": "rules"}
+_NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
 _TRACK_MODEL = re.compile(r"(rail|pad|ballast|subballast)_.*|sleeper_mass|irregularity")
-_ALL_KEYS = {key_of(name) for table in (BRIDGE, PROJECT, VARIABLE, AXLE) for name in table}
+_ALL_KEYS = {
+    key_of(name)
+    for table in (BRIDGE, PROJECT, VARIABLE, AXLE, COACHES, CORRELATION)
+    for name in table
+}
 
 
 @dataclass(frozen=True)
@@ -86,15 +100,48 @@ def _row_records(
     columns = sorted({column for row, column in sheet.cells if row == header} | set(filled))
     headings = [(sheet.at(header, column), filled.get(column)) for column in columns]
     named, misspelt = _match(headings, parameters, findings)
+    measured = {name: heading for name, heading in named.items() if parameters[name].unit}
+
+    def cells_in(row: int) -> list[Cell]:
+        return [c for heading in measured.values() if (c := sheet.at(row, heading.column)).text]
+
+    def is_unit_row(row: int) -> bool:
+        texts = [cell.text.strip("[]()") for cell in cells_in(row)]
+        return any(map(is_unit, texts)) and all(is_unit(text) or text == "-" for text in texts)
+
+    unit_row = next(filter(is_unit_row, (header + 1, header - 1)), 0)
+    for row in sorted({row for row, _ in sheet.cells if row < header}):
+        numbers = [cell for cell in cells_in(row) if _NUMBER.fullmatch(cell.text)]
+        if len(numbers) > 1:
+            findings.add(numbers[0].refusal("This row is above the headings.", "Move it below."))
+    units = {
+        name: _unit(
+            heading,
+            sheet.at(unit_row, heading.column) if unit_row and name in measured else None,
+            findings,
+        )
+        for name, heading in named.items()
+    }
     records = []
-    for row in sorted({row for row, _ in body}):
-        fields = {
-            name: Field(sheet.at(row, heading.column), _split(heading.text)[1], heading)
-            for name, heading in named.items()
-        }
+    for row in sorted({row for row, _ in body} - {unit_row}):
+        fields = {name: Field(sheet.at(row, h.column), *units[name]) for name, h in named.items()}
         if any(field.cell.text for field in fields.values()):
             records.append(Record(fields, sheet.at(row, columns[0]), misspelt))
     return records
+
+
+def _unit(heading: Cell, beside: Cell | None, findings: Findings) -> tuple[str, Cell]:
+    """The unit in a heading or in the cell beside it, and where it is or should be written."""
+    own, other = _split(heading.text)[1], beside.text.strip("[]()") if beside else ""
+    if (
+        beside
+        and is_unit(own)
+        and is_unit(other)
+        and size_in_si(own, own) != size_in_si(other, own)
+    ):
+        cause = f"The unit is '{other}' here, but '{own}' at {heading.address}."
+        findings.add(beside.refusal(cause, "Keep one."))
+    return (own, heading) if own and not is_unit(other) else (other, beside or heading)
 
 
 def _column_records(
@@ -105,16 +152,28 @@ def _column_records(
 
     def is_header(row: int) -> bool:
         first, second = (key_of(sheet.at(row, names_column + i).text) for i in (0, 1))
-        return first in ("parameter", "parameters") or (
+        return first in ("parameter", "parameters", "item", "key") or (
             first not in _ALL_KEYS and second in ("unit", "units", "value")
         )
 
     header = next(filter(is_header, rows), 0)
-    titles = {column: sheet.at(header or rows[0], column) for column in columns}
-    units = None
+    titles = {column: sheet.at(header or rows[0], column) for _, column in sheet.cells}
+    units, keys = None, set(map(key_of, parameters))
+    known = [row for row in rows if _split(sheet.at(row, names_column).text)[0] in keys]
     if header:
-        units = next((c for c in columns if key_of(titles[c].text) in ("unit", "units")), None)
+        units = next(
+            (c for c in sorted(titles) if key_of(titles[c].text) in ("unit", "units")), None
+        )
+        for column in (column for column in columns if _is_note(titles[column])):
+            numbers = [c for row in known if _NUMBER.fullmatch((c := sheet.at(row, column)).text)]
+            if len(numbers) > 2:
+                cause = f"This looks like a bridge, but {titles[column].quoted} is not read."
+                findings.add(numbers[0].refusal(cause, f"Change {titles[column].address}."))
         columns = [c for c in columns if c != units and not _is_note(titles[c])]
+        for row in known:
+            if row < header and any(sheet.at(row, column).text for column in columns):
+                cell = sheet.at(row, names_column)
+                findings.add(cell.refusal("This row is above the headings.", "Move it below."))
 
     def first_value(row: int) -> Cell | None:
         label = sheet.at(row, names_column).text  # A merged caption repeats itself.
@@ -123,15 +182,13 @@ def _column_records(
 
     headings = [(sheet.at(row, names_column), first_value(row)) for row in rows if row > header]
     named, misspelt = _match(headings, parameters, findings)
+    unit_of = {
+        name: _unit(heading, sheet.at(heading.row, units) if units else None, findings)
+        for name, heading in named.items()
+    }
     records = []
     for column in columns:
-        fields = {}
-        for name, heading in named.items():
-            unit_cell = sheet.at(heading.row, units) if units else heading
-            unit = unit_cell.text.strip("[]") if units else ""
-            fields[name] = Field(
-                sheet.at(heading.row, column), unit or _split(heading.text)[1], unit_cell
-            )
+        fields = {name: Field(sheet.at(h.row, column), *unit_of[name]) for name, h in named.items()}
         if any(field.cell.text for field in fields.values()):
             record = Record(fields, titles[column], misspelt)
             if header and "name" in parameters and not record.given("name"):

@@ -11,7 +11,15 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from checker.inputs.sources import HELP_SHEET
-from checker.model.parameters import AXLE, BRIDGE, PROJECT, VARIABLE, Parameter
+from checker.model.parameters import (
+    AXLE,
+    BRIDGE,
+    COACHES,
+    CORRELATION,
+    PROJECT,
+    VARIABLE,
+    Parameter,
+)
 from checker.rules.ruleset import shipped_names
 
 Values = Mapping[str, float | str]
@@ -30,7 +38,7 @@ _EXAMPLE_BRIDGE: Values = {
 }
 _HELP = (
     "How to use this workbook",
-    "1. On Bridges, overwrite the worked example. Each column is a bridge; add any number.",
+    "1. On Bridges, overwrite the worked example. For more bridges, insert columns before Notes.",
     "2. Give the bold parameters, and EI, or E and I, or frequency. A blank takes its default.",
     "3. Change any unit to your own, such as kNm2, t/m or kN/mm.",
     "4. Run:  railspan check FILE.xlsx --out results",
@@ -45,8 +53,13 @@ _HELP = (
     "    mass:  21000 + 1800 * 5 * h_b",
     "Each name has the number typed for it, and the result is in the unit of the cell.",
     "",
-    "Trains (optional): your own trains",
-    "Give a row for each axle. Then list the train on Bridges, under trains:  HSLM-A, My train",
+    "Correlations (optional): variables that move together",
+    "A row for each pair. Pairs that are not listed are independent.",
+    "",
+    "Trains and Coaches (optional): your own trains",
+    "On Trains, give a row for each axle. On Coaches, give a row for a train of equal coaches;",
+    "its cells can hold formulas over Variables, which makes the train random.",
+    "Then list the train on Bridges, under trains:  HSLM-A, My train",
 )
 _BRIDGE_COLUMNS = 3
 _BLANK_ROWS = 30
@@ -64,6 +77,8 @@ def write_workbook(
     project: Values | None = None,
     bridges: Sequence[Values] = (_EXAMPLE_BRIDGE,),
     variables: Sequence[Values] = (),
+    coaches: Sequence[Values] = (),
+    correlations: Sequence[Values] = (),
 ) -> None:
     """Bridge values are in the usual units. Without any, the workbook holds a worked example."""
     book = Workbook()
@@ -72,7 +87,9 @@ def write_workbook(
     titles = [f"Bridge {n + 1}" for n in range(max(len(bridges), _BRIDGE_COLUMNS))]
     _by_column(book.create_sheet("Bridges"), BRIDGE, titles, bridges)
     _by_row(book.create_sheet("Variables"), VARIABLE, variables)
+    _by_row(book.create_sheet("Correlations"), CORRELATION, correlations)
     _by_row(book.create_sheet("Trains"), AXLE, [])
+    _by_row(book.create_sheet("Coaches"), COACHES, coaches)
     help_sheet = book.create_sheet(HELP_SHEET)
     help_sheet.column_dimensions["A"].width = 105
     for row, line in enumerate(_HELP, 1):
@@ -80,7 +97,7 @@ def write_workbook(
     for sheet in book:
         sheet.sheet_view.tabSelected = sheet.title == "Bridges"
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
-        sheet.page_setup.fitToHeight = 0
+        sheet.page_setup.fitToHeight, sheet.page_setup.orientation = 0, "landscape"
     book.active = book["Bridges"]
     book.save(path)
 
@@ -119,7 +136,7 @@ def _by_column(
     with_units = parameters is BRIDGE
     labels = [("Parameter", 21), *([("Unit", 8)] if with_units else [])]
     _headings(
-        sheet, [*labels, *((title, 24 if with_units else 50) for title in titles), ("Notes", 100)]
+        sheet, [*labels, *((title, 24 if with_units else 50) for title in titles), ("Notes", 70)]
     )
     first, last = len(labels) + 1, len(labels) + len(titles)
     for row, parameter in enumerate(parameters.values(), 2):

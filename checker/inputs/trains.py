@@ -39,12 +39,17 @@ def read_trains(sheet: Sheet, findings: Findings) -> list[Train]:
     return [_train(cell, axles.get(key, {}), findings) for key, cell in names.items()]
 
 
-def _train(name: Cell, axles: dict[float, tuple[float, Cell]], findings: Findings) -> Train:
+def check_name(name: Cell) -> None:
     shipped = {key_of(n) for n in (HSLM_A, HSLM_B, *(train.name for train in hslm_a()))}
-    if key_of(name.text) in shipped:
-        findings.add(name.refusal(f"{name.quoted} is a shipped train's name.", "Choose another."))
+    if key_of(name.checked_text()) in shipped:
+        raise name.refusal(f"{name.quoted} is a shipped train's name.", "Choose another.")
     if re.search("[,;]", name.text):
-        findings.add(name.refusal("Commas and semicolons separate trains.", "Take them out."))
+        raise name.refusal("Commas and semicolons separate trains.", "Take them out.")
+
+
+def _train(name: Cell, axles: dict[float, tuple[float, Cell]], findings: Findings) -> Train:
+    with findings.collecting():
+        check_name(name)
     if len(axles) > _MOST_AXLES:
         findings.add(name.refusal(f"The train has over {_MOST_AXLES} axles.", "Shorten it."))
     positions = sorted(axles)
@@ -70,7 +75,9 @@ def select_trains(names: Iterable[str], available: Sequence[Train], place: str) 
             remedy = "Give the bridge hslm_b_axles and hslm_b_spacing."
             problems.append(Problem(place, "HSLM-B needs its N and d.", remedy))
         else:
-            problems.append(Problem(place, f"'{name}' is not a train.", suggestion(name, choices)))
+            is_range = re.fullmatch(r"hslm_?a_?\d+\D+\d+", key_of(name))
+            remedy = "HSLM-A is all ten; or list them." if is_range else suggestion(name, choices)
+            problems.append(Problem(place, f"'{name}' is not a train.", remedy))
     if problems:
         raise InputError(*problems)
     return list({train.name: train for train in selected}.values())

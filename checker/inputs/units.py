@@ -66,6 +66,12 @@ def size_in_si(unit: str, like: str) -> float | None:
     return None
 
 
+def is_unit(text: str) -> bool:
+    return any(character.isalpha() or character == "%" for character in text) and any(
+        _readings(text)
+    )
+
+
 def _first_reading(unit: str) -> Dimension:
     return next(_readings(unit))[1]
 

@@ -91,7 +91,7 @@ def read_unbounded(
         formula, unit = found
     elif found and (found[1][0].isalpha() or found[1][0] == "%"):
         cause = f"'{found[1][:40]}' is not a unit for {parameter.name}."
-        raise cell.refusal(cause, f"Use a unit such as {usual}; to multiply, write *.")
+        raise cell.refusal(cause, "Leave it out." if usual == "-" else f"Use one such as {usual}.")
     else:
         formula = parse_formula(cell, lookup)
     typed = float(evaluate(formula, means))

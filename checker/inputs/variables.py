@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from checker.inputs.cells import Cell, Findings, Sheet, key_of
 from checker.inputs.distributions import variable_from
+from checker.inputs.plausibility import variable_notes
 from checker.inputs.tables import Field, Record, read_records
 from checker.inputs.values import (
     Quantity,
@@ -15,7 +16,7 @@ from checker.inputs.values import (
     required_field,
 )
 from checker.model.errors import InputError, closest, suggestion
-from checker.model.formula import Formula
+from checker.model.formula import Formula, names_in
 from checker.model.parameters import BRIDGE, RESISTANCE, VARIABLE, Parameter
 from checker.model.variable import Variable
 
@@ -41,18 +42,21 @@ class Row:
         return self.record.cell("parameter")
 
 
+def owner_of(record: Record, bridges: Sequence[str]) -> str:
+    """The bridge that a row is for, as `key_of` gives it; empty for all bridges."""
+    owner = record.given("bridge")
+    if owner and key_of(owner.cell.text) not in map(key_of, bridges):
+        cause = f"{owner.cell.quoted} is not a bridge."
+        raise owner.cell.refusal(cause, suggestion(owner.cell.text, bridges))
+    return key_of(owner.cell.text) if owner else ""
+
+
 def read_rows(sheet: Sheet, bridges: Sequence[str], findings: Findings) -> list[Row]:
     rows: dict[tuple[str, str], Row] = {}
     for record in read_records(sheet, VARIABLE, findings, either_way=False):
         with findings.collecting():
             cell = required_field(record, VARIABLE["parameter"]).cell
-            owner = record.given("bridge")
-            row = Row(
-                canonical(cell.checked_text()), key_of(owner.cell.text) if owner else "", record
-            )
-            if owner and row.bridge not in map(key_of, bridges):
-                cause = f"{owner.cell.quoted} is not a bridge."
-                raise owner.cell.refusal(cause, suggestion(owner.cell.text, bridges))
+            row = Row(canonical(cell.checked_text()), owner_of(record, bridges), record)
             if row.name in BRIDGE and row.name not in RANDOM:
                 remedy = f"Remove the row. These can: {', '.join(RANDOM)}."
                 raise cell.refusal(f"{row.name} cannot be random.", remedy)
@@ -111,6 +115,14 @@ class Scope:
             self.means[name] = self.variables[name].mean
         return self.variables[name]
 
+    def is_random(self, formula: Formula) -> bool:
+        return any(self.variables[name].is_random for name in names_in(formula))
+
+    def unlikely(self) -> list[str]:
+        """Notes on the variables that were read and that stand for a property of the bridge."""
+        own = [variable for name, variable in self.variables.items() if name in self._parameters]
+        return [n for v in own for n in variable_notes(v, self._bridge_value(v.name).value)]
+
     def _fixed_lookup(self, written: str, cell: Cell) -> Formula:
         formula, name = self.lookup(written, cell), canonical(written)
         if name != "span" and self.variables[name].is_random:
@@ -163,11 +175,6 @@ class Scope:
         check_limits(
             variable.mean, parameter, record.cell("mean" if "mean" in numbers else "parameter")
         )
-        if row.name == "model_uncertainty" and variable.mean >= 0.5:
-            self.notes.append(
-                f"{row.cell.address}: the response is multiplied by 1 + χ, so a mean of "
-                f"{variable.mean:g} raises it by {variable.mean:.0%}. An unbiased model has mean 0."
-            )
         typed = next(iter(quantities.values()))
         return replace(variable, unit=typed.unit, unit_size=typed.unit_size)
 
@@ -180,7 +187,7 @@ class Scope:
             field.cell.text.endswith("%") and label == "%"
         ):
             field = Field(replace(field.cell, text=field.cell.text.removesuffix(label).strip()))
-        plain = Parameter(name, "", "-")
+        plain = Parameter(f"{name}, which takes plain numbers in its row's unit", "", "-")
         return read_unbounded(Field(field.cell), plain, self._fixed_lookup, self.means)
 
 
@@ -189,7 +196,7 @@ def check_rows_are_used(rows: Sequence[Row], used: set[Row], findings: Findings)
     for row in rows:
         if row in used:
             continue
-        near = closest(row.name, RANDOM, 0.65)
+        near = "EI" if key_of(row.name) == "stiffness" else closest(row.name, RANDOM, 0.65)
         error: InputError | None = None
         if row.name in RANDOM:
             cause = f"{row.name} would have no effect: the Bridges sheet does not give it."

@@ -10,6 +10,7 @@ from typing import Any
 from openpyxl import load_workbook
 
 from checker.inputs.cells import Cell, Sheet, clean_text
+from checker.inputs.units import is_unit
 from checker.model.errors import refusal
 
 _RESAVE = "Save it from Excel or LibreOffice as an Excel Workbook (.xlsx), without a password."
@@ -67,5 +68,10 @@ def _cell(blank: Cell, stored: Any, written: Any) -> Cell:
     if isinstance(value, int | float):
         if "%" in _LITERALS.sub("", stored.number_format):
             return replace(blank, text=f"{100 * value:.13g} %")
-        return replace(blank, text=f"{value:.15g}", number=float(value))
+        formula = str(written.value) if written.data_type == "f" else ""
+        shown = "".join(_LITERALS.findall(stored.number_format.split(";")[0]))
+        unit = clean_text(re.sub(r'["\\]', "", shown))
+        if is_unit(unit):  # A format such as 0 "mph" shows the user a unit.
+            return replace(blank, text=f"{value:.15g} {unit}", formula=formula)
+        return replace(blank, text=f"{value:.15g}", number=float(value), formula=formula)
     return replace(blank, text=clean_text(str(value)))

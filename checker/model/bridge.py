@@ -53,7 +53,14 @@ class Bridge:
     max_speed: float
     speed_step: float
     target_pf: float | None
+    second_target: bool
+    second_target_pf: float | None
+    second_limit: float | None
+    mean_pf_speeds: tuple[float | None, float | None]
     variables: tuple[Variable, ...]
+    correlations: tuple[tuple[str, str, float], ...]
+    random_trains: Mapping[str, bool]
+    """Whether each is articulated. Its values are the relations `name: field`."""
     relations: Mapping[str, Formula]
     """How a sample's properties follow from `variables`. A property that is absent is fixed."""
     entries: tuple[Entry, ...]

@@ -11,6 +11,11 @@ from checker.model.arrays import Floats
 Formula = float | str | tuple
 """A number, a variable's name, or `(operation, argument, ...)`."""
 
+
+def _bilinear(x: Floats, knee: Floats, at_knee: Floats, below: Floats, above: Floats) -> Floats:
+    return at_knee + (x - knee) * np.where(x < knee, below, above)
+
+
 FUNCTIONS: Mapping[str, Callable[..., Floats]] = {
     "sqrt": np.sqrt,
     "exp": np.exp,
@@ -20,6 +25,7 @@ FUNCTIONS: Mapping[str, Callable[..., Floats]] = {
     "sin": np.sin,
     "cos": np.cos,
     "tan": np.tan,
+    "bilinear": _bilinear,
     "min": lambda *values: reduce(np.minimum, values),
     "max": lambda *values: reduce(np.maximum, values),
 }

@@ -5,9 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from checker.model.bridge import DECK_TYPES, TRACKS
+from checker.model.train import MOST_COACHES
 from checker.model.variable import DISTRIBUTIONS
 
-METHODS = ("auto", "lhs", "mc")
+METHODS = (
+    *("auto", "mc", "lhs", "form", "sorm", "importance", "line", "subset"),
+    *("gpd", "sigmoid", "tail-median", "enhanced"),
+)
 MAX_SAMPLES = 100_000_000
 MAX_SEED = 2**32 - 1
 
@@ -87,8 +91,10 @@ BRIDGE = _by_name(
     Parameter("track_maintenance",
               "Track-defect factor: careful is 1 + φ″/2, standard is 1 + φ″, ignore is 1.",
               choices=("careful", "standard", "ignore"), default="careful"),
-    Parameter("load_distribution", "Spreads each axle over three sleepers, or keeps point loads.",
-              choices=("sleepers", "none"), default="sleepers"),
+    Parameter("load_distribution",
+              "Spreads each axle over three sleepers, keeps point loads, or reduces the "
+              "acceleration under point loads by the factor R(λ).",
+              choices=("sleepers", "none", "wavelength"), default="sleepers"),
     Parameter("sleeper_spacing", "Distance between sleepers or rail seats.",
               "m", (0.2, 2), default=0.6, random=True),
     Parameter("bearing_stiffness", "Vertical stiffness of all bearings of one support together.",
@@ -105,6 +111,15 @@ BRIDGE = _by_name(
     Parameter("hslm_b_spacing", "d of HSLM-B, from the same figure.", "m", (0.5, 20)),
     Parameter("target_pf", "Highest accepted probability of exceeding the physical limit.",
               "-", (1e-12, 0.5), when_blank=_RULE_SET),
+    Parameter("second_target", "Also assesses a rarer probability of a higher limit.",
+              choices=("yes", "no"), default="yes"),
+    Parameter("second_limit", "The acceleration of the second target.",
+              "m/s2", (0.1, 100), when_blank=_RULE_SET),
+    Parameter("second_target_pf", "The probability of the second target.",
+              "-", (1e-12, 0.5), when_blank=_RULE_SET),
+    _speed("mean_pf_from", "Start of the speeds over which pf is averaged.", 5,
+           when_blank="the lowest speed checked"),
+    _speed("mean_pf_to", "End of those speeds.", 5, when_blank="the design speed"),
     Parameter("model", "Moving forces on a beam, the only model in this version.",
               choices=("beam",), default="beam"),
 )
@@ -126,11 +141,13 @@ PROJECT = _by_name(
     Parameter("date", "Printed as typed."),
     Parameter("rules", "A shipped rule set, or the path of a TOML file beside the input.",
               default="eurocode"),
-    Parameter("samples", "Number of random samples.",
-              "-", (1, MAX_SAMPLES), whole=True, default=100_000),
+    Parameter("samples", "Number of random samples; with other methods, also of each estimate.",
+              "-", (1, MAX_SAMPLES), whole=True, when_blank="1,000,000, or fewer where costly"),
     Parameter("seed", "Seed of the random numbers.", "-", (0, MAX_SEED), whole=True, default=1),
-    Parameter("method", "lhs is Latin hypercube, mc plain Monte Carlo; auto is lhs.",
+    Parameter("method", "How probabilities are found. Use auto; the others are to cross-check it.",
               choices=METHODS, default="auto"),
+    Parameter("compare_methods", "Adds a section that compares all methods on each bridge.",
+              choices=("no", "yes"), default="no"),
 )
 
 VARIABLE = _by_name(
@@ -153,5 +170,29 @@ AXLE = _by_name(
     Parameter("train", "The train's name, on each of its rows.", required=True),
     Parameter("position", "Distance behind the first axle.", "m", (0, 5000), required=True),
     Parameter("load", "Axle load.", "kN", (1, 2000), required=True),
+)
+
+COACHES = _by_name(
+    Parameter("train", "The train's name.", required=True),
+    Parameter("type", "Articulated coaches share their bogies; conventional ones have two each.",
+              choices=("articulated", "conventional"), required=True),
+    Parameter("coaches", "Number of coaches, rounded to a whole one.",
+              "-", (1, MOST_COACHES), required=True),
+    Parameter("coach_length", "From coupling to coupling.", "m", (2, 60), required=True),
+    Parameter("wheelbase", "Between the two axles of a bogie.", "m", (0.5, 10), required=True),
+    Parameter("bogie_distance", "Between the centres of a conventional coach's bogies.",
+              "m", (1, 60)),
+    Parameter("axle_load", "When empty.", "kN", (1, 2000), required=True),
+    Parameter("occupancy", "Share of the payload that is carried.", "%", (0, 300), default=0),
+    Parameter("payload", "Added to each axle at full occupancy.",
+              "kN", (0, 2000), when_blank="from codes/uncertainty.toml"),
+)
+
+CORRELATION = _by_name(
+    Parameter("bridge", "The bridge that the row is for.", when_blank="all bridges"),
+    Parameter("variable_1", "A random variable of the Variables sheet.", required=True),
+    Parameter("variable_2", "Another.", required=True),
+    Parameter("correlation", "Pearson's, of the variables themselves. 1 or -1 is full correlation.",
+              "-", (-1, 1), required=True),
 )
 # fmt: on

@@ -1,7 +1,12 @@
 """A train as a row of constant forces."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
+
+from checker.model.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)
@@ -26,3 +31,30 @@ class Train:
         )
         positions, loads = zip(*parts, strict=True)
         return Train(self.name, positions, loads, self.source)
+
+
+COACH_FIELDS = ("coaches", "coach_length", "wheelbase", "bogie_distance", "axle_load")
+MOST_COACHES = 200
+
+
+def coach_train(name: str, articulated: bool, values: Sequence[float], source: str = "") -> Train:
+    """Equal coaches, from the values of `COACH_FIELDS`.
+
+    Articulated coaches share a bogie at each joint and have one at each end of the train.
+    Conventional ones have two each, `bogie_distance` apart.
+    """
+    coaches, length, wheelbase, bogie_distance, load = values
+    count = math.floor(coaches + 0.5)
+    if articulated:
+        bogies = [coach * length for coach in range(count + 1)]
+    else:
+        bogies = [coach * length + rear for coach in range(count) for rear in (0, bogie_distance)]
+    positions = tuple(float(bogie + axle) for bogie in bogies for axle in (0, wheelbase))
+    return Train(name, positions, (float(load),) * len(positions), source)
+
+
+def coaches_fit(articulated: bool, values: Sequence[Floats] | Sequence[float]) -> Bools:
+    """Whether the values make a train whose bogies do not overlap."""
+    coaches, length, wheelbase, bogie_distance, _ = map(np.asarray, values)
+    room = length if articulated else np.minimum(bogie_distance, length - bogie_distance)
+    return np.asarray((coaches >= 0.5) & (coaches <= MOST_COACHES) & (wheelbase < room))

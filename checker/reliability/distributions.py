@@ -16,6 +16,8 @@ from checker.model.variable import BOUNDED, Variable
 class Quantiles(Protocol):
     def ppf(self, probability: Floats, /) -> Floats: ...
 
+    def isf(self, probability: Floats, /) -> Floats: ...
+
 
 @dataclass(frozen=True)
 class Truncated:
@@ -32,6 +34,10 @@ class Truncated:
     def ppf(self, probability: Floats, /) -> Floats:
         inside = self.parent.cdf(self.low) + probability * self.share_kept
         return np.clip(self.parent.ppf(np.minimum(inside, 1 - 2.0**-53)), self.low, self.high)
+
+    def isf(self, probability: Floats, /) -> Floats:
+        inside = self.parent.sf(self.high) + probability * self.share_kept
+        return np.clip(self.parent.isf(inside), self.low, self.high)
 
 
 def distribution_of(variable: Variable) -> Quantiles:

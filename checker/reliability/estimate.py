@@ -1,29 +1,70 @@
-"""The probability that a limit-state function is not positive."""
+"""The probability that a limit-state function is not positive, by any of the methods."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from checker.model.arrays import Floats
+from checker.reliability.auto import auto
+from checker.reliability.counting import count_failures
 from checker.reliability.distributions import Quantiles
-from checker.reliability.intervals import binomial_interval, reliability_index
-from checker.reliability.sampling import resolve_method, unit_blocks
+from checker.reliability.enhanced import enhanced
+from checker.reliability.form import form, sorm
+from checker.reliability.importance import importance
+from checker.reliability.line import line_sampling
+from checker.reliability.nataf import Joint
+from checker.reliability.result import Estimate, Plan
+from checker.reliability.space import Space, Spent
+from checker.reliability.subset import subset
+from checker.reliability.tails import tail_method
 
-_ENOUGH_FAILURES = 10
+_Method = Callable[[Space, Plan], Estimate]
+_VOTES = 100
 
 
-@dataclass(frozen=True)
-class Estimate:
-    pf: float
-    """The share of samples that failed. When it is 0, only `interval` says anything."""
-    beta: float
-    interval: tuple[float, float]
-    """95 %."""
-    evaluations: int
-    converged: bool
-    """Whether at least ten samples failed, which puts pf within a factor of about two."""
-    method: str
+def _from_the_safe_side(method: _Method) -> _Method:
+    """Design points are sought from a safe origin. If it fails, the safe region is the rare one."""
+
+    def run(space: Space, plan: Plan) -> Estimate:
+        if space.rough(np.zeros((1, space.dimensions)))[0] >= 0:
+            return method(space, plan)
+        votes = space.rough(plan.rng(9).standard_normal((_VOTES, space.dimensions))) <= 0
+        result = method(space.opposite(), replace(plan, target=None)).complement()
+        if votes.mean() < 0.25:
+            note = "The medians fail though most samples do not, so design points mislead here."
+            return replace(result, converged=False, notes=(note, *result.notes))
+        return result
+
+    return run
+
+
+_METHODS: dict[str, _Method] = {
+    "auto": auto,
+    **{name: partial(count_failures, method=name) for name in ("mc", "lhs")},
+    "form": _from_the_safe_side(form),
+    "sorm": _from_the_safe_side(sorm),
+    "importance": _from_the_safe_side(importance),
+    "line": _from_the_safe_side(line_sampling),
+    "subset": subset,
+    **{name: partial(tail_method, method=name) for name in ("gpd", "sigmoid", "tail-median")},
+    "enhanced": enhanced,
+}
+_BUDGETS = {"auto": 300_000}
+_USUAL_BUDGET = 100_000
+
+
+def run_method(method: str, space: Space, plan: Plan) -> Estimate:
+    space = replace(space, spent=Spent())
+    result = _METHODS[method](space, plan)
+    if space.spent.undefined == space.calls:
+        raise ValueError("g returned NaN everywhere.")
+    if space.spent.undefined:
+        note = f"g was NaN at {space.spent.undefined:,} points, which were taken as failures."
+        return replace(result, notes=(*result.notes, note))
+    return result
 
 
 def estimate(
@@ -32,26 +73,22 @@ def estimate(
     method: str = "auto",
     seed: int = 1,
     *,
-    samples: int = 100_000,
+    samples: int | None = None,
+    target: float | None = None,
+    correlation: ArrayLike | None = None,
 ) -> Estimate:
     """Estimate P(g ≤ 0). `g` maps an (n, d) array to n margins.
 
-    `variables` are d independent frozen `scipy.stats` distributions. `method` is `mc`, `lhs`,
-    or `auto`, which is `lhs`.
+    `variables` are d frozen `scipy.stats` distributions, independent unless a (d, d)
+    `correlation` matrix is given. `samples` is the most evaluations of g to spend: 300,000 for
+    `auto` and 100,000 otherwise. With a `target`, sampling methods stop once pf is clearly on
+    one side of it, and go on while it is not.
     """
-    method = resolve_method(method)
-    if samples < 1 or not variables:
+    if method not in _METHODS:
+        raise ValueError(f"Unknown method '{method}'. Use one of: {', '.join(_METHODS)}.")
+    if (samples is not None and samples < 1) or not len(variables):
         raise ValueError("At least one sample and one variable are needed.")
-    failures = 0
-    for points in unit_blocks(method, samples, len(variables), seed):
-        columns = [
-            variable.ppf(column) for variable, column in zip(variables, points.T, strict=True)
-        ]
-        margins = np.asarray(g(np.column_stack(columns)), dtype=float)
-        if margins.shape != (len(points),) or np.isnan(margins).any():
-            raise ValueError("g must return one margin for each row, and no NaN.")
-        failures += int(np.count_nonzero(margins <= 0))
-    low, high = binomial_interval(failures, samples).tolist()
-    pf = failures / samples
-    converged = failures >= _ENOUGH_FAILURES
-    return Estimate(pf, float(reliability_index(pf)), (low, high), samples, converged, method)
+    if target is not None and not 0 < target < 1:
+        raise ValueError("The target must lie between 0 and 1.")
+    plan = Plan(samples or _BUDGETS.get(method, _USUAL_BUDGET), seed, target)
+    return run_method(method, Space(g, Joint(variables, correlation)), plan)

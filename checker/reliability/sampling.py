@@ -1,8 +1,7 @@
-"""Points of the unit cube in blocks, so that memory does not grow with the sample count."""
-
-from collections.abc import Iterator
+"""Standard normal points in blocks, so that memory does not grow with the sample count."""
 
 import numpy as np
+from scipy.special import ndtri
 from scipy.stats import qmc
 
 from checker.model.arrays import Floats
@@ -11,20 +10,15 @@ BLOCK_SIZE = 250_000
 _EDGE = 2.0**-53
 
 
-def resolve_method(method: str) -> str:
-    if method not in ("auto", "lhs", "mc"):
-        raise ValueError(f"Unknown method '{method}'. Use auto, lhs or mc.")
-    return "lhs" if method == "auto" else method
+def block_count(samples: int) -> int:
+    return -(-samples // BLOCK_SIZE)
 
 
-def unit_blocks(method: str, samples: int, dimensions: int, seed: int) -> Iterator[Floats]:
-    """Blocks of shape (n, dimensions). With `lhs`, each is a Latin hypercube of its own."""
-    stratified = resolve_method(method) == "lhs" and dimensions > 0
-    for number, start in enumerate(range(0, samples, BLOCK_SIZE)):
-        size = min(BLOCK_SIZE, samples - start)
-        rng = np.random.default_rng([seed, number])
-        if stratified:
-            points = qmc.LatinHypercube(dimensions, rng=rng).random(size)
-        else:
-            points = rng.random((size, dimensions))
-        yield np.clip(points, _EDGE, 1 - _EDGE)
+def normal_block(stratified: bool, samples: int, dimensions: int, seed: int, number: int) -> Floats:
+    """One block of shape (n, dimensions); if `stratified`, a Latin hypercube of its own."""
+    size = min(BLOCK_SIZE, samples - number * BLOCK_SIZE)
+    rng = np.random.default_rng([seed, number])
+    if not (stratified and dimensions):
+        return rng.standard_normal((size, dimensions))
+    points = qmc.LatinHypercube(dimensions, rng=rng).random(size)
+    return np.asarray(ndtri(np.clip(points, _EDGE, 1 - _EDGE)))

@@ -9,7 +9,14 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from checker.assessment.results import Deterministic
+from checker.report import wording
+
 INK, BLUE, PALE, RED, GREY, SHADE = "#1c2430", "#1f4e8c", "#c9d9ee", "#b3261e", "#6b7480", "#f0f1f3"
+SERIES = (
+    *("#1f77b4", "#ff7f0e", "#2ca02c", "#9467bd", "#8c564b"),
+    *("#e377c2", "#7f7f7f", "#b0a800", "#17becf", "#14213d"),
+)
 _WIDTH_INCHES = 6.85
 _STYLE: dict[Any, Any] = {
     "font.size": 8,
@@ -47,6 +54,14 @@ def svg(draw: Callable[[Figure], None], height_inches: float) -> bytes:
 
 def legend_below(figure: Figure, axes: Axes, columns: int) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
+
+
+def speed_axis(axes: Axes, result: Deterministic, start: float) -> None:
+    end = result.speeds_kmh[-1]
+    axes.axvspan(result.design_speed_kmh, end, color=SHADE, zorder=0)
+    label = f"Design speed, {wording.speed(result.design_speed_kmh)} km/h"
+    axes.axvline(result.design_speed_kmh, color=INK, linewidth=0.8, linestyle="-.", label=label)
+    axes.set(xlabel="Train speed (km/h)", xlim=(min(start, end - 1), end))
 
 
 def short(name: str, length: int = 18) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.ticker import MaxNLocator
 
-from checker.assessment.results import Assessment, Probabilistic
+from checker.assessment.results import Assessment, BridgeAssessment, Probabilistic
 from checker.report import wording
 from checker.report.figures import figures_of
 from checker.resources import TEMPLATES
@@ -32,6 +32,7 @@ def as_html(assessment: Assessment) -> str:
     environment.filters |= {
         "number": wording.number,
         "probability": wording.probability,
+        "interval": wording.interval,
         "speed": wording.speed,
         "unit": wording.unit,
         "fixed": lambda value, decimals=2: "–" if value is None else f"{value:.{decimals}f}",
@@ -39,7 +40,7 @@ def as_html(assessment: Assessment) -> str:
         "rule_values": _rule_values,
         "data_uri": lambda svg: "data:image/svg+xml;base64," + base64.b64encode(svg).decode(),
     }
-    environment.globals |= {"wording": wording, "table_rows": _table_rows}
+    environment.globals |= {"wording": wording, "table_rows": _table_rows, "topics_of": _topics_of}
     drawings = [figures_of(bridge) for bridge in assessment.bridges]
     return environment.get_template("report.html").render(report=assessment, drawings=drawings)
 
@@ -52,6 +53,21 @@ def as_pdf(html: str) -> bytes:
         raise PdfUnavailableError(str(error)) from error
     fetcher = weasyprint.urls.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
     return bytes(weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf())
+
+
+def _topics_of(bridge: BridgeAssessment) -> dict[str, str]:
+    """A bridge's sections, by the name of their template."""
+    result, scatter = bridge.deterministic, bridge.probabilistic
+    sections = (
+        ("inputs", "Inputs", True),
+        ("checks", "Code check", result),
+        ("response", "Response to each train", result),
+        ("probability", "Probabilistic assessment", result),
+        ("influence", "Which variables matter", scatter and scatter.sensitivity),
+        ("methods", "Methods compared", scatter and scatter.method_comparison),
+        ("limits", "Speed limits and partial factors", result),
+    )
+    return {name: heading for name, heading, present in sections if present}
 
 
 def _table_rows(result: Probabilistic, design_speed: float) -> list[int]:

@@ -1,6 +1,5 @@
 """The report's figures."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -11,16 +10,24 @@ from checker.assessment.results import (
     BridgeAssessment,
     Deterministic,
     Passage,
-    Probabilistic,
     SafetyFactors,
 )
 from checker.report import wording
-from checker.report.canvas import BLUE, GREY, INK, PALE, RED, SHADE, legend_below, short, svg
-
-_TRAIN_COLOURS = (
-    *("#1f77b4", "#ff7f0e", "#2ca02c", "#9467bd", "#8c564b"),
-    *("#e377c2", "#7f7f7f", "#b0a800", "#17becf", "#14213d"),
+from checker.report.canvas import (
+    BLUE,
+    GREY,
+    INK,
+    PALE,
+    RED,
+    SERIES,
+    legend_below,
+    short,
+    speed_axis,
+    svg,
 )
+from checker.report.probability_figures import probability_figures
+
+_CLEAR = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
 _MOST_SHAPES = 6
 _MOST_IN_LEGEND = 25
 
@@ -37,8 +44,7 @@ def figures_of(bridge: BridgeAssessment) -> dict[str, bytes]:
         "limits": svg(partial(_limits, bridge, result, factors), 2.1),
     }
     if scatter:
-        drawn["band"] = svg(partial(_band, scatter, result), 2.4)
-        drawn["probability"] = svg(partial(_probability, scatter, result), 2.8)
+        drawn |= probability_figures(scatter, result)
     if any(train.partial_factor for train in factors.trains.values()):
         drawn["factors"] = svg(partial(_factors, factors), 1.9)
     return drawn
@@ -94,18 +100,10 @@ def _sketch(bridge: BridgeAssessment, figure: Figure) -> None:
     along = np.linspace(0, span, len(bridge.mode_shapes))
     for index, frequency in enumerate(bridge.frequencies_hz[:_MOST_SHAPES]):
         label = f"Mode {index + 1}: {frequency:.2f} Hz"
-        shapes.plot(along, -bridge.mode_shapes[:, index], color=_TRAIN_COLOURS[index], label=label)
+        shapes.plot(along, -bridge.mode_shapes[:, index], color=SERIES[index], label=label)
     shapes.set(xlabel="x (m)", yticks=[0], yticklabels=[""])
     shapes.spines["left"].set_visible(False)
     legend_below(figure, shapes, 4)
-
-
-def _speed_axis(axes: Axes, result: Deterministic, start: float) -> None:
-    end = result.speeds_kmh[-1]
-    axes.axvspan(result.design_speed_kmh, end, color=SHADE, zorder=0)
-    label = f"Design speed, {wording.speed(result.design_speed_kmh)} km/h"
-    axes.axvline(result.design_speed_kmh, color=INK, linewidth=0.8, linestyle="-.", label=label)
-    axes.set(xlabel="Train speed (km/h)", xlim=(min(start, end - 1), end))
 
 
 def _sweep(result: Deterministic, figure: Figure) -> None:
@@ -113,7 +111,7 @@ def _sweep(result: Deterministic, figure: Figure) -> None:
     for index, (name, train) in enumerate(result.trains.items()):
         axes.plot(
             *train.scan,
-            color=_TRAIN_COLOURS[index % 10],
+            color=SERIES[index % 10],
             linestyle=("-", "--", ":")[index // 10 % 3],
             linewidth=1.5 if name == result.governing_train else 0.8,
             label=short(name) if index < _MOST_IN_LEGEND else None,
@@ -125,7 +123,7 @@ def _against_the_limit(figure: Figure, axes: Axes, result: Deterministic) -> Non
     axes.axhline(
         result.limit_m_s2, color=RED, linestyle="--", label=f"Limit, {result.limit_m_s2:g} m/s²"
     )
-    _speed_axis(axes, result, result.lowest_speed_kmh)
+    speed_axis(axes, result, result.lowest_speed_kmh)
     governing = result.governing_speed_kmh, result.max_acceleration_m_s2
     axes.plot(
         *governing,
@@ -148,65 +146,24 @@ def _envelope(result: Deterministic, figure: Figure) -> None:
     _against_the_limit(figure, axes, result)
 
 
-def _band(scatter: Probabilistic, result: Deterministic, figure: Figure) -> None:
-    axes = figure.subplots()
-    low, median, high = scatter.acceleration_percentiles_m_s2.values()
-    axes.fill_between(scatter.speeds_kmh, low, high, color=PALE, label="5 % to 95 % of samples")
-    axes.plot(scatter.speeds_kmh, median, color=BLUE, label="Median")
-    limit = scatter.physical_limit_m_s2
-    axes.axhline(limit, color=RED, linestyle="--", label=f"Physical limit, {limit:.3g} m/s²")
-    _speed_axis(axes, result, scatter.speeds_kmh[0])
-    axes.set(ylabel="Worst train (m/s²)", ylim=(0, None))
-    legend_below(figure, axes, 4)
-
-
-def _probability(scatter: Probabilistic, result: Deterministic, figure: Figure) -> None:
-    axes = figure.subplots()
-    speeds = scatter.speeds_kmh
-    low, high = np.array(scatter.pf_up_to_speed_interval).T
-    floor = math.floor(math.log10(min(0.5 / scatter.samples, scatter.target_pf / 3)))
-
-    def seen(values: list[float]) -> list[float]:
-        return [value or math.nan for value in values]
-
-    axes.fill_between(speeds, np.maximum(low, 10.0**floor), high, color=PALE, label="95 % interval")
-    axes.plot(
-        speeds, seen(scatter.pf_up_to_speed), color=BLUE, linewidth=1.5, label="Up to this speed"
-    )
-    axes.plot(
-        speeds,
-        seen(scatter.pf_at_speed),
-        ".",
-        color="#d9730d",
-        markersize=2.2,
-        label="At this speed",
-    )
-    target = f"Target, {wording.probability(scatter.target_pf)}"
-    axes.axhline(scatter.target_pf, color=RED, linestyle="--", label=target)
-    _speed_axis(axes, result, speeds[0])
-    axes.set(yscale="log", ylim=(10.0**floor, 1.5), ylabel="Probability of exceedance")
-    exponents = range(floor, 1)
-    axes.set_yticks(
-        [10.0**e for e in exponents], [wording.power_of_ten(e) if e else "1" for e in exponents]
-    )
-    axes.minorticks_off()
-    legend_below(figure, axes, 5)
-
-
 def _limits(
     bridge: BridgeAssessment, result: Deterministic, factors: SafetyFactors, figure: Figure
 ) -> None:
     axes = figure.subplots()
-    limits = [*factors.rule_sets, *filter(None, [factors.probabilistic])]
+    limits = factors.speed_limits
     swept, rows = result.speeds_kmh[-1], np.arange(len(limits))
     trains = [swept if x.train_speed_kmh is None else x.train_speed_kmh for x in limits]
     lines = [
         swept / x.speed_factor if x.line_speed_kmh is None else x.line_speed_kmh for x in limits
     ]
     bars = axes.barh(rows - 0.2, lines, 0.38, color=BLUE, label="Line speed")
-    axes.bar_label(bars, [wording.line_speed(x, bridge) for x in limits], padding=3, fontsize=7)
+    axes.bar_label(
+        bars, [wording.line_speed(x, bridge) for x in limits], padding=3, fontsize=7, bbox=_CLEAR
+    )
     bars = axes.barh(rows + 0.2, trains, 0.38, color=PALE, label="Train speed")
-    axes.bar_label(bars, [wording.train_speed(x, bridge) for x in limits], padding=3, fontsize=7)
+    axes.bar_label(
+        bars, [wording.train_speed(x, bridge) for x in limits], padding=3, fontsize=7, bbox=_CLEAR
+    )
     asked = f"Line speed asked for, {wording.speed(bridge.line_speed_kmh)} km/h"
     axes.axvline(bridge.line_speed_kmh, color=RED, linestyle="--", linewidth=0.9, label=asked)
     axes.set_yticks(rows, [short(limit.name, 22) for limit in limits])
@@ -222,7 +179,7 @@ def _factors(factors: SafetyFactors, figure: Figure) -> None:
     bars = axes.bar(
         range(len(known)), list(known.values()), 0.55, color=PALE, edgecolor=GREY, linewidth=0.5
     )
-    axes.bar_label(bars, fmt="%.2f", label_type="center", fontsize=7)
+    axes.bar_label(bars, fmt="%.2f", padding=2, fontsize=7, bbox=_CLEAR)
     implied = factors.physical_limit_m_s2 / factors.rule_sets[0].limit_m_s2
     axes.axhline(
         implied,
@@ -233,5 +190,6 @@ def _factors(factors: SafetyFactors, figure: Figure) -> None:
     labels = [short(name, 10) for name in known]
     axes.set_xticks(range(len(known)), labels, fontsize=7, rotation=45 if len(known) > 11 else 0)
     axes.set(ylabel="Partial factor γ", xlim=(-0.6, max(len(known), 5) - 0.4))
+    axes.margins(y=0.15)
     axes.grid(axis="x", visible=False)
     legend_below(figure, axes, 1)

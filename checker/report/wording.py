@@ -33,7 +33,13 @@ def probability(value: float) -> str:
 
 def estimated(value: float, interval: list[float]) -> str:
     """A probability. With no failure seen, only its upper bound is known."""
-    return probability(value) if value else f"< {probability(interval[1])}"
+    if value:
+        return probability(value)
+    return f"< {probability(interval[1])}" if interval[1] < 1 else "not found"
+
+
+def interval(bounds: list[float]) -> str:
+    return "none" if bounds == [0, 1] else " to ".join(map(probability, bounds))
 
 
 def speed(value: float) -> str:
@@ -62,13 +68,11 @@ def line_speed(limit: SpeedLimit, bridge: BridgeAssessment) -> str:
 
 def _limit_of(limit: SpeedLimit, value: float | None, bridge: BridgeAssessment, over: float) -> str:
     assert bridge.deterministic, "only an analysed bridge has speed limits"
-    swept, scatter = bridge.deterministic.speeds_kmh[-1], bridge.probabilistic
-    text = limit_text(value, swept / over)
-    if bridge.safety_factors and limit is bridge.safety_factors.probabilistic and scatter:
-        if value == 0:
-            return f"below {int(bridge.deterministic.lowest_speed_kmh / over + 1e-6)}"
-        if not scatter.enough_samples:
-            text += ", unproven"
+    text = limit_text(value, bridge.deterministic.speeds_kmh[-1] / over)
+    if limit.converged is not None and value == 0:
+        return f"below {int(bridge.deterministic.lowest_speed_kmh / over + 1e-6)}"
+    if limit.converged is False:
+        text += ", unproven"
     return f"{text}, provisional" if bridge.provisional else text
 
 

@@ -27,6 +27,8 @@ def as_workbook(assessment: Assessment) -> bytes:
         "Acceleration": table(lambda b: _by_speed(b, "acceleration_m_s2", "m/s2")),
         "Displacement": table(lambda b: _by_speed(b, "displacement_mm", "mm")),
         "Probability": table(_probability),
+        "Estimates": table(_estimates),
+        "Influence": table(_influence),
         "Speed limits": table(_speed_limits),
         "Trains": table(_trains),
         "Inputs": table(lambda b: ({**asdict(e), "cell": e.cell or "default"} for e in b.inputs)),
@@ -123,9 +125,46 @@ def _probability(bridge: BridgeAssessment) -> Rows:
             }
 
 
+def _estimates(bridge: BridgeAssessment) -> Rows:
+    if not (result := bridge.probabilistic):
+        return
+    first, second = result.physical_limit_m_s2, result.second_target
+    groups = [
+        ("design speed", first, [result.at_design_speed]),
+        ("speed limit", first, result.estimates),
+        ("methods compared", first, result.method_comparison),
+    ]
+    if second:
+        groups.append(("second target", second.limit_m_s2, second.estimates))
+    for purpose, limit, estimates in groups:
+        for estimate in estimates:
+            yield {
+                "for": purpose,
+                "limit [m/s2]": limit,
+                "up to speed [km/h]": estimate.speed_kmh,
+                "method": estimate.method,
+                "pf": estimate.pf or "none seen",
+                "95 % low": estimate.interval[0],
+                "95 % high": estimate.interval[1],
+                "evaluations": estimate.evaluations,
+                "converged": estimate.converged,
+                "notes": " ".join(estimate.notes),
+            }
+
+
+def _influence(bridge: BridgeAssessment) -> Rows:
+    if bridge.probabilistic and (ranking := bridge.probabilistic.sensitivity):
+        for variable in ranking.variables:
+            row = {"up to speed [km/h]": ranking.speed_kmh, **asdict(variable)}
+            pairs = zip(
+                ranking.correlation_speeds_kmh, row.pop("correlation_by_speed"), strict=True
+            )
+            yield row | {f"correlation at {speed:g} km/h": value for speed, value in pairs}
+
+
 def _speed_limits(bridge: BridgeAssessment) -> Rows:
     if factors := bridge.safety_factors:
-        for limit in filter(None, [*factors.rule_sets, factors.probabilistic]):
+        for limit in factors.speed_limits:
             yield {
                 "criterion": limit.title,
                 "limit [m/s2]": limit.limit_m_s2,

@@ -75,13 +75,25 @@ def track_defect_share(rules: RuleSet, maintenance: str) -> float:
     return 0.0 if maintenance == "ignore" else rules["track_defects"][f"{maintenance}_share"]
 
 
+def track_defect_ramp(rules: RuleSet, speed: ArrayLike) -> Floats:
+    """α = min(v / 22, 1)."""
+    return np.asarray(np.minimum(np.divide(speed, rules["track_defects"]["full_speed_m_s"]), 1.0))
+
+
 def track_defect_factor(
     rules: RuleSet, maintenance: str, span: ArrayLike, frequency: ArrayLike, speed: ArrayLike
 ) -> Floats:
-    """1 + share × φ″, with α = min(v / 22, 1)."""
-    alpha = np.minimum(np.divide(speed, rules["track_defects"]["full_speed_m_s"]), 1.0)
+    """1 + share × φ″."""
     defect = track_defect_share(rules, maintenance) * track_defect(rules, span, frequency)
-    return np.asarray(1 + defect * alpha)
+    return np.asarray(1 + defect * track_defect_ramp(rules, speed))
+
+
+def load_spreading(rules: RuleSet, wavelength: ArrayLike) -> Floats:
+    """R(λ): a polynomial between two wavelengths, constant below them and 1 above."""
+    rule, length = rules["load_spreading"], np.asarray(wavelength, dtype=float)
+    (shortest, longest), least = rule["wavelengths_m"], rule["shortest_factor"]
+    between = np.clip(polyval(length, rule["polynomial"]), least, 1.0)
+    return np.where(length <= shortest, least, np.where(length >= longest, 1.0, between))
 
 
 def needs_hslm_b(rules: RuleSet, span: float) -> bool:

@@ -18,6 +18,7 @@ TITLES = {
     "acceleration_limit": "Deck acceleration limit",
     "physical_limit": "Physical limit of deck acceleration",
     "reliability": "Target failure probability",
+    "second_target": "Second limit and target",
     "design_speed": "Design speed over line speed",
     "lowest_speed": "Lowest speed checked",
     "mode_cutoff": "Mode cut-off",
@@ -26,15 +27,18 @@ TITLES = {
     "mass_cases": "Two mass cases",
     "track_defects": "Track-defect factor φ″",
     "load_distribution": "Spread of an axle load",
+    "load_spreading": "Load-spreading factor R(λ)",
     "hslm_b": "HSLM-B",
 }
-_LIMITS = ("acceleration_limit", "physical_limit", "reliability")
+_LIMITS = ("acceleration_limit", "physical_limit", "reliability", "second_target")
 
 # What a user's value may be, by the end of its key. Anything else must not be negative.
 _RANGES = {
     "_m_s2": (0.1, 100.0),
     "target_pf": (1e-12, 0.5),
     "first_mode_factor": (1.0, 10.0),
+    "shortest_factor": (0.01, 1.0),
+    "polynomial": (-math.inf, math.inf),
     "factor": (1.0, 2.0),
     "speed_m_s": (2.0, 100.0),
     "frequency_hz": (0.0, 200.0),

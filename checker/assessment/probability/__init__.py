@@ -1,0 +1,1 @@
+"""The probabilistic assessment of a bridge."""

@@ -1,0 +1,58 @@
+"""The bridge as a limit-state function: failure at any speed that `responses` covers."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from checker.assessment.probability.population import Population
+from checker.assessment.probability.responses import Responses
+from checker.dynamics.workers import run_tasks
+from checker.model.arrays import Bools, Floats, Ints
+from checker.reliability.space import Space
+
+# The peak over time, sections, speeds and trains has ripples, which a short step would follow.
+_GRADIENT_STEP = 0.1
+_IMPOSSIBLE_MARGIN = 1.0
+
+
+def limit_state(responses: Responses, limit: float | None = None) -> Space:
+    """g = −ln(acceleration / limit). `limit` replaces the bridge's own physical limit.
+
+    With a table, g takes its value from the table and its sign from the solver. An impossible
+    sample does not fail.
+    """
+
+    def margins(values: Floats, *, confirm: bool) -> Floats:
+        samples, _ = responses.scatter.at_values(values)
+        if limit is not None:
+            samples = replace(samples, limit=np.full(len(samples), limit))
+        own = -responses.log_utilisation(samples, by_speed=False)[:, 0]
+        if confirm and responses.table:
+            own = np.where(_fails(responses, samples), -np.abs(own), np.maximum(np.abs(own), 1e-12))
+        result = np.full(len(values), _IMPOSSIBLE_MARGIN)
+        result[samples.row] = own
+        return result
+
+    return Space(
+        partial(margins, confirm=True),
+        responses.scatter.joint,
+        partial(margins, confirm=False) if responses.table else None,
+        _GRADIENT_STEP,
+    )
+
+
+def _fails(responses: Responses, samples: Population) -> Bools:
+    samples = responses.within_table(samples)
+    found = responses.screen(samples)
+    failed = found.exceeds.max(axis=1)
+    doubted = np.unique(found.doubts[:, 0].astype(np.int64))
+    doubted = doubted[~failed[doubted]]
+
+    def settle(rows: Ints) -> Bools:
+        return responses.confirmed(samples[rows])[0].exceeds.max(axis=1)
+
+    groups = [doubted[g] for g in responses.groups(samples[doubted], screened=True)]
+    for rows, result in zip(groups, run_tasks(settle, groups, responses.jobs), strict=True):
+        failed[rows] = result
+    return np.asarray(failed)

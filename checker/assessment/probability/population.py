@@ -1,0 +1,152 @@
+"""Random copies of a bridge."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from checker.assessment.deck import added_damping, structural_damping
+from checker.dynamics.modes import first_frequency, stiffness_for_frequency, support_flexibility
+from checker.model.arrays import Bools, Floats, Ints
+from checker.model.bridge import FIRST_FREQUENCY_RANGE, Bridge
+from checker.model.formula import evaluate
+from checker.model.train import COACH_FIELDS, coaches_fit
+from checker.reliability.nataf import joint_of
+from checker.rules import clauses
+from checker.rules.ruleset import RuleSet
+
+# Samples share mode shapes on a ladder of κ with 2 % steps. That moves a support's stiffness by
+# 1 % at most, either way, and f₁ not at all: it is found from the sample's own κ.
+_FLEXIBILITY_STEP = 0.02
+_LEAST_LIMIT = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """One value for each sample."""
+
+    row: Ints
+    """Its place among the values that it was made from, which lose the impossible ones."""
+    geometry: Floats
+    """Span, sleeper spacing, and the `COACH_FIELDS` of each random train."""
+    flexibility: Floats
+    frequency: Floats
+    damping: Floats
+    scale: Floats
+    """(1 + χ) / mass: from the response of a 1 kg/m deck to this one's."""
+    limit: Floats
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def __getitem__(self, which: Ints | Bools | slice) -> "Population":
+        return Population(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Population"]) -> "Population":
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    @property
+    def shared_flexibility(self) -> Floats:
+        if not self.flexibility.any():
+            return self.flexibility
+        return np.exp(np.round(np.log(self.flexibility) / _FLEXIBILITY_STEP) * _FLEXIBILITY_STEP)
+
+
+class Scatter:
+    """A bridge's random variables, and the bridges that values of them make."""
+
+    def __init__(self, bridge: Bridge, rules: RuleSet) -> None:
+        self.bridge, self.rules = bridge, rules
+        self.variables, self.joint = joint_of(bridge.variables, bridge.correlations)
+        self._properties = {
+            "span": bridge.span,
+            "EI": bridge.stiffness,
+            "mass": bridge.mass,
+            "damping": structural_damping(bridge, rules),
+            "bearing_stiffness": bridge.bearing_stiffness,
+            "sleeper_spacing": bridge.sleeper_spacing,
+            "model_uncertainty": 0.0,
+            "acceleration_limit": clauses.physical_limit(rules, bridge.track),
+            **bridge.relations,
+        }
+        self._means = {variable.name: variable.mean for variable in bridge.variables}
+        self.mean_limit = float(evaluate(self._properties["acceleration_limit"], self._means))
+
+    def at_normal(self, points: Floats) -> tuple[Population, Counter[str]]:
+        return self.at_values(self.joint.from_normal(points))
+
+    def at_values(self, values: Floats) -> tuple[Population, Counter[str]]:
+        """The bridges with these (n, d) values, less the impossible ones, counted by cause."""
+        named = {
+            **self._means,
+            **{v.name: x for v, x in zip(self.variables, values.T, strict=True)},
+        }
+        drawn = {
+            name: np.broadcast_to(evaluate(formula, named), len(values))
+            for name, formula in self._properties.items()
+        }
+        # A limit of nothing is a certain failure, not an impossible bridge.
+        drawn["acceleration_limit"] = np.maximum(drawn["acceleration_limit"], _LEAST_LIMIT)
+        rows, impossible = np.arange(len(values)), Counter[str]()
+
+        def keep(cause: str, possible: Bools) -> None:
+            nonlocal rows
+            if not possible.all():
+                impossible[cause] += int((~possible).sum())
+                drawn.update({name: column[possible] for name, column in drawn.items()})
+                rows = rows[possible]
+
+        def coaches(train: str) -> list[Floats]:
+            return [drawn[f"{train}: {field}"] for field in COACH_FIELDS]
+
+        for name in list(drawn):
+            keep(*_possible(name, drawn[name]))
+        for train, articulated in self.bridge.random_trains.items():
+            keep(f"bogies of {train} that overlap", coaches_fit(articulated, coaches(train)))
+        span, mass, bearing = drawn["span"], drawn["mass"], drawn["bearing_stiffness"]
+        if "frequency" in drawn:
+            drawn["EI"] = stiffness_for_frequency(span, drawn["frequency"], mass, bearing)
+            keep("a frequency that the bearings do not allow", np.isfinite(drawn["EI"]))
+        else:
+            drawn["frequency"] = first_frequency(span, drawn["EI"], mass, bearing)
+        low, high = FIRST_FREQUENCY_RANGE
+        in_range = (drawn["frequency"] >= low) & (drawn["frequency"] <= high)
+        keep(f"a first frequency outside {low:g} to {high:g} Hz", in_range)
+
+        span, of_trains = drawn["span"], (c for t in self.bridge.random_trains for c in coaches(t))
+        population = Population(
+            row=rows,
+            geometry=np.column_stack([span, drawn["sleeper_spacing"], *of_trains]),
+            flexibility=support_flexibility(span, drawn["EI"], drawn["bearing_stiffness"]),
+            frequency=drawn["frequency"],
+            damping=drawn["damping"] + added_damping(self.bridge, self.rules, span),
+            scale=(1 + drawn["model_uncertainty"]) / drawn["mass"],
+            limit=drawn["acceleration_limit"],
+        )
+        return population, impossible
+
+    def extremes(self, reach: float, seed: int) -> Population:
+        """Ordinary samples, and those `reach` deviations out in the directions that count."""
+        rng = np.random.default_rng(seed)
+        points = rng.standard_normal((2000, len(self.variables)))
+        ordinary, _ = self.at_normal(points)
+        outputs = np.column_stack([ordinary.flexibility, ordinary.frequency, ordinary.damping])
+        slopes = np.linalg.lstsq(points[ordinary.row], outputs - outputs.mean(axis=0))[0].T
+        directions = np.concatenate([slopes, -slopes, points[:100]])
+        lengths = np.linalg.norm(directions, axis=1, keepdims=True)
+        directions = directions / np.where(lengths > 0, lengths, 1.0)
+        # Steps along each, because the farthest may be impossible.
+        rays = np.linspace(3, reach, 12)[:, None, None] * directions[:6]
+        far = np.concatenate([*rays, reach * directions[6:]])
+        return Population.joined([ordinary, self.at_normal(far)[0]])
+
+
+def _possible(name: str, values: Floats) -> tuple[str, Bools]:
+    if name == "damping":
+        return "negative damping, or over 90 % of critical", (values >= 0) & (values <= 0.9)
+    if name == "model_uncertainty":
+        return "model_uncertainty of −1 or less", np.isfinite(values) & (values > -1)
+    finite = np.isfinite(values) | (name == "bearing_stiffness")
+    return f"{name} not a positive number", finite & (values > 0)

@@ -1,0 +1,67 @@
+"""What a reader must know before relying on the probabilistic result."""
+
+from collections import Counter
+
+from checker.assessment.results import Probabilistic
+from checker.assessment.sweep import Sweep
+from checker.model.speeds import KMH, in_kmh
+from checker.reliability.intervals import samples_to_show
+from checker.rules import clauses
+
+
+def _causes(impossible: Counter[str]) -> str:
+    return "; ".join(f"{count:,} with {cause}" for cause, count in impossible.items())
+
+
+def too_many_impossible(impossible: Counter[str]) -> str:
+    return (
+        f"No probabilistic result: most samples are impossible ({_causes(impossible)}). "
+        "Correct the Variables sheet."
+    )
+
+
+def remarks(
+    result: Probabilistic,
+    sweep: Sweep,
+    impossible: Counter[str],
+    doubts: list[str],
+    second_doubts: list[str],
+) -> list[str]:
+    found = [f"The method '{result.method}' cannot be relied on here. {doubt}" for doubt in doubts]
+    found += [f"The second target's speed limit cannot be relied on. {d}" for d in second_doubts]
+    if not result.converged and not doubts:
+        found.append(
+            f"{result.samples:,} samples are too few to show a probability below "
+            f"{result.target_pf:g}, so the probabilistic speed limits may be too high. "
+            f"Use at least {samples_to_show(result.target_pf):,}."
+        )
+    if result.method in ("form", "sorm"):
+        found.append(f"{result.method.upper()} is approximate and has no interval.")
+    if result.default_variables:
+        found.append(
+            "The Variables sheet has no row that affects this bridge, so the probabilistic "
+            "result rests on default scatter taken from studies of other bridges."
+        )
+    if not result.sensitivity:
+        found.append(
+            "Every row of the Variables sheet is constant. With nothing random, the "
+            "probabilistic result is one bridge against the physical limit, with no margin."
+        )
+    elif sweep.bridge.second_target and not result.second_target:
+        found.append("The second target was not assessed: it needs more samples.")
+    if impossible:
+        found.append(
+            f"{impossible.total():,} of {result.samples:,} samples were physically impossible and "
+            f"were left out ({_causes(impossible)}). Counted as failures, they would add "
+            f"{impossible.total() / result.samples:.1e} to pf. Truncate the variable with min or "
+            "max, or make it lognormal."
+        )
+    if result.speed_limit_kmh:
+        line_speed = clauses.permitted_line_speed(sweep.rules, result.speed_limit_kmh * KMH)
+        start = clauses.lowest_speed(sweep.rules, line_speed)
+        if start < sweep.lowest - 1e-6:
+            found.append(
+                f"No speed below {in_kmh(sweep.lowest):g} km/h was sampled, so the probabilistic "
+                f"line speed may be too high. To confirm it, set min_speed to {in_kmh(start):g}."
+            )
+    return found

@@ -1,0 +1,243 @@
+"""How near random bridges come to their limit: by the solver, or by a table of its results."""
+
+from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from checker.assessment.deck import loads_on_deck, spreading_factor
+from checker.assessment.probability.population import Population, Scatter
+from checker.dynamics.modes import span_modes
+from checker.dynamics.response_table import Query, ResponseTable, Screening, Wanted
+from checker.dynamics.solver import SAMPLING, Solver
+from checker.dynamics.table_grid import Grid
+from checker.dynamics.workers import run_tasks
+from checker.model.arrays import Bools, Floats, Ints
+from checker.model.train import COACH_FIELDS, Train, coach_train
+from checker.rules import clauses
+
+# The margin, in units of the table's roughness, starts near a kink's worst case. Every
+# solved passage measures the error; if one uses most of the margin, it grows for a second try.
+MARGIN = 0.35
+_MOST_OF_MARGIN = 0.8
+_WIDENING = 1.4
+_PROBE_SAMPLES = 6
+_PAIRS_PER_TASK = {"screened": 4_000_000, "direct": 4_000}
+
+Done = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class Measured:
+    """What the solver found when it went over the table's doubts."""
+
+    solved: int = 0
+    largest_error: float = 0.0
+    largest_share_of_margin: float = 0.0
+
+    def __add__(self, other: "Measured") -> "Measured":
+        return Measured(
+            self.solved + other.solved,
+            max(self.largest_error, other.largest_error),
+            max(self.largest_share_of_margin, other.largest_share_of_margin),
+        )
+
+
+class Responses:
+    def __init__(self, scatter: Scatter, speeds: Floats, modes: int, jobs: int) -> None:
+        self.scatter, self.speeds, self.jobs = scatter, speeds, jobs
+        self.trains = np.arange(len(scatter.bridge.trains))
+        self.table: ResponseTable | None = None
+        self._margin = MARGIN
+        self._modes = lru_cache(256)(lambda span, flexibility: span_modes(span, flexibility, modes))
+        self._mode_count, self._loads = modes, lru_cache(4)(self._loads_for)
+
+    def up_to(self, speed_index: int) -> "Responses":
+        view = copy(self)
+        view.speeds = self.speeds[: speed_index + 1]
+        return view
+
+    def only(self, train: int) -> "Responses":
+        view = copy(self)
+        view.trains, view.table = self.trains[[train]], self.table and self.table.only(train)
+        return view
+
+    def tabulate(self, samples: Population, done: Done) -> None:
+        """Build a table that covers these samples, if they share their geometry."""
+        if np.ptp(samples.geometry, axis=0).any():
+            return
+        shared = samples.shared_flexibility
+        grid = Grid.fitting(
+            shared, samples.damping, samples.frequency, self.speeds, self._mode_count
+        )
+        planes, damping = [], grid.damping.nodes[:, None, None]
+        for flexibility, stretch in zip(grid.flexibility.nodes, grid.stretch, strict=True):
+            passages = self.trains, stretch * grid.wavelength.nodes[:, None], damping
+            planes.append(
+                np.log(self._peaks(samples.geometry[0], flexibility, *passages, self.jobs))
+            )
+            done(len(planes), grid.flexibility.count)
+        self.table = ResponseTable.of(grid, np.array(planes))
+
+        def probe(index: int) -> float:
+            sample = self.within_table(samples[index : index + 1])
+            # With an endless margin, every passage is a doubt.
+            doubts = self.screen(sample, margin=np.inf).doubts
+            return _errors(doubts, self._solve(sample, *_places(doubts)))[1]
+
+        worst = max(run_tasks(probe, range(_PROBE_SAMPLES), self.jobs))
+        self._margin = max(MARGIN, _WIDENING * worst)
+
+    def within_table(self, samples: Population) -> Population:
+        """The samples, with whatever lies beyond the table moved onto its edge."""
+        assert self.table
+        grid = self.table.grid
+        shared = samples.shared_flexibility
+        edge = np.clip(shared, grid.flexibility.low, grid.flexibility.high)
+        return replace(
+            samples,
+            flexibility=np.where(edge == shared, samples.flexibility, edge),
+            damping=np.clip(samples.damping, grid.damping.low, grid.damping.high),
+            frequency=np.clip(samples.frequency, *grid.frequencies),
+        )
+
+    def groups(self, samples: Population, *, screened: bool) -> list[Ints]:
+        """Chunks of samples that share their mode shapes and loads."""
+        if screened:  # A table exists only where the geometry is the same throughout.
+            keys = samples.shared_flexibility[None]
+            order = np.argsort(keys[0], kind="stable")
+        else:
+            keys = np.vstack([samples.geometry.T, samples.shared_flexibility])
+            order = np.lexsort(keys)
+        size = max(_PAIRS_PER_TASK["screened" if screened else "direct"] // len(self.speeds), 1)
+        return [
+            group[start : start + size]
+            for group in np.split(order, np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1)
+            for start in range(0, len(group), size)
+        ]
+
+    def solved(self, group: Population) -> Floats:
+        """Acceleration over limit as (sample, speed, train), for one of `groups`."""
+        sample, speed, train = np.ogrid[: len(group), : len(self.speeds), : len(self.trains)]
+        return self._solve(group, sample, speed, train) / self._allowed(group, sample, speed)
+
+    def log_utilisation(self, samples: Population, *, by_speed: bool) -> Floats:
+        """ln(acceleration / limit) under the worst train, as (sample, speed) or its highest.
+
+        From the table where there is one.
+        """
+        if self.table:
+            inside = self.within_table(samples)
+            return self.table.log_utilisation(
+                self._query(inside, inside.flexibility), by_speed=by_speed
+            )
+        result = np.empty((len(samples), len(self.speeds)))
+        groups = self.groups(samples, screened=False)
+        solved = run_tasks(lambda members: self.solved(samples[members]), groups, self.jobs)
+        for members, values in zip(groups, solved, strict=True):
+            result[members] = np.log(values.max(axis=2))
+        return result if by_speed else result.max(axis=1, keepdims=True)
+
+    def screen(
+        self,
+        samples: Population,
+        margin: float | None = None,
+        *,
+        exact_speeds: Bools | bool = True,
+        exact_samples: Bools | bool = False,
+        horizon: Ints | int = -1,
+        exact_trains: bool = False,
+    ) -> Screening:
+        assert self.table
+        wanted = Wanted(
+            np.full(len(self.speeds), exact_speeds),
+            np.full(len(samples), exact_samples),
+            np.full(len(self.trains), horizon),
+            exact_trains,
+        )
+        query = self._query(samples, samples.shared_flexibility)
+        return self.table.screen(query, self._margin if margin is None else margin, wanted)
+
+    def confirmed(self, group: Population, **wanted: Any) -> tuple[Screening, Measured]:
+        """A screening of one of `groups` with its doubts settled. `wanted` is as for `screen`."""
+        margin = self._margin
+        while True:
+            found = self.screen(group, margin, **wanted)
+            sample, speed, train = _places(found.doubts)
+            peaks = self._solve(group, sample, speed, train)
+            error, relative = _errors(found.doubts, peaks)
+            if relative <= _MOST_OF_MARGIN * margin:
+                break
+            margin = _WIDENING * relative
+        failed = peaks > self._allowed(group, sample, speed)
+        found.exceeds[sample[failed], speed[failed]] = True
+        np.minimum.at(found.first, (sample[failed], train[failed]), speed[failed])
+        return found, Measured(len(peaks), error, relative / margin)
+
+    def _loads_for(self, geometry: tuple[float, ...]) -> list[Train]:
+        bridge = self.scatter.bridge
+        values = np.reshape(geometry[2:], (-1, len(COACH_FIELDS))).tolist()
+        drawn = {
+            name: coach_train(name, articulated, own)
+            for (name, articulated), own in zip(bridge.random_trains.items(), values, strict=True)
+        }
+        trains = tuple(drawn.get(train.name, train) for train in bridge.trains)
+        return loads_on_deck(replace(bridge, trains=trains), self.scatter.rules, geometry[1])
+
+    def _peaks(
+        self,
+        geometry: Floats,
+        flexibility: float,
+        train: Ints,
+        wavelength: Floats,
+        damping: Floats,
+        jobs: int = 1,
+    ) -> Floats:
+        """Of a 1 kg/m deck."""
+        modes, loads = self._modes(geometry[0], flexibility), self._loads(tuple(geometry))
+        peaks = Solver(modes, loads, SAMPLING).peaks(
+            train, wavelength, damping, displacement=False, jobs=jobs
+        )
+        return peaks[0] * spreading_factor(self.scatter.bridge, self.scatter.rules, wavelength)
+
+    def _solve(self, group: Population, sample: Ints, speed: Ints, train: Ints) -> Floats:
+        if not sample.size:
+            return np.empty(0)
+        wavelength = self.speeds[speed] / group.frequency[sample]
+        shapes = group.geometry[0], group[:1].shared_flexibility[0]
+        return self._peaks(*shapes, self.trains[train], wavelength, group.damping[sample])
+
+    def _defect(self, samples: Population) -> Floats:
+        bridge, rules = self.scatter.bridge, self.scatter.rules
+        share = clauses.track_defect_share(rules, bridge.track_maintenance)
+        return share * clauses.track_defect(rules, samples.geometry[:, 0], samples.frequency)
+
+    def _allowed(self, samples: Population, sample: Ints, speed: Ints) -> Floats:
+        """The response of a 1 kg/m deck at which these samples reach their limit."""
+        ramp = clauses.track_defect_ramp(self.scatter.rules, self.speeds)
+        factor = 1 + self._defect(samples)[sample] * ramp[speed]
+        return np.asarray(samples.limit[sample] / samples.scale[sample] / factor)
+
+    def _query(self, samples: Population, flexibility: Floats) -> Query:
+        assert self.table
+        return self.table.query(
+            (flexibility, samples.damping, samples.frequency),
+            self.speeds,
+            samples.limit / samples.scale,
+            self._defect(samples),
+            clauses.track_defect_ramp(self.scatter.rules, self.speeds),
+        )
+
+
+def _places(doubts: Floats) -> tuple[Ints, Ints, Ints]:
+    sample, speed, train = doubts[:, :3].astype(np.int64).T
+    return sample, speed, train
+
+
+def _errors(doubts: Floats, peaks: Floats) -> tuple[float, float]:
+    """The table's largest error at solved passages: relative, and in units of its roughness."""
+    error = np.abs(np.log(peaks) - doubts[:, 3])
+    return float(error.max(initial=0.0)), float((error / doubts[:, 4]).max(initial=0.0))

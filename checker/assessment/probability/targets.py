@@ -1,0 +1,192 @@
+"""From counts and estimates to pf against speed, and to the speed at which a target is reached."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from checker.assessment.probability.estimator import COUNTING, Estimator
+from checker.assessment.probability.exceedance import Count
+from checker.assessment.probability.population import Population
+from checker.assessment.probability.speed_curve import SpeedCurve
+from checker.assessment.results import PointEstimate, SecondTarget, Standing
+from checker.model.arrays import Bools, Floats, Ints
+from checker.model.speeds import in_kmh
+from checker.reliability.counting import counted
+from checker.reliability.intervals import samples_to_show
+from checker.reliability.result import Estimate
+
+# With this many failures expected at the target, counting finds the speed limit well enough.
+_COUNTABLE = 30
+_COUNTABLE_FOR_A_TRAIN = 10
+# A count speaks against a method once its interval is this far from the method's pf.
+_CONTRADICTION = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class FirstTarget:
+    """pf up to each of the estimator's speeds."""
+
+    pf: Floats
+    interval: Floats
+    reached: Bools
+    at_design_speed: PointEstimate
+    estimates: list[PointEstimate]
+    established: bool
+    """Whether the evidence is enough to place the speed limit."""
+    doubts: list[str]
+
+
+def standing(estimate: PointEstimate, target: float) -> Standing:
+    low, high = estimate.interval
+    if estimate.method in ("form", "sorm"):  # No interval: the value stands, if it converged.
+        low = high = estimate.pf
+    if high < target and (estimate.converged or estimate.method in COUNTING):
+        return "met"
+    return "missed" if low >= target else "undecided"
+
+
+def first_reached(speeds: Floats, reached: Bools) -> float | None:
+    return float(in_kmh(speeds[reached.argmax()])) if reached.any() else None
+
+
+def last_before(speeds: Floats, reached: Bools) -> float | None:
+    """None if the target is never reached, and 0 if it is from the start."""
+    if not reached.any():
+        return None
+    return 0.0 if reached[0] else float(in_kmh(speeds[reached.argmax() - 1]))
+
+
+def first_target(
+    estimator: Estimator, method: str, count: Count, target: float, design: int, sample: Floats
+) -> FirstTarget:
+    failures = count.tally.up_to[estimator.steps]
+    pf, interval = failures / count.samples, count.intervals(up_to=True)[estimator.steps]
+    by_count = counted(
+        "mc" if method == "mc" else "lhs", int(failures[design]), count.samples, count.samples
+    )
+    at_design = estimator.described(
+        design, replace(by_count, interval=tuple(interval[design].tolist()))
+    )
+    can_search = bool(estimator.effort.search_budget and estimator.responses.scatter.variables)
+    if method == "auto" and can_search and standing(at_design, target) == "undecided":
+        at_design = estimator.described(
+            design, estimator.run(method, design, estimator.effort.budget, target)
+        )
+    countable = target * count.samples >= _COUNTABLE
+    by_counting = method in COUNTING or (method == "auto" and (countable or not can_search))
+    if by_counting or not estimator.responses.scatter.variables:
+        enough = count.samples >= samples_to_show(target)
+        return FirstTarget(pf, interval, pf >= target, at_design, [], enough, [])
+
+    curve = estimator.search(method, target, "speed limit", sample)
+    if method == "auto":
+        _bridge_the_gap(curve, failures)
+    else:
+        at_design = estimator.described(design, curve.at(design))
+        curve.fill(target, estimator.effort.most_estimates)
+    own, own_interval = curve.interpolated(estimator.speeds)
+    doubts = _doubts(estimator, curve, target)
+    if method == "auto":
+        # Counts serve where they are many, and bound pf where there is no estimate.
+        use_count = (failures >= _COUNTABLE) | np.isnan(own)
+        pf = np.where(use_count, pf, own)
+        below = np.isnan(own) & (np.arange(len(own)) < min(curve.estimates))
+        pf[below] = np.minimum(pf[below], np.nanmin(own))
+        interval = np.where((use_count & ~below)[:, None], interval, own_interval)
+        pf = np.maximum.accumulate(pf)
+        interval = np.column_stack([np.minimum(interval[:, 0], pf), np.maximum(interval[:, 1], pf)])
+        reached = pf >= target
+    else:
+        seen_more = interval[:, 0] > _CONTRADICTION * own
+        if (seen_more & (own < 100 * target)).any():
+            at = seen_more.argmax()
+            doubts.append(
+                f"At {in_kmh(estimator.speeds[at]):g} km/h it gives {own[at]:.1e}, but "
+                f"{failures[at]:,} of {count.samples:,} plain samples fail. It has missed part of "
+                "the failure region; the speed limit respects the count."
+            )
+        reached = (own >= target) | (interval[:, 0] >= target)
+        pf, interval = own, own_interval
+    estimates = [estimator.described(step, curve.at(step)) for step in sorted(curve.estimates)]
+    return FirstTarget(pf, interval, reached, at_design, estimates, not doubts, doubts)
+
+
+def _bridge_the_gap(curve: SpeedCurve, failures: Ints) -> None:
+    """One more estimate where the counts take over, so that the curve between is interpolated."""
+    takes_over = int(np.argmax(np.append(failures[:-1] >= _COUNTABLE, True)))
+    if takes_over > max(curve.estimates):
+        curve.at(takes_over)
+
+
+def _doubts(estimator: Estimator, curve: SpeedCurve, target: float) -> list[str]:
+    """What is wrong with the two estimates that set the speed limit."""
+
+    def doubtful(found: Estimate) -> bool:
+        return not (
+            found.converged or (found.method.startswith("auto") and found.interval[1] < target)
+        )
+
+    return [
+        f"At {in_kmh(estimator.speeds[step]):g} km/h it did not converge. {curve.at(step).notes[0]}"
+        for step in curve.bracket(target)
+        if step in curve.estimates and doubtful(curve.at(step))
+    ][:1]
+
+
+def _reached(estimator: Estimator, curve: SpeedCurve, target: float) -> Bools:
+    pf, _ = curve.interpolated(estimator.speeds)
+    return np.asarray((pf >= target) | (np.arange(len(pf)) >= curve.bracket(target)[1]))
+
+
+def second_target(
+    estimator: Estimator, method: str, target: float, design: int, sample: Floats
+) -> tuple[SecondTarget, list[str]]:
+    """`estimator` has the second limit. Counting cannot reach so far, so `auto` stands in."""
+    assert estimator.limit
+    method = "auto" if method in COUNTING else method
+    curve = estimator.search(method, target, "second target", sample)
+    at_design = estimator.described(design, curve.at(design))
+    if method == "auto" and standing(at_design, target) == "undecided" and at_design.pf:
+        at_design = estimator.described(
+            design, estimator.run(method, design, estimator.effort.budget, target)
+        )
+    doubts = _doubts(estimator, curve, target)
+    result = SecondTarget(
+        limit_m_s2=estimator.limit,
+        target_pf=target,
+        speed_limit_kmh=last_before(estimator.speeds, _reached(estimator, curve, target)),
+        converged=not doubts,
+        target_at_design_speed=standing(at_design, target),
+        at_design_speed=at_design,
+        estimates=[estimator.described(step, curve.at(step)) for step in sorted(curve.estimates)],
+    )
+    return result, doubts
+
+
+def critical_speeds(
+    estimator: Estimator,
+    method: str,
+    count: Count,
+    target: float,
+    overall: FirstTarget,
+    drawn: Population,
+) -> list[float | None]:
+    """By counting where that sees enough failures, and otherwise by `auto`."""
+    responses = estimator.responses
+    if len(responses.trains) == 1:
+        return [first_reached(estimator.speeds, overall.reached)]
+    if (
+        method in COUNTING
+        or target * count.samples >= _COUNTABLE_FOR_A_TRAIN
+        or not overall.estimates
+        or not estimator.effort.search_budget
+    ):
+        shares = count.tally.train_up_to[:, estimator.steps] / count.samples
+        return [first_reached(estimator.speeds, own >= target) for own in shares]
+    speeds = []
+    for train in range(len(responses.trains)):
+        alone = replace(estimator, responses=responses.only(train))
+        sample = alone.responses.log_utilisation(drawn, by_speed=True)
+        curve = alone.search("auto", target, f"critical speed {train + 1}", sample)
+        speeds.append(first_reached(estimator.speeds, _reached(alone, curve, target)))
+    return speeds

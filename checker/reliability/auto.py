@@ -1,0 +1,114 @@
+"""The default method: count where that is affordable, and otherwise learn where failure lies.
+
+Exploration only shapes the sampling density. The estimate comes from fresh samples of it, so a
+poor exploration widens the interval rather than biasing the result, unless it misses a region
+altogether. Two explorers with different blind spots guard against that.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from checker.model.arrays import Floats
+from checker.reliability.counting import count_until_enough
+from checker.reliability.intervals import binomial_interval
+from checker.reliability.mixture import Mixture, effective_size, sample_until_enough
+from checker.reliability.result import Estimate, Plan
+from checker.reliability.space import Space
+from checker.reliability.subset import NEGLIGIBLE, Level, descend, subset, upper_bound
+
+# Shares of the budget.
+_PILOT, _LEVEL, _ALL_LEVELS, _WIDE, _ROUND, _FIRST_BATCH = (
+    1 / 30,
+    1 / 100,
+    1 / 3,
+    1 / 30,
+    1 / 40,
+    1 / 15,
+)
+_SMALLEST_STAGE = 200
+_SMALLEST_BUDGET = 3000
+_ROUNDS = 3
+_COUNTABLE = 30
+_WIDE_RADII = np.array([3.0, 4.5, 6.0])
+_FEWEST_EFFECTIVE = 12
+
+
+def auto(space: Space, plan: Plan) -> Estimate:
+    rng = plan.rng(7)
+    size = plan.budget if plan.budget < _SMALLEST_BUDGET else _share(plan, _PILOT)
+    points = rng.standard_normal((size, space.dimensions))
+    margins = space.exact(points)
+    failures = int(np.sum(margins <= 0))
+    if min(failures, size - failures) >= _COUNTABLE or size == plan.budget:
+        result = count_until_enough(space, plan, failures, size)
+    elif failures < size / 2:
+        result = _rare(space, plan, points, margins, rng)
+    else:
+        opposite = replace(plan, target=None)
+        result = _rare(space.opposite(), opposite, points, np.where(margins, -margins, 1e-300), rng)
+        result = result.complement()
+        if result.pf == 1:
+            result = replace(result, converged=True, notes=("No safe sample was found.",))
+    return replace(result, method=f"auto: {result.method}")
+
+
+def _share(plan: Plan, share: float) -> int:
+    return max(int(plan.budget * share), _SMALLEST_STAGE)
+
+
+def _rare(
+    space: Space, plan: Plan, points: Floats, margins: Floats, rng: np.random.Generator
+) -> Estimate:
+    failures, pilot, size = int(np.sum(margins <= 0)), len(points), _share(plan, _LEVEL)
+    limit = space.calls + _share(plan, _ALL_LEVELS)
+    level = descend(space, points[:size], margins[:size], limit, rng)
+    density = _first_density(space, plan, level, rng)
+    if density is None:
+        return _nothing_found(space, plan, level, failures, pilot)
+
+    for _ in range(_ROUNDS):
+        size, guarded = _share(plan, _ROUND), density.guarded()
+        failed = _failing(space, guarded, size, rng)
+        weights = guarded.weights(failed)
+        if len(failed) >= _FEWEST_EFFECTIVE:
+            density = Mixture.fitted(failed, weights, rng).joined(density, 0.1)
+    pf, effective = weights.sum() / size, effective_size(weights) if len(failed) else 0.0
+    if effective >= max(_FEWEST_EFFECTIVE, pf * size):
+        return sample_until_enough(space, plan, density.guarded(), _share(plan, _FIRST_BATCH))
+    # The mixture does not suit this region: it is too thin, or has too many dimensions.
+    if failures / pilot * (plan.budget - space.calls) > 2 * _COUNTABLE:
+        return count_until_enough(space, plan, failures, pilot)
+    return subset(space, plan)
+
+
+def _failing(space: Space, density: Mixture, size: int, rng: np.random.Generator) -> Floats:
+    points = density.sample(size, rng)
+    return points[space.rough(points) <= 0]
+
+
+def _first_density(
+    space: Space, plan: Plan, level: Level, rng: np.random.Generator
+) -> Mixture | None:
+    """Subset simulation follows the slope of g; wide sampling ignores it."""
+    wide = Mixture.wide(space.dimensions, _WIDE_RADII)
+    stumbled = _failing(space, wide, _share(plan, _WIDE), rng)
+    reached = level.points[level.margins <= 0]
+    fits = [
+        Mixture.fitted(points, weights, rng)
+        for points, weights in (
+            (reached, np.ones(len(reached))),
+            (stumbled, wide.weights(stumbled)),
+        )
+        if len(points)
+    ]
+    return fits[0].joined(fits[1], 0.4) if len(fits) == 2 else next(iter(fits), None)
+
+
+def _nothing_found(space: Space, plan: Plan, level: Level, failures: int, pilot: int) -> Estimate:
+    bound = upper_bound(level)
+    if failures or bound > binomial_interval(0, plan.budget - space.calls + pilot)[1]:
+        return count_until_enough(space, plan, failures, pilot)
+    decided = bound < (plan.target or 10 * NEGLIGIBLE)
+    note = "No failure was reached; the upper bound is from the last level of subset simulation."
+    return Estimate("subset", 0.0, (0.0, bound), space.calls, decided, (note,))

@@ -1,0 +1,115 @@
+"""Correlated variables as a transform of independent standard normal ones."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.polynomial.hermite_e import hermegauss
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import ndtr
+
+from checker.model.arrays import Floats
+from checker.model.variable import Variable
+from checker.reliability.distributions import Quantiles, distribution_of
+
+_NODES, _WEIGHTS = hermegauss(48)
+_WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
+_FARTHEST = 12.0
+
+
+class CorrelationError(ValueError):
+    """No joint distribution has these correlations. `pair` is the culprit, if there is one."""
+
+    def __init__(self, message: str, pair: tuple[int, int] | None = None) -> None:
+        super().__init__(message)
+        self.pair = pair
+
+
+def value_at(variable: Quantiles, normal: Floats) -> Floats:
+    """The variable's values with the same probabilities as these standard normal ones."""
+    if getattr(getattr(variable, "dist", None), "name", "") == "norm":
+        middle, upper = variable.ppf(ndtr(np.array([0.0, 1.0])))
+        return middle + (upper - middle) * normal
+    normal = np.clip(normal, -_FARTHEST, _FARTHEST)
+    values = np.asarray(variable.ppf(ndtr(normal)), dtype=float)
+    far = normal > 4  # Here a probability near 1 has lost too many digits.
+    if far.any():
+        values[far] = variable.isf(ndtr(-normal[far]))
+    return values
+
+
+class Joint:
+    """Variables with their correlations, which are Pearson's, of the variables themselves.
+
+    ±1 is full correlation: each is then a monotonic function of the other.
+    """
+
+    def __init__(self, variables: Sequence[Quantiles], correlation: ArrayLike | None = None):
+        self.variables = list(variables)
+        self._mixing = None
+        if correlation is not None:
+            self._mixing = _mixing(self.variables, np.asarray(correlation, dtype=float))
+
+    def from_normal(self, points: Floats) -> Floats:
+        mixed = points if self._mixing is None else points @ self._mixing
+        values = np.empty(points.shape, order="F")
+        for column, variable in enumerate(self.variables):
+            values[:, column] = value_at(variable, mixed[:, column])
+        return values
+
+
+def joint_of(
+    variables: Sequence[Variable], correlations: Sequence[tuple[str, str, float]]
+) -> tuple[list[Variable], Joint]:
+    """The random ones in order of name, so that the order of a sheet's rows changes no number."""
+    random = sorted((v for v in variables if v.is_random), key=lambda v: v.name)
+    names, matrix = [variable.name for variable in random], np.eye(len(random))
+    for first, second, value in correlations:
+        i, j = names.index(first), names.index(second)
+        matrix[i, j] = matrix[j, i] = value
+    return random, Joint([distribution_of(v) for v in random], matrix if correlations else None)
+
+
+def _mixing(variables: list[Quantiles], correlation: Floats) -> Floats:
+    """The symmetric square root: unlike Cholesky's it allows full correlation, and it keeps
+    each standard normal coordinate tied to its own variable whatever their order."""
+    count = len(variables)
+    if not (
+        correlation.shape == (count, count)
+        and np.allclose(correlation, correlation.T)
+        and np.allclose(np.diag(correlation), 1)
+        and np.abs(correlation).max() <= 1
+    ):
+        raise CorrelationError("The matrix must be symmetric, within ±1, with 1 on its diagonal.")
+    normal = np.eye(count)
+    for i, j in np.argwhere(np.triu(correlation, 1)).tolist():
+        normal[i, j] = normal[j, i] = _of_normals(variables, i, j, correlation[i, j])
+    values, vectors = np.linalg.eigh(normal)
+    if values[0] < -1e-3:
+        raise CorrelationError("These correlations contradict each other.")
+    root = vectors * np.sqrt(np.where(values > 1e-12, values, 0.0)) @ vectors.T
+    return np.asarray(root / np.linalg.norm(root, axis=0))
+
+
+def _of_normals(variables: list[Quantiles], i: int, j: int, wanted: float) -> float:
+    """The correlation of two normal variables that gives `wanted` after the transform."""
+    if abs(wanted) == 1:
+        return wanted
+
+    def standardised(variable: Quantiles, normal: Floats) -> Floats:
+        own = value_at(variable, _NODES)
+        mean = _WEIGHTS @ own
+        values = value_at(variable, normal.ravel()).reshape(normal.shape)
+        return np.asarray((values - mean) / np.sqrt(_WEIGHTS @ (own - mean) ** 2))
+
+    first = _WEIGHTS * standardised(variables[i], _NODES)
+
+    def reached(rho: float) -> float:
+        second = standardised(variables[j], rho * _NODES[:, None] + np.sqrt(1 - rho**2) * _NODES)
+        return float(first @ second @ _WEIGHTS)
+
+    low, high = reached(-1.0), reached(1.0)
+    if not low < wanted < high:
+        message = f"These two distributions allow only {low:.3f} to {high:.3f}, or ±1 for full."
+        raise CorrelationError(message, (i, j))
+    return float(brentq(lambda rho: reached(rho) - wanted, -1.0, 1.0, xtol=1e-8))
