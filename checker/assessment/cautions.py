@@ -69,7 +69,9 @@ def _below_the_range(sweep: Sweep, result: Deterministic) -> list[str]:
     start = sweep.lowest
     if start / sweep.decks[-1].frequencies[0] < _STRONG_WAVELENGTH:
         return []
-    peak, speed, curve = sweep.worst(sweep.scan(whole_kmh_below(start / 2), start))
+    peak, speed, curve = sweep.worst(
+        sweep.scan(whole_kmh_below(start / 2), start, floor=result.limit_m_s2)
+    )
     if peak <= result.limit_m_s2:
         return []
     return [

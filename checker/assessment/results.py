@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from checker.model.arrays import Floats
 from checker.model.bridge import Entry, Project
-
-if TYPE_CHECKING:
-    from checker.reliability.result import TailFit
+from checker.model.tail_fit import TailFit
 
 Verdict = Literal["pass", "fail", "incomplete"]
 Standing = Literal["met", "missed", "undecided"]
@@ -151,7 +149,7 @@ class PointEstimate:
     converged: bool
     notes: list[str]
     history: Sequence[tuple[int, float]] = field(repr=False, compare=False, metadata=_FOR_FIGURES)
-    tail: "TailFit | None" = field(repr=False, compare=False, metadata=_FOR_FIGURES)
+    tail: TailFit | None = field(repr=False, compare=False, metadata=_FOR_FIGURES)
 
 
 @dataclass(frozen=True)

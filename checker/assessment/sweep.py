@@ -1,6 +1,7 @@
 """Every train over every speed, for each mass case, with the peaks between speeds tracked down."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,12 +40,12 @@ class Curve:
         displacement = np.concatenate([self.displacement, displacement])[order]
         return Curve(self.deck, self.train, speeds, acceleration, displacement)
 
-    def around_peaks(self) -> Floats:
-        """Speeds on both sides of each peak that could be the highest so far."""
+    def around_peaks(self, floor: float) -> Floats:
+        """Speeds on both sides of each peak that could be the highest so far, and `floor`."""
         values = self.acceleration
         padded = np.pad(values, 1)
         is_peak = (values >= padded[:-2]) & (values >= padded[2:])
-        contender = is_peak & (values >= _CONTENDER * np.maximum.accumulate(values))
+        contender = is_peak & (values >= _CONTENDER * np.maximum.accumulate(values).clip(floor))
         gaps = np.flatnonzero(contender[:-1] | contender[1:])
         return merged(
             (self.speeds[gaps, None] + np.diff(self.speeds)[gaps, None] * _BETWEEN).ravel()
@@ -75,7 +76,8 @@ class Sweep:
         self.curves = self.scan(self.lowest, self.listed[-1], self.listed)
         affordable = max(slowest_affordable(bridge, deck.frequencies) for deck in self.decks)
         self._slowest = max(_SLOWEST, whole_kmh_below(affordable))
-        self._below: dict[tuple[float, float], list[Curve]] = {}
+        self._scan_below = cache(self.scan)
+        self.speed_limits = cache(self._speed_limits)
 
     def deciding(self, limit: float) -> list[Curve]:
         """The code's mass cases; and the nominal mass too, if only that exceeds the limit."""
@@ -90,7 +92,7 @@ class Sweep:
             found.append((float(curve.acceleration[index]), float(curve.speeds[index]), curve))
         return max(found, key=lambda peak: peak[0])
 
-    def speed_limits(self, limit: float) -> list[float | None]:
+    def _speed_limits(self, limit: float) -> list[float | None]:
         """For each train, the highest speed up to which it keeps within `limit`.
 
         A low result makes this a slow line, whose check starts lower, so the search follows it
@@ -110,11 +112,13 @@ class Sweep:
             if start >= low - 1e-6:
                 return limits
             limits = [low if speed == 0 else speed for speed in limits]
-            if (start, low) not in self._below:
-                self._below[start, low] = self.scan(start, low)
-            curves, low = self._below[start, low], start
+            # One floor for all the usual limits lets them share these costly scans.
+            floor = min(limit, clauses.acceleration_limit(self.rules, self.bridge.track))
+            curves, low = self._scan_below(start, low, (), floor), start
 
-    def scan(self, low: float, high: float, including: ArrayLike = ()) -> list[Curve]:
+    def scan(
+        self, low: float, high: float, including: ArrayLike = (), floor: float = 0.0
+    ) -> list[Curve]:
         curves = []
         trains = np.arange(len(self.bridge.trains))
         for deck in self.decks:
@@ -123,12 +127,12 @@ class Sweep:
             peaks = deck.peaks(trains[:, None], speeds, self._jobs)
             found = [Curve(deck, int(t), speeds, peaks[0][t], peaks[1][t]) for t in trains]
             for _ in range(_REFINEMENTS):
-                found = self._refined(deck, found)
+                found = self._refined(deck, found, floor)
             curves += found
         return curves
 
-    def _refined(self, deck: Deck, curves: list[Curve]) -> list[Curve]:
-        speeds = [curve.around_peaks() for curve in curves]
+    def _refined(self, deck: Deck, curves: list[Curve], floor: float) -> list[Curve]:
+        speeds = [curve.around_peaks(floor) for curve in curves]
         counts = [len(extra) for extra in speeds]
         trains = np.repeat([curve.train for curve in curves], counts)
         peaks = np.array(deck.peaks(trains, np.concatenate(speeds), self._jobs))

@@ -49,7 +49,7 @@ def check(options: Namespace) -> int:
             progress=progress,
         )
         progress("writing", 0, 1)
-        written = write_assessment(assessment, options.out, report=not options.no_pdf)
+        written = write_assessment(assessment, options.out, options.typesetter)
     terminal.show_assessment(assessment)
     terminal.show_written(written)
     return int(any(bridge.verdict != "pass" for bridge in assessment.bridges))

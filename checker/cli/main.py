@@ -10,6 +10,7 @@ from pathlib import Path
 
 from checker.model.errors import InputError
 from checker.model.parameters import METHODS
+from checker.report.typesetter import Typesetter
 from checker.version import __version__
 
 WRONG_INPUT, OTHER_FAULT = 2, 3
@@ -76,6 +77,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     # Loading and typesetting make millions of objects and little garbage.
     gc.set_threshold(200_000, 20)
+    # Started first, so that its libraries load on another core beside the solver's.
+    reporting = options.command == "check" and not options.no_pdf
+    options.typesetter = Typesetter(in_background=options.jobs != 1) if reporting else None
     try:
         from checker.cli import commands  # Slow to load, and not needed for --help.
 
@@ -97,6 +101,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             f"Internal error: {type(error).__name__}: {error}",
             "Please report this with the input. Set RAILSPAN_DEBUG=1 for details.",
         )
+    finally:
+        if options.typesetter:
+            options.typesetter.close()
     return OTHER_FAULT
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter, minimum_filter
+from scipy.ndimage import maximum_filter, maximum_filter1d, minimum_filter, minimum_filter1d
 
 from checker.dynamics.compiled import helper, kernel
 from checker.dynamics.table_grid import Grid
@@ -18,7 +18,8 @@ from checker.model.arrays import Bools, Floats, Ints
 _LEAST_ROUGHNESS = 0.012
 # Every peak falls smoothly with damping, so kinks along that axis are slight.
 _AXIS_WEIGHTS = (1.0, 0.5, 1.0)
-_HIGHEST, _LOWEST, _ROUGHEST = range(3)
+_HIGHEST, _LOWEST, _ROUGHEST, _HIGHEST_AHEAD, _LOWEST_AHEAD, _ROUGHEST_AHEAD = range(6)
+_AHEAD = 13  # cells
 
 
 class Query(NamedTuple):
@@ -64,7 +65,13 @@ class ResponseTable:
         corners = {"size": (2, 2, 2, 1), "mode": "nearest", "origin": (-1, -1, -1, 0)}
         extremes = (f(self._values, **corners) for f in (maximum_filter, minimum_filter))
         # For each cell, over all trains: enough to settle most passages without interpolating.
-        self._summary = np.stack([a.max(axis=3) for a in (*extremes, self._roughness)], axis=3)
+        cell = [each.max(axis=3) for each in (*extremes, self._roughness)]
+        filters = maximum_filter1d, minimum_filter1d, maximum_filter1d
+        ahead = [
+            extreme(each, _AHEAD, mode="nearest", origin=-(_AHEAD // 2))
+            for extreme, each in zip(filters, cell, strict=True)
+        ]
+        self._summary = np.stack([*cell, *ahead], axis=3)
 
     @classmethod
     def of(cls, grid: Grid, log_peaks: Floats) -> "ResponseTable":
@@ -175,13 +182,25 @@ def _screen(
         along = _cell(query.along[sample], values.shape[1])
         cells, rough = summary[across[0], along[0]], roughness[across[0], along[0]]
         full = query.log_allowed[sample] - math.log1p(query.defect[sample])
+        settled_until, settled_as = -np.inf, False
         for speed in range(speeds):
-            wave = _cell(query.speed_places[speed] - query.shift[sample], values.shape[2])
+            place = query.speed_places[speed] - query.shift[sample]
+            if place < settled_until:
+                exceeds[sample, speed] = settled_as
+                continue
+            wave = _cell(place, values.shape[2])
             k, limit = wave[0], _limit(query, sample, speed, full)
-            if cells[k, _HIGHEST] + margin * cells[k, _ROUGHEST] < limit:
+            # The limit only falls with speed, and never below that at full speed.
+            slack = margin * cells[k, _ROUGHEST_AHEAD]
+            settled_as = speed > farthest and cells[k, _LOWEST_AHEAD] - slack > limit
+            if settled_as or cells[k, _HIGHEST_AHEAD] + slack < full:
+                settled_until, exceeds[sample, speed] = k + _AHEAD, settled_as
                 continue
             exact = exact_speeds[speed] or exact_samples[sample]
-            found = cells[k, _LOWEST] - margin * cells[k, _ROUGHEST] > limit
+            slack = margin * cells[k, _ROUGHEST] if exact or exact_trains else 0.0
+            if cells[k, _HIGHEST] + slack < limit:
+                continue
+            found = cells[k, _LOWEST] - slack > limit
             if found and speed > farthest:
                 exceeds[sample, speed] = True
                 continue

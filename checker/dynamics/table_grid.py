@@ -86,13 +86,13 @@ class Grid:
 
             below, centre, above = top_ratios(across.centre * np.exp([-0.1, 0.0, 0.1]))
             shift = abs(math.log(above / below)) / 0.2
-            across = across.with_step(min(0.7 * width / max(shift, 1e-9), 0.15), _MOST_NODES[0])
+            across = across.with_step(min(0.9 * width / max(shift, 1e-9), 0.15), _MOST_NODES[0])
             stretch = np.sqrt(top_ratios(across.nodes) / centre)
         ends = float(damping.min()), min(float(damping.max()), 0.5)
         along = Axis(*ends, 1, _DAMPING_OFFSET).with_step(_DAMPING_STEP, _MOST_NODES[1])
         lowest, highest = _range(frequency, 2.5)
         shortest, longest = speeds[0] / highest / stretch.max(), speeds[-1] / lowest / stretch.min()
-        step = max(0.18 * width, 0.002)
+        step = max(0.22 * width, 0.002)
         wavelength = Axis(shortest, 1.001 * longest, 1).with_step(step, _MOST_NODES[2])
         return cls(across, along, wavelength, stretch, (lowest, highest))
 

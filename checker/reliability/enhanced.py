@@ -10,7 +10,8 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from checker.model.arrays import Floats
-from checker.reliability.result import Z_95, Estimate, Plan, TailFit
+from checker.model.tail_fit import TailFit
+from checker.reliability.result import Z_95, Estimate, Plan
 from checker.reliability.space import Space
 from checker.reliability.stopping import draw_demand
 from checker.reliability.tail_models import Exceedance, ranks_to_fit

@@ -1,6 +1,7 @@
 """Correlated variables as a transform of independent standard normal ones."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
@@ -27,15 +28,28 @@ class CorrelationError(ValueError):
 
 def value_at(variable: Quantiles, normal: Floats) -> Floats:
     """The variable's values with the same probabilities as these standard normal ones."""
-    if getattr(getattr(variable, "dist", None), "name", "") == "norm":
-        middle, upper = variable.ppf(ndtr(np.array([0.0, 1.0])))
-        return middle + (upper - middle) * normal
     normal = np.clip(normal, -_FARTHEST, _FARTHEST)
     values = np.asarray(variable.ppf(ndtr(normal)), dtype=float)
     far = normal > 4  # Here a probability near 1 has lost too many digits.
     if far.any():
         values[far] = variable.isf(ndtr(-normal[far]))
     return values
+
+
+def _transform(variable: Quantiles) -> Callable[[Floats], Floats]:
+    """`value_at`, in closed form where there is one: scipy's overhead would dominate a search."""
+    kind = getattr(getattr(variable, "dist", None), "name", "")
+    below, middle, above = variable.ppf(ndtr(np.array([-1.0, 0.0, 1.0]))).tolist()
+    if kind == "norm":
+        return lambda normal: middle + (above - middle) * normal
+    if kind == "uniform":
+        low, high = variable.ppf(np.array([0.0, 1.0])).tolist()
+        return lambda normal: low + (high - low) * ndtr(normal)
+    if kind == "lognorm":
+        start = float(variable.ppf(np.zeros(1))[0])
+        deviation = np.log((middle - start) / (below - start))
+        return lambda normal: start + (middle - start) * np.exp(deviation * normal)
+    return partial(value_at, variable)
 
 
 class Joint:
@@ -46,6 +60,7 @@ class Joint:
 
     def __init__(self, variables: Sequence[Quantiles], correlation: ArrayLike | None = None):
         self.variables = list(variables)
+        self._transforms = [_transform(variable) for variable in variables]
         self._mixing = None
         if correlation is not None:
             self._mixing = _mixing(self.variables, np.asarray(correlation, dtype=float))
@@ -53,8 +68,8 @@ class Joint:
     def from_normal(self, points: Floats) -> Floats:
         mixed = points if self._mixing is None else points @ self._mixing
         values = np.empty(points.shape, order="F")
-        for column, variable in enumerate(self.variables):
-            values[:, column] = value_at(variable, mixed[:, column])
+        for column, transform in enumerate(self._transforms):
+            values[:, column] = transform(mixed[:, column])
         return values
 
 

@@ -1,13 +1,12 @@
 """What a method is asked for, and what it answers."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import ndtri
 
-from checker.model.arrays import Floats
+from checker.model.tail_fit import TailFit
 
 Z_95 = 1.959964
 NO_INTERVAL = (0.0, 1.0)
@@ -48,14 +47,6 @@ class DesignPoint:
     omission_factors: tuple[float, ...]
     """1/√(1 − α²): how much β would grow with the variable fixed at its median."""
     converged: bool
-
-
-@dataclass(frozen=True, eq=False)
-class TailFit:
-    """Exceedance probability against −g, for drawing. Failure is at 0."""
-
-    observed: tuple[Floats, Floats]
-    models: Mapping[str, tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True)

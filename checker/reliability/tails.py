@@ -7,8 +7,9 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from checker.model.arrays import Floats
+from checker.model.tail_fit import TailFit
 from checker.reliability import tail_models as models
-from checker.reliability.result import Z_95, Estimate, Plan, TailFit
+from checker.reliability.result import Z_95, Estimate, Plan
 from checker.reliability.space import Space
 from checker.reliability.stopping import draw_demand
 

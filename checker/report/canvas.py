@@ -39,7 +39,7 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def svg(draw: Callable[[Figure], None], height_inches: float) -> bytes:
+def svg(draw: Callable[[Figure], object], height_inches: float) -> bytes:
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
@@ -62,9 +62,3 @@ def speed_axis(axes: Axes, result: Deterministic, start: float) -> None:
     label = f"Design speed, {wording.speed(result.design_speed_kmh)} km/h"
     axes.axvline(result.design_speed_kmh, color=INK, linewidth=0.8, linestyle="-.", label=label)
     axes.set(xlabel="Train speed (km/h)", xlim=(min(start, end - 1), end))
-
-
-def short(name: str, length: int = 18) -> str:
-    """A name that fits a legend, which would also hide one that starts with '_'."""
-    text = name if len(name) <= length else name[: length - 1] + "…"
-    return f" {text}" if text.startswith("_") else text

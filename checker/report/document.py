@@ -4,6 +4,7 @@ import base64
 import contextlib
 import io
 from bisect import bisect_left
+from functools import cache
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -11,17 +12,42 @@ from matplotlib.ticker import MaxNLocator
 
 from checker.assessment.results import Assessment, BridgeAssessment, Probabilistic
 from checker.report import wording
+from checker.report.canvas import svg
 from checker.report.figures import figures_of
 from checker.resources import TEMPLATES
 
 _TABLE_ROWS = 7
 
 
-class PdfUnavailableError(RuntimeError):
-    """WeasyPrint, or the Pango library behind it, cannot be loaded."""
+def as_report(assessment: Assessment) -> tuple[str, bytes]:
+    """A file name and its content: the PDF, or HTML where Pango is missing."""
+    html, weasyprint = _as_html(assessment), _pdf_library()
+    if weasyprint is None:
+        return "report.html", html.encode()
+    fetcher = weasyprint.urls.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
+    return "report.pdf", weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf()
 
 
-def as_html(assessment: Assessment) -> str:
+def warm_up() -> None:
+    """Do what the first report would spend a second on: libraries, templates and fonts."""
+    for name in _environment().list_templates():
+        _environment().get_template(name)
+    svg(lambda figure: figure.subplots().set_title("a"), 1.0)
+    if weasyprint := _pdf_library():
+        weasyprint.HTML(string="a").write_pdf()
+
+
+def _pdf_library() -> Any:
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # It prints its own advice on failing.
+            import weasyprint
+    except (ImportError, OSError):
+        return None
+    return weasyprint
+
+
+@cache
+def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(TEMPLATES),
         autoescape=True,
@@ -38,21 +64,15 @@ def as_html(assessment: Assessment) -> str:
         "fixed": lambda value, decimals=2: "–" if value is None else f"{value:.{decimals}f}",
         "count": lambda value: f"{value:,.0f}",
         "rule_values": _rule_values,
-        "data_uri": lambda svg: "data:image/svg+xml;base64," + base64.b64encode(svg).decode(),
+        "data_uri": lambda image: "data:image/svg+xml;base64," + base64.b64encode(image).decode(),
     }
     environment.globals |= {"wording": wording, "table_rows": _table_rows, "topics_of": _topics_of}
+    return environment
+
+
+def _as_html(assessment: Assessment) -> str:
     drawings = [figures_of(bridge) for bridge in assessment.bridges]
-    return environment.get_template("report.html").render(report=assessment, drawings=drawings)
-
-
-def as_pdf(html: str) -> bytes:
-    try:
-        with contextlib.redirect_stdout(io.StringIO()):  # It prints its own advice on failing.
-            import weasyprint
-    except (ImportError, OSError) as error:
-        raise PdfUnavailableError(str(error)) from error
-    fetcher = weasyprint.urls.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
-    return bytes(weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf())
+    return _environment().get_template("report.html").render(report=assessment, drawings=drawings)
 
 
 def _topics_of(bridge: BridgeAssessment) -> dict[str, str]:

@@ -12,6 +12,7 @@ from checker.assessment.results import (
     Passage,
     SafetyFactors,
 )
+from checker.model.arrays import Floats
 from checker.report import wording
 from checker.report.canvas import (
     BLUE,
@@ -21,13 +22,14 @@ from checker.report.canvas import (
     RED,
     SERIES,
     legend_below,
-    short,
     speed_axis,
     svg,
 )
 from checker.report.probability_figures import probability_figures
+from checker.report.wording import short
 
 _CLEAR = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
+_STRIPS = 900
 _MOST_SHAPES = 6
 _MOST_IN_LEGEND = 25
 
@@ -55,7 +57,9 @@ def passage_figure(passage: Passage, limit: float | None = None, title: str = ""
         top, bottom = figure.subplots(2, sharex=True)
         history = passage.histories
         time = history["time_s"]
-        top.plot(time, history["peak_section_acceleration_m_s2"], color=BLUE, linewidth=0.5)
+        top.plot(
+            *_thinned(time, history["peak_section_acceleration_m_s2"]), color=BLUE, linewidth=0.5
+        )
         top.set_ylabel(f"Acceleration at\nx = {passage.peak_acceleration_position_m:.2f} m (m/s²)")
         top.set_title(title)
         for level in (-limit, limit) if limit else ():
@@ -68,6 +72,15 @@ def passage_figure(passage: Passage, limit: float | None = None, title: str = ""
         figure.align_ylabels()
 
     return svg(draw, 2.8)
+
+
+def _thinned(time: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """The highest and lowest point of each hair's breadth, which draws the same."""
+    size = max(len(time) // _STRIPS, 1)
+    strips = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
+    starts = size * np.arange(len(strips))
+    kept = np.union1d(starts + strips.argmin(axis=1), starts + strips.argmax(axis=1))
+    return time[kept], values[kept]
 
 
 def _sketch(bridge: BridgeAssessment, figure: Figure) -> None:

@@ -7,10 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from checker.assessment.results import Assessment, Passage
-from checker.report.canvas import short
-from checker.report.document import PdfUnavailableError, as_html, as_pdf
-from checker.report.figures import passage_figure
 from checker.report.json_file import as_json
+from checker.report.typesetter import Typesetter
+from checker.report.wording import short
 from checker.report.workbook import as_workbook
 
 _REPORTS = ("report.pdf", "report.html")
@@ -32,16 +31,14 @@ class Written:
     notices: list[str]
 
 
-def write_assessment(assessment: Assessment, folder: Path, *, report: bool) -> Written:
+def write_assessment(
+    assessment: Assessment, folder: Path, typesetter: Typesetter | None
+) -> Written:
+    """Without a typesetter there is no report."""
+    report = typesetter.start(assessment) if typesetter else None
     contents = {"results.json": as_json(assessment), "results.xlsx": as_workbook(assessment)}
-    notices = []
-    if report:
-        html = as_html(assessment)
-        try:
-            contents["report.pdf"] = as_pdf(html)
-        except PdfUnavailableError:
-            contents["report.html"] = html.encode()
-            notices.append(_GET_PANGO)
+    contents.update([report()] if report else [])
+    notices = [_GET_PANGO] if "report.html" in contents else []
     # An earlier report must not be taken for the one that belongs to these results.
     for old in (folder / name for name in _REPORTS if name not in contents):
         if old.is_file():
@@ -51,6 +48,8 @@ def write_assessment(assessment: Assessment, folder: Path, *, report: bool) -> W
 
 
 def write_passage(passage: Passage, folder: Path) -> Written:
+    from checker.report.figures import passage_figure  # Slow to load, and `check` may not need it.
+
     histories = pd.DataFrame(passage.histories).to_csv(index=False, float_format="%.10g")
     title = f"{short(passage.bridge, 40)}: {short(passage.train, 30)} at {passage.speed_kmh:g} km/h"
     contents = as_json(passage), histories.encode(), passage_figure(passage, title=title)

@@ -18,10 +18,10 @@ from checker.report.canvas import (
     RED,
     SERIES,
     legend_below,
-    short,
     speed_axis,
     svg,
 )
+from checker.report.wording import short
 
 ORANGE = "#d9730d"
 _MOST_VARIABLES = 12

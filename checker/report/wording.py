@@ -88,3 +88,9 @@ def shared_notes(bridges: list[BridgeAssessment]) -> list[str]:
         else f"Bridge{'s' * (len(found) > 1)} {', '.join(found)}: {warning}"
         for warning, found in sorted(numbers.items(), key=lambda item: len(item[1]))
     ]
+
+
+def short(name: str, length: int = 18) -> str:
+    """A name that fits a legend, which would also hide one that starts with '_'."""
+    text = name if len(name) <= length else name[: length - 1] + "…"
+    return f" {text}" if text.startswith("_") else text

@@ -1,5 +1,6 @@
 """Runs a reliability method on a bridge, at the speeds and with the effort that it calls for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,7 +46,7 @@ class Effort:
                 300_000 if method == "auto" else 40_000 if method in _EXTRAPOLATING else 140_000
             )
             return cls(
-                given or counted, budget if method == "auto" else given or budget, 30_000, 0.0, 40
+                given or counted, budget if method == "auto" else given or budget, 24_000, 0.0, 40
             )
         # Without a table a sample costs hundreds of passages for each train.
         trains = len(responses.trains)
@@ -88,10 +89,13 @@ class Estimator:
         pf, low, high = (min(p / self.possible_share, 1.0) for p in (found.pf, *found.interval))
         return replace(found, pf=pf, interval=(low, min(high + self.beyond_table, 1.0)))
 
-    def search(self, method: str, target: float, label: str, sample: Floats) -> SpeedCurve:
+    def search(
+        self, method: str, target: float, label: str, sample: Floats, also: Sequence[int] = ()
+    ) -> SpeedCurve:
         """Estimates around the speed where pf reaches the target.
 
-        `sample` is ln(utilisation) by sample and speed, whose tail says where to start.
+        `sample` is ln(utilisation) by sample and speed, whose tail says where to start. The
+        steps `also` are estimated too.
         """
 
         def curve_of(estimator: Estimator) -> SpeedCurve:
@@ -112,10 +116,14 @@ class Estimator:
             rough = curve_of(replace(self, confirm=False))
             rough.find(target, guess, self.effort.resolution)
             guess = max(rough.bracket(target)[0], 0)
+            for step in also:
+                rough.at(step)
             for step, found in rough.estimates.items():
                 if not target / _NEAR < found.pf < target * _NEAR:
                     curve.estimates[step] = found
         curve.find(target, guess, self.effort.resolution)
+        for step in also:
+            curve.at(step)
         return curve
 
     def estimate(self, method: str, step: int, target: float) -> Estimate:

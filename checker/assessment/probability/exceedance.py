@@ -18,7 +18,7 @@ from checker.reliability.intervals import binomial_interval
 from checker.reliability.sampling import block_count, normal_block
 
 AUDITED = 10_000
-_PILOT = 25_000
+_PILOT = 16_000
 _BLOCKS_AT_ONCE = 4
 # The solver confirms until pf is this far above the target, and wherever it has little to do.
 _DECIDED = 10
@@ -114,15 +114,7 @@ def count_exceedances(
         impossible += sum((causes for _, causes in drawn), Counter[str]())
         del drawn
         if responses.table and not start:
-            pilot = responses.within_table(batch[:_PILOT])
-            found = responses.screen(pilot, exact_speeds=False, horizon=speeds, exact_trains=True)
-            seen = Tally.of(found.exceeds, found.first)
-            # Once a train's sure failures reach the target, its critical speed has been passed.
-            horizon = np.sum(seen.train_up_to < np.ceil(target * samples), axis=1)
-            if not exact:
-                doubts = np.bincount(found.doubts[:, 1].astype(np.int64), minlength=speeds)
-                undecided = seen.up_to < max(_DECIDED * target, _LEAST_DECIDED) * len(pilot)
-                exact_speeds = undecided | (doubts < _FEW_DOUBTS * len(pilot))
+            exact_speeds, horizon = _what_to_confirm(responses, batch, samples, target, exact)
         tasks = _tasks(responses, batch)
         for (members, _), tally in zip(
             tasks, run_tasks(tally_of, tasks, responses.jobs), strict=True
@@ -131,6 +123,24 @@ def count_exceedances(
             done(finished + impossible.total(), samples)
         valid += len(batch)
     return Count(total, valid, impossible, exact_speeds)
+
+
+def _what_to_confirm(
+    responses: Responses, first: Population, samples: int, target: float, exact: bool
+) -> tuple[Bools, Ints]:
+    """From a pilot: the speeds that the solver confirms, and each train's horizon."""
+    pilot, speeds = responses.within_table(first[:_PILOT]), len(responses.speeds)
+    found = responses.screen(pilot, exact_speeds=False, horizon=speeds, exact_trains=exact)
+    seen = Tally.of(found.exceeds, found.first)
+    if exact:  # Once a train's sure failures reach the target, its critical speed has been passed.
+        return np.ones(speeds, dtype=bool), np.sum(
+            seen.train_up_to < np.ceil(target * samples), axis=1
+        )
+    decided = max(_DECIDED * target, _LEAST_DECIDED) * len(pilot)
+    few = pilot[: _PILOT // 4]
+    doubts = np.bincount(responses.screen(few).doubts[:, 1].astype(np.int64), minlength=speeds)
+    exact_speeds = (seen.up_to < decided) | (doubts < _FEW_DOUBTS * len(few))
+    return exact_speeds, np.sum(seen.train_up_to < decided, axis=1)
 
 
 def _tasks(responses: Responses, samples: Population) -> list[tuple[Ints, bool]]:

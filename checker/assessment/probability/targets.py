@@ -144,7 +144,7 @@ def second_target(
     """`estimator` has the second limit. Counting cannot reach so far, so `auto` stands in."""
     assert estimator.limit
     method = "auto" if method in COUNTING else method
-    curve = estimator.search(method, target, "second target", sample)
+    curve = estimator.search(method, target, "second target", sample, [design])
     at_design = estimator.described(design, curve.at(design))
     if method == "auto" and standing(at_design, target) == "undecided" and at_design.pf:
         at_design = estimator.described(
