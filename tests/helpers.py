@@ -79,6 +79,7 @@ def probability_input(folder, case):
             "mass [kg/m]": (low + high) / 2,
             "damping [%]": case["damping_mean_percent"],
             "track_maintenance": "ignore",
+            "second_target": "no",
             "max_speed": case["speeds_kmh"][-1],
         }
     )

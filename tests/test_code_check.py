@@ -83,9 +83,16 @@ def test_a_failing_mass_between_two_passing_ones_is_reported(tmp_path):
         deck_type="prestressed concrete",
         trains="HSLM-A1",
     )
-    result = code_check(tmp_path, {**deck, "mass_min [t/m]": 17, "mass_max [t/m]": 34})
-    assert (result.verdict, code_check(tmp_path, deck).verdict) == ("pass", "fail")
-    assert any("a mass between them does not" in warning for warning in result.warnings)
+    bounds = {"mass_min [t/m]": 17, "mass_max [t/m]": 34}
+    between = code_check(tmp_path, {**deck, **bounds, "mass [t/m]": 33})
+    assert between.verdict == "pass"
+    assert any("a mass between them does not" in warning for warning in between.warnings)
+    nominal, alone = code_check(tmp_path, {**deck, **bounds}), code_check(tmp_path, deck)
+    assert (nominal.verdict, nominal.deterministic.utilisation) == (
+        "fail",
+        alone.deterministic.utilisation,
+    )
+    assert nominal.deterministic.permitted_speed_kmh <= alone.deterministic.permitted_speed_kmh
 
 
 def test_the_track_defect_factor_multiplies_both_responses(tmp_path):
@@ -133,7 +140,7 @@ def test_what_the_input_leaves_out_is_listed_as_not_checked(tmp_path):
     result = code_check(tmp_path, bridge(trains="HSLM-A1", modes=1))
     skipped = {check.id for check in result.checks if check.status == "not checked"}
     assert {"hslm_a", "higher_modes", "deflection", "fatigue"} <= skipped
-    assert len(result.frequencies_hz) == 1
+    assert (len(result.frequencies_hz), result.provisional) == (1, True)
 
 
 def test_a_continuous_deck_is_incomplete(tmp_path):
@@ -160,3 +167,27 @@ def test_a_rule_sets_line_speed_is_its_train_speed_over_the_factor(tmp_path):
     for limit in (code, norris, zacher):
         assert limit.line_speed_kmh == pytest.approx(limit.train_speed_kmh / 1.2, abs=1)
     assert code.implied_factor == 2
+
+
+def test_a_resonance_below_the_codes_range_is_reported(tmp_path):
+    deck = {
+        "span [m]": 27,
+        "EI [N m2]": None,
+        "frequency": 2.6,
+        "mass [t/m]": 20,
+        "deck_type": "steel",
+    }
+    result = code_check(tmp_path, bridge({**deck, "line_speed [km/h]": 145}))
+    assert result.verdict == "pass"
+    assert any("Below the code's range the limit is exceeded" in w for w in result.warnings)
+
+
+def test_the_load_spreading_factor_reduces_accelerations_by_wavelength(tmp_path):
+    plain, reduced = (
+        code_check(tmp_path, bridge(load_distribution=d)) for d in ("none", "wavelength")
+    )
+    wavelength = np.array(plain.deterministic.speeds_kmh) * KMH / plain.frequencies_hz[0]
+    factor = np.where(
+        wavelength < 8, np.polyval([-0.00011, 0.0053, -0.083, 0.57, -0.54], wavelength), 1
+    )
+    assert envelope(reduced) == pytest.approx(envelope(plain) * factor)

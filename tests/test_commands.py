@@ -2,11 +2,12 @@
 
 import hashlib
 import json
+import subprocess
 import sys
 
 import pandas as pd
 import pytest
-from helpers import SAMPLES, bridge, variable, write_input
+from helpers import ROOT, SAMPLES, bridge, variable, write_input
 from openpyxl import load_workbook
 from pypdf import PdfReader
 
@@ -34,7 +35,19 @@ def pages(folder):
 def failing(tmp_path_factory):
     out = tmp_path_factory.mktemp("out")
     assert (
-        railspan("check", SAMPLES / "fails.xlsx", "--out", out, "--samples", 3000, "--seed", 4) == 1
+        railspan(
+            "check",
+            SAMPLES / "fails.xlsx",
+            "--out",
+            out,
+            "--samples",
+            3000,
+            "--seed",
+            4,
+            "--method",
+            "lhs",
+        )
+        == 1
     )
     return out
 
@@ -184,7 +197,7 @@ def test_passage_equals_the_check_at_that_speed(tmp_path):
         ("check", "--samples", 0),
         ("check", "--seed", -1),
         ("check", "--jobs", 0),
-        ("check", "--method", "form"),
+        ("check", "--method", "guess"),
         ("check", "--rules", "missing.toml"),
         ("passage", "--train", "HSLM-A", "--speed", 200),
         ("passage", "--train", "TGV", "--speed", 200),
@@ -220,3 +233,14 @@ def test_listings(capsys, command, words):
     assert railspan(command) == 0
     printed = capsys.readouterr().out
     assert all(word in printed for word in words.split())
+
+
+def test_the_command_in_its_own_process_with_every_optional_section(tmp_path):
+    """There the report is typeset by a second process."""
+    command = [sys.executable, "-m", "checker", "check", SAMPLES / "line-sampling-beam.xlsx"]
+    run = subprocess.run([*command, "--out", tmp_path], cwd=ROOT, capture_output=True, check=False)
+    assert (run.returncode, run.stderr) == (1, b"")
+    text = " ".join(pages(tmp_path))
+    for part in ("Second target", "Which variables matter", "Methods compared", "LnBeta-QT"):
+        assert part in text
+    assert results(tmp_path)["bridges"][0]["probabilistic"]["samples"] == 1_000_000

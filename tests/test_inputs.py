@@ -245,7 +245,7 @@ def test_axle_spacings_in_place_of_positions_are_refused(tmp_path):
 
 @pytest.mark.parametrize(
     ("sheet", "message"),
-    [("Variabels", "Did you mean 'Variables'?"), ("Correlations", "cannot use")],
+    [("Variabels", "Did you mean 'Variables'?"), ("Modes", "cannot use")],
 )
 def test_a_sheet_that_matters_is_never_passed_over(tmp_path, sheet, message):
     (problem,) = problems_of(workbook(tmp_path, {"Bridges": ROWS, sheet: [["x"]]}))
@@ -278,3 +278,113 @@ def test_the_new_workbook_explains_every_parameter_and_reads_back(tmp_path):
     )
     given = read_input(tmp_path / "new.xlsx")
     assert (given.warnings, [b.stiffness for b in given.bridges]) == ([], [pytest.approx(8.4e10)])
+
+
+def test_a_range_is_not_subtracted(tmp_path):
+    (problem,) = problems_of(write_input(tmp_path, bridge({"line_speed [km/h]": "250-160"})))
+    assert "looks like a range" in problem
+
+
+def test_a_unit_is_heeded_wherever_the_user_sees_it(tmp_path):
+    bare = [[heading.split(" [")[0] for heading in ROWS[0]], ROWS[1]]
+    units = [None, "m", "N m2", "kg/m", None, None, "mph"]
+
+    def shown_in_mph(sheet):
+        sheet["G2"].number_format = '0 "mph"'
+
+    unit_first = list(zip(["Unit", *units], ["Parameter", *bare[0]], ["B1", *bare[1]], strict=True))
+    for rows, change in (
+        ([bare[0], units, bare[1]], None),
+        ([units, *bare], None),
+        (unit_first, None),
+        (ROWS, shown_in_mph),
+    ):
+        subject = read_input(workbook(tmp_path, {"Bridges": rows}, change)).bridges[0]
+        assert subject.line_speed == pytest.approx(160 * 0.44704)
+    (problem,) = problems_of(workbook(tmp_path, {"Bridges": [ROWS[0], units, ROWS[1]]}))
+    assert "The unit is 'mph' here, but 'km/h' at Bridges!G1" in problem
+
+
+def test_a_bridge_where_none_is_read_is_refused(tmp_path):
+    other = ["B2", *ROWS[1][1:]]
+    under_notes = [["Parameter", "Value", "Notes"], *zip(*ROWS, other, strict=True)]
+    for rows, message in (
+        ([other, *ROWS], "above the headings"),
+        (under_notes, "looks like a bridge"),
+    ):
+        (problem,) = problems_of(workbook(tmp_path, {"Bridges": rows}))
+        assert message in problem
+
+
+def test_a_sum_for_a_span_is_not_taken_for_one_span(tmp_path):
+    (problem,) = problems_of(write_input(tmp_path, bridge({"span [m]": "=10+10"})))
+    assert "one span or several" in problem
+
+
+def test_unlikely_variables_and_trains_are_noted(tmp_path):
+    subject = read_bridge(
+        tmp_path,
+        bridge(trains="T"),
+        variables=[variable("EI", "normal", unit="N m2", mean=9e10, cov=0.05)],
+        trains=[{"train": "T", "position [m]": x, "load [kN]": 17} for x in (0, 2.5)],
+    )
+    for part in ("10 times the value", "heaviest axle is 17 kN"):
+        assert part in " ".join(subject.notes)
+
+
+COACH = {
+    "train": "T",
+    "coaches": 2,
+    "coach_length [m]": 26,
+    "wheelbase [m]": 2.5,
+    "axle_load [kN]": 150,
+}
+
+
+@pytest.mark.parametrize(
+    ("columns", "positions", "load"),
+    [
+        ({"type": "articulated", "occupancy [%]": 80}, (0, 2.5, 26, 28.5, 52, 54.5), 168e3),
+        (
+            {"type": "conventional", "bogie_distance [m]": 19},
+            (0, 2.5, 19, 21.5, 26, 28.5, 45, 47.5),
+            150e3,
+        ),
+    ],
+)
+def test_trains_of_coaches(tmp_path, columns, positions, load):
+    (train,) = read_bridge(tmp_path, bridge(trains="T"), coaches=[{**COACH, **columns}]).trains
+    assert (train.positions, set(train.loads)) == (positions, {load})
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [({}, "'bogie_distance' is missing"), ({"bogie_distance [m]": 25}, "would overlap")],
+)
+def test_wrong_coaches(tmp_path, columns, message):
+    coaches = [{**COACH, "type": "conventional", **columns}]
+    (problem,) = problems_of(write_input(tmp_path, bridge(trains="T"), coaches=coaches))
+    assert message in problem
+
+
+@pytest.mark.parametrize(
+    ("pairs", "message"),
+    [
+        ([("EI", "mas", 0.5)], "B2: 'mas' is not on the Variables sheet. Did you mean 'mass'?"),
+        ([("EI", "mass", 0.5), ("mass", "EI", 0.2)], "A3: This pair is also at"),
+        ([("EI", "mass", 1.5)], "outside -1 to 1"),
+        ([("EI", "damping", -0.99)], "C2: These two distributions allow only"),
+        ([("EI", "mass", 0.9), ("EI", "damping", 0.8), ("mass", "damping", -0.8)], "contradict"),
+    ],
+)
+def test_wrong_correlations(tmp_path, pairs, message):
+    rows = [
+        variable(name, "lognormal", cov=cov)
+        for name, cov in (("EI", 0.1), ("mass", 0.1), ("damping", 0.6))
+    ]
+    sheet = [
+        dict(zip(("variable_1", "variable_2", "correlation"), pair, strict=True)) for pair in pairs
+    ]
+    (problem,) = problems_of(write_input(tmp_path, variables=rows, correlations=sheet))
+    assert problem.startswith("Correlations!")
+    assert message in problem

@@ -139,3 +139,9 @@ def test_any_text_gives_a_finite_number_or_an_input_error(text):
     with contextlib.suppress(InputError):
         assert abs(value(text)) < float("inf")
     assert size_in_si(text, "N m2") != 0
+
+
+def test_a_bilinear_function_has_a_slope_on_each_side_of_its_knee():
+    assert [value(f"bilinear({x}, 2.5, 5, -0.02, -0.004)") for x in (-7.5, 12.5)] == pytest.approx(
+        [5.2, 4.96]
+    )

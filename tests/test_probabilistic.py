@@ -8,59 +8,93 @@ from helpers import SAMPLES, bridge, read_bridge, variable, write_input
 from scipy.stats import norm
 
 import checker
-from checker.assessment import exceedance
-from checker.assessment.population import draw, random_variables, with_default_scatter
+from checker.assessment.probability import responses as responses_module
+from checker.assessment.probability.default_scatter import with_default_scatter
+from checker.assessment.probability.exceedance import count_exceedances
+from checker.assessment.probability.limit_state import limit_state
+from checker.assessment.probability.population import Scatter
+from checker.assessment.probability.responses import Responses
 from checker.inputs.reader import read_input
 from checker.model.speeds import KMH
 from checker.reliability import sampling
 from checker.rules.ruleset import shipped
 
 CODE = shipped("eurocode")
-QUICK = {"trains": "HSLM-A4, HSLM-A10", "max_speed": 330}
+QUICK = {"trains": "HSLM-A4, HSLM-A10", "max_speed": 330, "second_target": "no"}
 
 
 def run(folder, variables, samples=2000, deck=None, **options):
     sheets = {"variables": variables} if variables else {}
     path = write_input(folder, bridge({**QUICK, **(deck or {})}), **sheets)
-    return checker.check(path, samples=samples, **options).bridges[0]
+    return checker.check(path, samples=samples, **{"method": "lhs", **options}).bridges[0]
 
 
-def counts(subject, samples, speeds, *, screened, target=40):
-    points = next(sampling.unit_blocks("mc", samples, len(random_variables(subject)), 3))
-    population, _ = draw(subject, CODE, points)
-    counter = exceedance.ExceedanceCounter(subject, CODE, speeds * KMH, 3, jobs=2)
+def responses_of(subject, speeds, *, screened):
+    scatter = Scatter(subject if subject.variables else with_default_scatter(subject, CODE), CODE)
+    responses = Responses(scatter, speeds * KMH, 3, jobs=2)
     if screened:
-        counter.tabulate(population, 10**9, target, lambda *_: None)
-    return counter.count(population, lambda *_: None)
+        responses.tabulate(scatter.extremes(5, 1), lambda *_: None)
+    return responses
 
 
-def assert_same_counts(screened, direct, target=40):
+def counts(responses, samples=1500, *, exact=True):
+    options = {"stratified": False, "exact": exact}
+    return count_exceedances(responses, samples, 3, 40 / samples, lambda *_: None, **options)
+
+
+def assert_same_counts(screened, direct):
     assert direct.at_speed.sum() > 1000
     assert np.array_equal(screened.at_speed, direct.at_speed)
-    assert np.array_equal(screened.first, direct.first)
-    for ours, theirs in zip(screened.train_first, direct.train_first, strict=True):
-        assert np.array_equal(
-            np.minimum(ours.cumsum(), target), np.minimum(theirs.cumsum(), target)
-        )
+    assert np.array_equal(screened.up_to, direct.up_to)
+    assert np.array_equal(screened.train_up_to.clip(max=40), direct.train_up_to.clip(max=40))
 
 
 @pytest.mark.parametrize("sample", ["canelas", "fails"])
 def test_screening_counts_equal_direct_solving(sample):
-    subject = read_input(SAMPLES / f"{sample}.xlsx").bridges[0]
-    subject = subject if subject.variables else with_default_scatter(subject, CODE)
-    speeds = np.arange(144, 421, 6)
-    screened = counts(subject, 1500, speeds, screened=True)
-    assert_same_counts(screened, counts(subject, 1500, speeds, screened=False))
-    assert 0 < screened.solved < 0.05 * 1500 * len(speeds) * 10
+    subject, speeds = read_input(SAMPLES / f"{sample}.xlsx").bridges[0], np.arange(144, 421, 6)
+    screened, direct = (responses_of(subject, speeds, screened=s) for s in (True, False))
+    tally = counts(screened).tally
+    assert_same_counts(tally, counts(direct).tally)
+    assert 0 < tally.measured.solved < 0.05 * 1500 * len(speeds) * 10
+    points = 1.3 * np.random.default_rng(1).standard_normal((400, len(screened.scatter.variables)))
+    ours, theirs = (limit_state(each.up_to(24)).exact(points) for each in (screened, direct))
+    assert np.array_equal(ours <= 0, theirs <= 0)
+    assert np.median(np.abs(ours - theirs)) < 0.01
+
+
+def test_screening_with_a_slow_start_and_the_load_spreading_factor(tmp_path):
+    changes = {
+        "span [m]": 7,
+        "EI [N m2]": 3e8,
+        "mass [kg/m]": 3000,
+        "load_distribution": "wavelength",
+    }
+    subject, speeds = (
+        read_bridge(tmp_path, bridge(changes, trains="HSLM-A2")),
+        np.arange(40, 260, 3),
+    )
+    screened, direct = (responses_of(subject, speeds, screened=s) for s in (True, False))
+    assert_same_counts(counts(screened).tally, counts(direct).tally)
 
 
 def test_a_margin_that_proves_too_narrow_is_widened(tmp_path, monkeypatch):
-    monkeypatch.setattr(exceedance, "_MARGIN", 0.002)
-    monkeypatch.setattr(exceedance, "_PROBE_SAMPLES", 1)
-    subject, speeds = with_default_scatter(read_bridge(tmp_path), CODE), np.arange(270, 330, 5)
-    screened = counts(subject, 1500, speeds, screened=True)
-    assert screened.largest_share_of_margin <= 0.8
-    assert_same_counts(screened, counts(subject, 1500, speeds, screened=False))
+    subject, speeds = read_bridge(tmp_path), np.arange(270, 330, 5)
+    screened, direct = (responses_of(subject, speeds, screened=s) for s in (True, False))
+    monkeypatch.setattr(screened, "_margin", responses_module.MARGIN / 100)
+    tally = counts(screened).tally
+    assert tally.measured.largest_share_of_margin <= 0.8
+    assert_same_counts(tally, counts(direct).tally)
+
+
+def test_where_the_table_decides_alone_the_interval_holds_the_solvers_count(tmp_path):
+    responses = responses_of(read_bridge(tmp_path), np.arange(144, 360), screened=True)
+    quick, exact = (counts(responses, 60_000, exact=e) for e in (False, True))
+    assert quick.tally.measured.solved < exact.tally.measured.solved / 3
+    decisive = exact.tally.up_to <= 2 * 40
+    assert np.array_equal(quick.tally.up_to[decisive], exact.tally.up_to[decisive])
+    for up_to, failures in ((True, exact.tally.up_to), (False, exact.tally.at_speed)):
+        low, high = quick.intervals(up_to=up_to).T
+        assert np.all((low <= failures / 60_000) & (failures / 60_000 <= high))
 
 
 def test_pf_follows_the_closed_form_when_only_the_model_uncertainty_is_random(tmp_path):
@@ -107,7 +141,7 @@ def test_with_no_failure_there_is_an_upper_bound_and_a_warning(tmp_path):
     scatter = result.probabilistic
     assert scatter.pf_up_to_speed_interval[-1] == [0, pytest.approx(1 - 0.025 ** (1 / 500))]
     assert (scatter.speed_limit_kmh, scatter.beta_up_to_speed[-1]) == (None, None)
-    assert (scatter.enough_samples, scatter.target_at_design_speed) == (False, "undecided")
+    assert (scatter.converged, scatter.target_at_design_speed) == (False, "undecided")
     assert any("too few" in warning for warning in result.warnings)
 
 
@@ -115,6 +149,7 @@ def test_a_coarse_listing_changes_no_probability(tmp_path):
     fine = run(tmp_path, None).probabilistic
     coarse = run(tmp_path, None, deck={"min_speed": 290, "speed_step": 20}).probabilistic
     assert coarse.speeds_kmh == [192, 290, 310, 330]
+    assert coarse.trains == fine.trains
     assert coarse.pf_up_to_speed == [fine.pf_up_to_speed[int(v) - 144] for v in coarse.speeds_kmh]
 
 
@@ -162,11 +197,48 @@ def test_a_formula_scatters_like_the_parameter_it_stands_for(tmp_path):
 def test_a_random_frequency_keeps_its_distribution_on_bearings(tmp_path):
     deck = bridge({"EI [N m2]": None, "frequency": 8, "bearing_stiffness [MN/m]": 900})
     rows = [variable("frequency", "normal", std=0.3), variable("mass", "normal", cov=0.05)]
-    population, _ = draw(
-        read_bridge(tmp_path, deck, variables=rows),
-        CODE,
-        next(sampling.unit_blocks("lhs", 4000, 2, 1)),
-    )
+    scatter = Scatter(read_bridge(tmp_path, deck, variables=rows), CODE)
+    population, _ = scatter.at_normal(sampling.normal_block(True, 4000, 2, 1, 0))
     assert (population.frequency.mean(), population.frequency.std()) == pytest.approx(
         (8, 0.3), rel=0.002
     )
+
+
+def test_correlated_variables_have_the_correlation_that_was_asked_for(tmp_path):
+    rows = [variable("EI", "lognormal", cov=0.3), variable("mass", "uniform", cov=0.2)]
+    pair = [{"variable_1": "mass", "variable_2": "EI", "correlation": 0.6}]
+    scatter = Scatter(read_bridge(tmp_path, variables=rows, correlations=pair), CODE)
+    values = scatter.joint.from_normal(sampling.normal_block(True, 100_000, 2, 1, 0))
+    assert np.corrcoef(values.T)[0, 1] == pytest.approx(0.6, abs=0.01)
+
+
+def test_fully_correlated_stiffness_and_mass_keep_the_frequency(tmp_path):
+    rows = [variable(name, "lognormal", cov=0.1) for name in ("EI", "mass")]
+    pair = [{"variable_1": "EI", "variable_2": "mass", "correlation": 1}]
+    scatter = Scatter(read_bridge(tmp_path, variables=rows, correlations=pair), CODE)
+    population, _ = scatter.at_normal(sampling.normal_block(True, 500, 2, 1, 0))
+    assert population.frequency == pytest.approx(8.7461, rel=1e-5)
+    assert population.scale.std() > 0.09 / 14000
+
+
+def test_a_random_train_fails_as_often_as_its_fixed_copies(tmp_path):
+    train = {
+        "train": "T",
+        "type": "articulated",
+        "coaches": 12,
+        "wheelbase [m]": 2.5,
+        "axle_load [kN]": 200,
+    }
+    deck = bridge(trains="T", max_speed=380, second_target="no")
+
+    def checked(length, variables):
+        coaches = [{**train, "coach_length [m]": length}]
+        path = write_input(tmp_path, deck, coaches=coaches, variables=variables)
+        return checker.check(path, samples=60, method="lhs").bridges[0]
+
+    random = checked("D", [variable("D", "integer", min=20, max=22)]).probabilistic
+    fixed = [checked(d, [variable("mass", "constant")]).probabilistic for d in (20, 21, 22)]
+    assert random.pf_at_speed == pytest.approx(
+        np.mean([each.pf_at_speed for each in fixed], axis=0)
+    )
+    assert {0, 1 / 3, 2 / 3} <= set(random.pf_at_speed)

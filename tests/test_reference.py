@@ -36,11 +36,18 @@ def test_peaks(results, name):
             assert ours == pytest.approx(float(row[key]), rel=tolerance), row
 
 
+@pytest.mark.parametrize("method", ["auto", "lhs", "subset", "importance"])
 @pytest.mark.parametrize("case", PROBABILITY_CASES, ids=lambda case: case["name"])
-def test_failure_probability(tmp_path, case):
-    result = checker.check(probability_input(tmp_path, case)).bridges[0].probabilistic
+def test_failure_probability(tmp_path, case, method):
+    result = (
+        checker.check(probability_input(tmp_path, case), method=method).bridges[0].probabilistic
+    )
+    assert result.converged
     for key in ("pf_up_to_speed", "pf_at_speed"):
         for speed, expected in zip(case["speeds_kmh"], case[key], strict=True):
             ours = getattr(result, key)[result.speeds_kmh.index(speed)]
             sampling_error = 1.96 * math.sqrt(expected / result.samples)
+            if key == "pf_up_to_speed" and result.estimates:
+                low, high = min(result.estimates, key=lambda e: abs(e.speed_kmh - speed)).interval
+                sampling_error = expected * (high - low) / (high + low)
             assert abs(ours - expected) <= 0.15 * expected + sampling_error, (key, speed)

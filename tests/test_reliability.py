@@ -8,7 +8,7 @@ from checker.model.variable import Variable
 from checker.reliability import estimate
 from checker.reliability.distributions import distribution_of
 from checker.reliability.intervals import binomial_interval, samples_to_show
-from checker.reliability.sampling import unit_blocks
+from checker.reliability.sampling import normal_block
 
 MIDPOINTS = (np.arange(200_000) + 0.5) / 200_000
 RESISTANCE_AND_LOAD = [stats.norm(10, 1.5), stats.norm(5, 2)]
@@ -49,7 +49,7 @@ def test_bounded_distributions():
 
 
 def test_a_latin_hypercube_has_one_point_in_each_stratum():
-    (points,) = unit_blocks("lhs", 500, 3, 1)
+    points = stats.norm.cdf(normal_block(True, 500, 3, 1, 0))
     assert np.array_equal(np.sort((500 * points).astype(int), axis=0).T, [np.arange(500)] * 3)
 
 
@@ -70,7 +70,7 @@ def test_an_estimate_over_several_blocks():
 
 
 def test_no_failure_is_not_a_converged_zero():
-    result = estimate(lambda x: 99 + x[:, 0], [stats.norm()], samples=1000)
+    result = estimate(lambda x: 99 + x[:, 0], [stats.norm()], "mc", samples=1000)
     assert not result.converged
     assert result.interval == (0, pytest.approx(1 - 0.025**0.001))
 

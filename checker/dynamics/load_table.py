@@ -88,6 +88,12 @@ def tabulate(
         _place_jump(shift, enters, shapes[0], forces[axle])
         _place_jump(shift, leaves, shapes[-1], -forces[axle])
 
+    # Straight lines between samples carry a little less than the curve: a twelfth of its bend.
+    for knot in range(1, steps):
+        for mode in range(modes):
+            bend = true[knot - 1, mode] - 2 * true[knot, mode] + true[knot + 1, mode]
+            shift[knot, mode] -= bend / 12
+
     table = np.empty((modes, steps, COLUMNS))
     for mode in range(modes):
         scale = 1 / modal_lengths[mode]

@@ -181,17 +181,18 @@ def _slack(loads: LoadTable, reach: Floats) -> Floats:
     """For each block, the most that its probes and corrected knots add to its knots' bound."""
     table, places, excess, first_probe = loads
     slack = np.zeros(len(first_probe) - 1)
+    for knot in range(table.shape[1]):
+        total = 0.0
+        for mode in range(len(reach)):
+            total += reach[mode] * abs(table[mode, knot, CORRECTION])
+        slack[knot // BLOCK] = max(slack[knot // BLOCK], total)
     for probe in range(len(places)):
         knot = int(places[probe])
-        fraction = places[probe] - knot
-        before = after = at_probe = 0.0
+        fraction, total = places[probe] - knot, 0.0
         for mode in range(len(reach)):
             first, second = table[mode, knot - 1, CORRECTION], table[mode, knot, CORRECTION]
-            before += reach[mode] * abs(first)
-            after += reach[mode] * abs(second)
-            at_probe += reach[mode] * abs(excess[probe, mode] + first + fraction * (second - first))
-        slack[knot // BLOCK] = max(slack[knot // BLOCK], after, at_probe)
-        slack[(knot - 1) // BLOCK] = max(slack[(knot - 1) // BLOCK], before)
+            total += reach[mode] * abs(excess[probe, mode] + first + fraction * (second - first))
+        slack[knot // BLOCK] = max(slack[knot // BLOCK], total)
     return slack
 
 

@@ -39,9 +39,9 @@ class Resolution:
         return 2 * math.ceil(self.sections_per_three_modes * max(mode_count, 3) / 6) + 1
 
 
-FINE = Resolution(steps_per_period=48, sections_per_three_modes=80)
+FINE = Resolution(steps_per_period=40, sections_per_three_modes=80)
 """For the code check and single passages."""
-SAMPLING = Resolution(steps_per_period=24, sections_per_three_modes=40)
+SAMPLING = Resolution(steps_per_period=18, sections_per_three_modes=40)
 """For random samples."""
 
 

@@ -87,7 +87,7 @@ def _failed_share(
     entering = at_low > 0
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
-        value = space.rough(bases[line[at]] + middle[:, None] * direction)
+        value = space.exact(bases[line[at]] + middle[:, None] * direction)
         same = (value > 0) == entering
         low, at_low = np.where(same, middle, low), np.where(same, value, at_low)
         high, at_high = np.where(same, high, middle), np.where(same, at_high, value)

@@ -87,7 +87,10 @@ class Estimator:
         found = run_method(method, space, Plan(budget, self.seed, target, precision))
         # The methods take impossible samples as safe; the counts leave them out.
         pf, low, high = (min(p / self.possible_share, 1.0) for p in (found.pf, *found.interval))
-        return replace(found, pf=pf, interval=(low, min(high + self.beyond_table, 1.0)))
+        notes = found.notes if self.confirm else (*found.notes, "By the table alone.")
+        return replace(
+            found, notes=notes, pf=pf, interval=(low, min(high + self.beyond_table, 1.0))
+        )
 
     def search(
         self, method: str, target: float, label: str, sample: Floats, also: Sequence[int] = ()
