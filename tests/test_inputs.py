@@ -277,7 +277,10 @@ def test_the_new_workbook_explains_every_parameter_and_reads_back(tmp_path):
         bool(p.choices) for p in PARAMETERS.values()
     )
     given = read_input(tmp_path / "new.xlsx")
-    assert (given.warnings, [b.stiffness for b in given.bridges]) == ([], [pytest.approx(8.4e10)])
+    assert (given.warnings, [b.stiffness for b in given.bridges]) == (
+        [],
+        [pytest.approx(35e9 * 3.6)],
+    )
 
 
 def test_a_range_is_not_subtracted(tmp_path):

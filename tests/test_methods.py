@@ -135,8 +135,8 @@ def test_the_stopping_rules():
         return stopping_rule([(samples, pf) for pf in estimates], 1e-4) or ""
 
     assert "Wald" in rule(1e-6)
-    assert "steady" in rule(2.5e-5, 2.52e-5, 2.49e-5, 2.5e-5)
-    assert not rule(2.5e-5, 1.5e-5, 2.49e-5, 2.5e-5)
+    assert "steady" in rule(1.5e-5, 1.52e-5, 1.49e-5, 1.5e-5)
+    assert not rule(1.5e-5, 1e-5, 1.49e-5, 1.5e-5)
     assert not rule(*[9e-5] * 4)
 
 

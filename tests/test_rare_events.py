@@ -59,7 +59,7 @@ def test_the_mean_probability_over_a_range(tmp_path):
     scatter = result.probabilistic
     inside = slice(scatter.speeds_kmh.index(280), scatter.speeds_kmh.index(320) + 1)
     assert scatter.mean_pf.pf == pytest.approx(
-        np.trapezoid(scatter.pf_at_speed[inside]) / 40, rel=0.02
+        np.trapezoid(scatter.pf_at_speed[inside]) / 40, rel=0.002
     )
 
 

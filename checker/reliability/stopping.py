@@ -17,7 +17,7 @@ _FIRST = 2000
 _STABLE_WITHIN = 0.005
 _STABLE_STEPS = 3
 # This near the target neither rule applies, and the whole budget is spent.
-_NEAR_TARGET = 3.0
+_NEAR_TARGET = 5.0
 _FEWEST_SAMPLES = 100
 # Less than this many failures expected among the samples is far past the data.
 _FEWEST_EXPECTED = 0.5

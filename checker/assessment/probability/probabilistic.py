@@ -28,7 +28,7 @@ from checker.assessment.settings import Settings
 from checker.assessment.speed_grid import scan_speeds
 from checker.assessment.sweep import Sweep
 from checker.model.parameters import METHODS
-from checker.model.speeds import KMH, in_kmh, merged
+from checker.model.speeds import in_kmh, merged
 from checker.model.variable import Variable
 from checker.reliability.intervals import reliability_index
 from checker.reliability.sampling import normal_block
@@ -36,6 +36,7 @@ from checker.reliability.sampling import normal_block
 _STEP_OVER_DAMPING = 0.5
 _FINEST_STEP = 0.002
 _PERCENTILES = (5, 50, 95)
+_MEAN_POINTS = 4000
 _PILOT = {"screened": 4000, "direct": 200}
 # The table reaches so far that what lies beyond it holds a thousandth of the rarest target.
 _BEYOND_TABLE = 1e-3
@@ -177,7 +178,7 @@ def _mean_probability(sweep: Sweep, count: Count, responses: Responses) -> MeanP
     start, end = sweep.bridge.mean_pf_speeds
     end = float(np.clip(end or sweep.design_speed, sweep.lowest, sweep.listed[-1]))
     start = float(np.clip(start or sweep.lowest, sweep.lowest, end))
-    even = np.linspace(start, end, 2 * math.ceil((end - start) / KMH) + 1)
+    even = start + (end - start) * (np.arange(_MEAN_POINTS) + 0.5) / _MEAN_POINTS
     curves = count.tally.at_speed / count.samples, *count.intervals(up_to=False).T
     pf, low, high = (float(np.interp(even, responses.speeds, curve).mean()) for curve in curves)
     return MeanProbability(float(in_kmh(start)), float(in_kmh(end)), pf, [low, high])
