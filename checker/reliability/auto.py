@@ -18,20 +18,14 @@ from checker.reliability.space import Space
 from checker.reliability.subset import NEGLIGIBLE, Level, descend, subset, upper_bound
 
 # Shares of the budget.
-_PILOT, _LEVEL, _ALL_LEVELS, _WIDE, _ROUND, _FIRST_BATCH = (
-    1 / 30,
-    1 / 100,
-    1 / 3,
-    1 / 30,
-    1 / 40,
-    1 / 15,
-)
-_SMALLEST_STAGE = 200
+_PILOT, _LEVEL, _ALL_LEVELS, _WIDE = 1 / 30, 1 / 100, 1 / 3, 1 / 8
+_ROUND, _FIRST_BATCH = 1 / 40, 1 / 15
+_SMALLEST_STAGE = 250
 _SMALLEST_BUDGET = 3000
 _ROUNDS = 3
 _COUNTABLE = 30
 _WIDE_RADII = np.array([3.0, 4.5, 6.0])
-_FEWEST_EFFECTIVE = 12
+_FEWEST_EFFECTIVE = 5
 
 
 def auto(space: Space, plan: Plan) -> Estimate:
@@ -67,14 +61,20 @@ def _rare(
     if density is None:
         return _nothing_found(space, plan, level, failures, pilot)
 
-    for _ in range(_ROUNDS):
-        size, guarded = _share(plan, _ROUND), density.guarded()
-        failed = _failing(space, guarded, size, rng)
-        weights = guarded.weights(failed)
-        if len(failed) >= _FEWEST_EFFECTIVE:
-            density = Mixture.fitted(failed, weights, rng).joined(density, 0.1)
-    pf, effective = weights.sum() / size, effective_size(weights) if len(failed) else 0.0
-    if effective >= max(_FEWEST_EFFECTIVE, pf * size):
+    # Each round's weights are right for its own density, so the rounds can be pooled.
+    size, failed, weights = _share(plan, _ROUND), np.empty((0, space.dimensions)), np.empty(0)
+    effective, rounds = 0.0, 0
+    while rounds < _ROUNDS or (effective < 3 * _FEWEST_EFFECTIVE and space.calls < plan.budget / 2):
+        rounds += 1
+        guarded = density.guarded()
+        fresh = _failing(space, guarded, size, rng)
+        failed, weights = np.vstack([failed, fresh]), np.append(weights, guarded.weights(fresh))
+        if len(failed):
+            effective = effective_size(weights)
+            # The fewer samples the new fit rests on, the more of the old one is kept.
+            kept = max(0.1, _FEWEST_EFFECTIVE / (_FEWEST_EFFECTIVE + effective / 2))
+            density = Mixture.fitted(failed, weights, rng).joined(density, kept)
+    if effective >= max(_FEWEST_EFFECTIVE, weights.sum()):
         return sample_until_enough(space, plan, density.guarded(), _share(plan, _FIRST_BATCH))
     # The mixture does not suit this region: it is too thin, or has too many dimensions.
     if failures / pilot * (plan.budget - space.calls) > 2 * _COUNTABLE:

@@ -46,7 +46,8 @@ class Mixture:
         """To weighted failure samples. Flattened weights find the clusters, so small ones stay."""
         dimensions, flattened = points.shape[1], np.sqrt(weights / weights.max())
         # Each mean is estimated in every dimension, so components need more samples in more.
-        count = int(np.clip(effective_size(flattened) / (3 * dimensions + 4), 1, _MOST_COMPONENTS))
+        each = max(dimensions**2 / 25, 1)
+        count = int(np.clip(effective_size(flattened) / each, 1, _MOST_COMPONENTS))
         chosen = rng.choice(len(points), _CLUSTER_POINTS, p=flattened / flattened.sum())
         count = min(count, len(np.unique(points[chosen, 0])))
         with warnings.catch_warnings():

@@ -50,7 +50,7 @@ class Effort:
             )
         # Without a table a sample costs hundreds of passages for each train.
         trains = len(responses.trains)
-        budget = given or max(8000 // trains, _FEWEST_FOR_AUTO)
+        budget = given or max(12_000 // trains, _FEWEST_FOR_AUTO)
         counted = 40_000 if method in COUNTING else max(2000 // trains, 400)
         search = min(budget, 20_000) if budget >= _FEWEST_FOR_AUTO else 0
         return cls(given or counted, budget, search, 4 * KMH, 10)

@@ -7,6 +7,7 @@ the first samples, and the intervals allow for what the audit finds.
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from checker.reliability.sampling import block_count, normal_block
 
 AUDITED = 10_000
 _PILOT = 16_000
-_BLOCKS_AT_ONCE = 4
+_BLOCKS_AT_ONCE = 2
 # The solver confirms until pf is this far above the target, and wherever it has little to do.
 _DECIDED = 10
 _LEAST_DECIDED = 1e-3
@@ -92,7 +93,7 @@ def count_exceedances(
             normal_block(stratified, samples, len(scatter.variables), seed, number)
         )
 
-    def tally_of(task: tuple[Ints, bool]) -> Tally:
+    def tally_of(batch: Population, task: tuple[Ints, bool]) -> Tally:
         members, screened = task
         if not screened:
             over = responses.solved(batch[members]) > 1
@@ -117,11 +118,12 @@ def count_exceedances(
             exact_speeds, horizon = _what_to_confirm(responses, batch, samples, target, exact)
         tasks = _tasks(responses, batch)
         for (members, _), tally in zip(
-            tasks, run_tasks(tally_of, tasks, responses.jobs), strict=True
+            tasks, run_tasks(partial(tally_of, batch), tasks, responses.jobs), strict=True
         ):
             total, finished = total + tally, finished + len(members)
             done(finished + impossible.total(), samples)
         valid += len(batch)
+        del batch, tasks  # Or they would live on while the next ones are drawn.
     return Count(total, valid, impossible, exact_speeds)
 
 

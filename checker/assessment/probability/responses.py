@@ -25,7 +25,7 @@ MARGIN = 0.35
 _MOST_OF_MARGIN = 0.8
 _WIDENING = 1.4
 _PROBE_SAMPLES = 6
-_PAIRS_PER_TASK = {"screened": 4_000_000, "direct": 4_000}
+_PAIRS_PER_TASK = {"screened": 3_000_000, "direct": 4_000}
 
 Done = Callable[[int, int], None]
 

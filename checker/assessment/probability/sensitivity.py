@@ -11,7 +11,7 @@ from checker.model.speeds import in_kmh
 
 _DEVIATIONS = 2
 _TABLE_SPEEDS = 6
-_FORM_BUDGET = {"screened": 12_000, "direct": 2_000}
+_FORM_BUDGET = {"screened": 12_000, "direct": 6_000}
 
 
 def sensitivity(estimator: Estimator, step: int, values: Floats, sample: Floats) -> Sensitivity:

@@ -13,7 +13,6 @@ from checker.model.arrays import Bools, Floats, Ints
 from checker.model.speeds import in_kmh
 from checker.reliability.counting import counted
 from checker.reliability.intervals import samples_to_show
-from checker.reliability.result import Estimate
 
 # With this many failures expected at the target, counting finds the speed limit well enough.
 _COUNTABLE = 30
@@ -40,7 +39,11 @@ def standing(estimate: PointEstimate, target: float) -> Standing:
     low, high = estimate.interval
     if estimate.method in ("form", "sorm"):  # No interval: the value stands, if it converged.
         low = high = estimate.pf
-    if high < target and (estimate.converged or estimate.method in COUNTING):
+    # Without a failure, the bound from counting or from auto's exploration still holds.
+    bounded = estimate.method in COUNTING or (
+        estimate.method.startswith("auto") and not estimate.pf
+    )
+    if high < target and (estimate.converged or bounded):
         return "met"
     return "missed" if low >= target else "undecided"
 
@@ -68,19 +71,18 @@ def first_target(
         design, replace(by_count, interval=tuple(interval[design].tolist()))
     )
     can_search = bool(estimator.effort.search_budget and estimator.responses.scatter.variables)
-    if method == "auto" and can_search and standing(at_design, target) == "undecided":
-        at_design = estimator.described(
-            design, estimator.run(method, design, estimator.effort.budget, target)
-        )
     countable = target * count.samples >= _COUNTABLE
     by_counting = method in COUNTING or (method == "auto" and (countable or not can_search))
     if by_counting or not estimator.responses.scatter.variables:
+        if method == "auto" and can_search:
+            at_design = _decided(estimator, at_design, design, target, [])
         enough = count.samples >= samples_to_show(target)
         return FirstTarget(pf, interval, pf >= target, at_design, [], enough, [])
 
     curve = estimator.search(method, target, "speed limit", sample)
     if method == "auto":
         _bridge_the_gap(curve, failures)
+        at_design = _decided(estimator, at_design, design, target, _listed(estimator, curve))
     else:
         at_design = estimator.described(design, curve.at(design))
         curve.fill(target, estimator.effort.most_estimates)
@@ -107,8 +109,42 @@ def first_target(
             )
         reached = (own >= target) | (interval[:, 0] >= target)
         pf, interval = own, own_interval
-    estimates = [estimator.described(step, curve.at(step)) for step in sorted(curve.estimates)]
+    estimates = _listed(estimator, curve)
     return FirstTarget(pf, interval, reached, at_design, estimates, not doubts, doubts)
+
+
+def _listed(estimator: Estimator, curve: SpeedCurve) -> list[PointEstimate]:
+    return [estimator.described(step, curve.at(step)) for step in sorted(curve.estimates)]
+
+
+def _decided(
+    estimator: Estimator,
+    known: PointEstimate | None,
+    design: int,
+    target: float,
+    others: list[PointEstimate],
+) -> PointEstimate:
+    """pf up to the design speed, sampled until it is clearly on one side of the target."""
+    speed = float(in_kmh(estimator.speeds[design]))
+    known = next((each for each in others if each.speed_kmh == speed), known)
+    if known and standing(known, target) != "undecided":
+        return known
+    for other in others:  # A bound at a higher speed holds here too, and costs nothing.
+        if other.speed_kmh > speed and standing(other, target) == "met":
+            notes = [f"Bounded by the estimate at {other.speed_kmh:g} km/h."]
+            bound = [0.0, other.interval[1]]
+            return replace(
+                other,
+                speed_kmh=speed,
+                pf=0.0,
+                beta=None,
+                interval=bound,
+                evaluations=0,
+                notes=notes,
+            )
+    return estimator.described(
+        design, estimator.run("auto", design, estimator.effort.budget, target)
+    )
 
 
 def _bridge_the_gap(curve: SpeedCurve, failures: Ints) -> None:
@@ -120,16 +156,12 @@ def _bridge_the_gap(curve: SpeedCurve, failures: Ints) -> None:
 
 def _doubts(estimator: Estimator, curve: SpeedCurve, target: float) -> list[str]:
     """What is wrong with the two estimates that set the speed limit."""
-
-    def doubtful(found: Estimate) -> bool:
-        return not (
-            found.converged or (found.method.startswith("auto") and found.interval[1] < target)
-        )
-
+    sides = [step for step in curve.bracket(target) if step in curve.estimates]
+    found = [estimator.described(step, curve.at(step)) for step in sides]
     return [
-        f"At {in_kmh(estimator.speeds[step]):g} km/h it did not converge. {curve.at(step).notes[0]}"
-        for step in curve.bracket(target)
-        if step in curve.estimates and doubtful(curve.at(step))
+        f"At {each.speed_kmh:g} km/h it did not converge. {each.notes[0]}"
+        for each in found
+        if not each.converged and standing(each, target) != "met"
     ][:1]
 
 
@@ -144,12 +176,12 @@ def second_target(
     """`estimator` has the second limit. Counting cannot reach so far, so `auto` stands in."""
     assert estimator.limit
     method = "auto" if method in COUNTING else method
-    curve = estimator.search(method, target, "second target", sample, [design])
-    at_design = estimator.described(design, curve.at(design))
-    if method == "auto" and standing(at_design, target) == "undecided" and at_design.pf:
-        at_design = estimator.described(
-            design, estimator.run(method, design, estimator.effort.budget, target)
-        )
+    cheap = bool(estimator.responses.table) or method != "auto"
+    curve = estimator.search(method, target, "second target", sample, [design] * cheap)
+    if method == "auto":
+        at_design = _decided(estimator, None, design, target, _listed(estimator, curve))
+    else:
+        at_design = estimator.described(design, curve.at(design))
     doubts = _doubts(estimator, curve, target)
     result = SecondTarget(
         limit_m_s2=estimator.limit,
@@ -158,7 +190,7 @@ def second_target(
         converged=not doubts,
         target_at_design_speed=standing(at_design, target),
         at_design_speed=at_design,
-        estimates=[estimator.described(step, curve.at(step)) for step in sorted(curve.estimates)],
+        estimates=_listed(estimator, curve),
     )
     return result, doubts
 
