@@ -36,16 +36,16 @@ def peaks():
 
 def probabilities():
     for case in PROBABILITY_CASES:
-        for samples in (100_000, 5_000_000):
+        for method in ("auto", "subset", "importance"):
             with tempfile.TemporaryDirectory() as folder:
                 path = probability_input(Path(folder), case)
-                result = checker.check(path, samples=samples).bridges[0].probabilistic
+                result = checker.check(path, method=method).bridges[0].probabilistic
             at = [result.speeds_kmh.index(speed) for speed in case["speeds_kmh"]]
             for key in ("pf_up_to_speed", "pf_at_speed"):
                 ours = [getattr(result, key)[index] for index in at]
                 print(
                     case["name"],
-                    samples,
+                    method,
                     key,
                     *(f"{pf:.2e}" for pf in ours),
                     spread(ours, case[key]),
@@ -61,7 +61,25 @@ def canelas():
         print(name, bridge.probabilistic.screening)
 
 
+def line_sampling_beam():
+    result = checker.check(SAMPLES / "line-sampling-beam.xlsx").bridges[0]
+    scatter, code = result.probabilistic, result.deterministic
+    for speed in (300, 305, 306, 307):
+        at = scatter.speeds_kmh.index(speed)
+        worst = max(max(train.acceleration_m_s2[: at + 1]) for train in code.trains.values())
+        print(
+            "beam",
+            speed,
+            f"{worst:.2f}",
+            scatter.pf_up_to_speed[at],
+            scatter.pf_up_to_speed_interval[at],
+        )
+    print("beam limits", scatter.speed_limit_kmh, scatter.second_target.speed_limit_kmh)
+    print("beam", *(f"{each.method} {each.pf:.2e};" for each in scatter.method_comparison))
+
+
 if __name__ == "__main__":
     peaks()
     probabilities()
     canelas()
+    line_sampling_beam()

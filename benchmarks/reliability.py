@@ -26,7 +26,8 @@ def cell(ratios, calls, flagged=False):
     shown = (
         f"{worst:.2f}" if 0.01 <= worst < 10 else f"{worst:.2g}" if worst < 1 else f"{worst:.0f}"
     )
-    return f"{shown}{'†' * flagged} ({max(calls) / 1000:.{int(max(calls) < 9500)}f}k)"
+    most = max(calls)
+    return f"{shown}{'†' * flagged} ({most if most < 1000 else f'{most / 1000:.0f}k'})"
 
 
 def runs(problem, method, seeds):

@@ -169,3 +169,15 @@ def test_auto_with_a_pass_or_fail_function_and_a_discrete_variable():
         lambda x: np.where(x[:, 0] + x[:, 1] > 6.5, -1.0, 1.0), [stats.norm(), stats.randint(0, 3)]
     )
     assert result.pf == pytest.approx(stats.norm.sf([6.5, 5.5, 4.5]).mean(), rel=0.1)
+
+
+def test_auto_finds_a_steep_region_hidden_among_many_variables():
+    result = estimate(
+        lambda x: np.minimum(5.5 - x[:, 0], 100 * (4.75 - x[:, 1])), [stats.norm()] * 100
+    )
+    assert result.pf == pytest.approx(stats.norm.sf([5.5, 4.75]).sum(), rel=0.15)
+
+
+def test_a_margin_that_stops_at_zero_is_counted_rather_than_fitted():
+    result = estimate(lambda x: np.maximum(3 - x[:, 0], 0), NORMALS, "gpd", samples=20_000)
+    assert result.interval[0] < stats.norm.sf(3) < result.interval[1]

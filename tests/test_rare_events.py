@@ -144,3 +144,41 @@ def test_the_search_brackets_the_crossing_of_any_rising_curve(seed):
     first = int(np.sum(pf < 1e-4))
     assert curve.bracket(1e-4) == (first - 1, first)
     assert len(curve.estimates) <= 20
+
+
+def test_samples_far_softer_than_the_table_are_not_taken_for_stiffer_ones(tmp_path):
+    """One bridge in a thousand has a twelfth of the frequency, and fails."""
+    deck = bridge(
+        {"EI [N m2]": None, "mass [kg/m]": 2500, "line_speed [km/h]": 150},
+        trains="HSLM-A1",
+        modes=1,
+        max_speed=180,
+    )
+    rare = [variable("n", "integer", min=1, max=1000), variable("mass", "normal", cov=0.01)]
+    path = write_input(
+        tmp_path, {**deck, "frequency": "30 - 27.5 * max(n - 999, 0)"}, variables=rare
+    )
+    scatter = checker.check(path, samples=2000).bridges[0].probabilistic
+    assert scatter.target_at_design_speed == "missed"
+    assert scatter.pf_up_to_speed[-1] == pytest.approx(1e-3, rel=0.3)
+
+
+def test_impossible_samples_too_rare_to_be_drawn_still_block_a_rarer_target(tmp_path):
+    rows = [variable("damping", "normal", unit="%", mean=2, std=0.5)]
+    path = write_input(tmp_path, bridge(trains="HSLM-A1", max_speed=200), variables=rows)
+    result = checker.check(path, samples=500).bridges[0]
+    assert result.probabilistic.second_target.target_at_design_speed == "undecided"
+    assert any("About 3e-05 of all samples" in warning for warning in result.warnings)
+
+
+def test_a_count_overrules_a_method_that_finds_nothing(tmp_path):
+    deck = bridge(
+        {"mass [kg/m]": "14000 - 11000 * max(n - 9, 0)"},
+        trains="HSLM-A1",
+        max_speed=200,
+        second_target="no",
+    )
+    path = write_input(tmp_path, deck, variables=[variable("n", "integer", min=1, max=10)])
+    scatter = checker.check(path, samples=2000, method="form").bridges[0].probabilistic
+    assert (scatter.converged, scatter.target_at_design_speed) == (False, "missed")
+    assert scatter.pf_up_to_speed[-1] >= 0.1 / 1.6

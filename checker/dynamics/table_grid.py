@@ -11,7 +11,7 @@ from checker.model.arrays import Floats
 # A resonance peak falls roughly as 1 / (ζ + this), which makes its logarithm nearly straight.
 _DAMPING_OFFSET = 0.005
 _DAMPING_STEP = 0.33
-_MOST_NODES = (41, 14, 1500)
+_MOST_NODES = (41, 14, 2000)
 # Nodes of κ thin out beyond this many deviations, where samples are few.
 _FINE_DEVIATIONS = 2.0
 
@@ -79,7 +79,7 @@ class Grid:
         if flexibility.any():
             lower, median, upper = np.quantile(flexibility, [0.16, 0.5, 0.84]).tolist()
             fine = max(_FINE_DEVIATIONS * math.log(upper / lower) / 2, 0.1)
-            across = Axis(*_range(flexibility, 20.0), 1, centre=median, width=fine)
+            across = Axis(*_range(flexibility, 20.0, 20.0), 1, centre=median, width=fine)
 
             def top_ratios(flexibilities: Floats) -> Floats:
                 return np.array([frequency_ratios(each, modes)[-1] for each in flexibilities])
@@ -90,7 +90,7 @@ class Grid:
             stretch = np.sqrt(top_ratios(across.nodes) / centre)
         ends = float(damping.min()), min(float(damping.max()), 0.5)
         along = Axis(*ends, 1, _DAMPING_OFFSET).with_step(_DAMPING_STEP, _MOST_NODES[1])
-        lowest, highest = _range(frequency, 2.5)
+        lowest, highest = _range(frequency, 8.0, 2.5)
         shortest, longest = speeds[0] / highest / stretch.max(), speeds[-1] / lowest / stretch.min()
         step = max(0.22 * width, 0.002)
         wavelength = Axis(shortest, 1.001 * longest, 1).with_step(step, _MOST_NODES[2])
@@ -101,7 +101,7 @@ class Grid:
         return self.flexibility.count * self.damping.count * self.wavelength.count
 
 
-def _range(values: Floats, most: float) -> tuple[float, float]:
-    """From least to greatest, but within a factor of the median."""
+def _range(values: Floats, below: float, above: float) -> tuple[float, float]:
+    """From least to greatest, but within these factors of the median."""
     median = float(np.median(values))
-    return max(float(values.min()), median / most), min(float(values.max()), median * most)
+    return max(float(values.min()), median / below), min(float(values.max()), median * above)

@@ -2,12 +2,13 @@
 
 Exploration only shapes the sampling density. The estimate comes from fresh samples of it, so a
 poor exploration widens the interval rather than biasing the result, unless it misses a region
-altogether. Two explorers with different blind spots guard against that.
+altogether. Three explorers with different blind spots guard against that.
 """
 
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from checker.model.arrays import Floats
 from checker.reliability.counting import count_until_enough
@@ -25,6 +26,7 @@ _SMALLEST_BUDGET = 3000
 _ROUNDS = 3
 _COUNTABLE = 30
 _WIDE_RADII = np.array([3.0, 4.5, 6.0])
+_AXIS_RADII = np.arange(3.0, 8.0)
 _FEWEST_EFFECTIVE = 5
 
 
@@ -90,7 +92,8 @@ def _failing(space: Space, density: Mixture, size: int, rng: np.random.Generator
 def _first_density(
     space: Space, plan: Plan, level: Level, rng: np.random.Generator
 ) -> Mixture | None:
-    """Subset simulation follows the slope of g; wide sampling ignores it."""
+    """Subset simulation follows the slope of g. Wide sampling ignores it, but thins out in many
+    dimensions; there, probes along the axes still find a variable that fails on its own."""
     wide = Mixture.wide(space.dimensions, _WIDE_RADII)
     stumbled = _failing(space, wide, _share(plan, _WIDE), rng)
     reached = level.points[level.margins <= 0]
@@ -102,7 +105,15 @@ def _first_density(
         )
         if len(points)
     ]
-    return fits[0].joined(fits[1], 0.4) if len(fits) == 2 else next(iter(fits), None)
+    if 2 * space.dimensions * len(_AXIS_RADII) <= _share(plan, _WIDE):
+        axes = np.vstack([np.eye(space.dimensions), -np.eye(space.dimensions)])
+        fails = np.array([space.rough(radius * axes) <= 0 for radius in _AXIS_RADII])
+        radii, hit = _AXIS_RADII[fails.argmax(axis=0)], fails.any(axis=0)
+        if hit.any():
+            fits.append(Mixture.around(radii[hit, None] * axes[hit], ndtr(-radii[hit])))
+    for count, other in enumerate(fits[1:], 2):
+        fits[0] = fits[0].joined(other, 1 / count)
+    return fits[0] if fits else None
 
 
 def _nothing_found(space: Space, plan: Plan, level: Level, failures: int, pilot: int) -> Estimate:

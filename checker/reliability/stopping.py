@@ -49,7 +49,8 @@ class Drawn:
         least, most = self.count(method).interval
         if pf * samples < _FEWEST_EXPECTED:
             faults.append(f"It extrapolates far past its {samples:,} samples.")
-        if not least / 2 <= pf <= 2 * most:
+        leeway = 1 if self.count(method).converged else 2
+        if not least / leeway <= pf <= leeway * most:
             faults.append(f"The model disagrees with the {self.failures} failures that were seen.")
         if faults:
             low, high = min(low, least), max(high, most)
@@ -63,7 +64,7 @@ def _needs_no_model(demand: Floats) -> bool:
     """So many fail that the limit is not in the tail, or the sample has no tail."""
     if len(demand) < _FEWEST_SAMPLES:
         return True
-    tied = len(np.unique(demand[:50])) < 10
+    tied = len(np.unique(demand[:50])) < 45
     return tied or bool(np.sum(demand >= 0) >= math.sqrt(len(demand)))
 
 

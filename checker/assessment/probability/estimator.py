@@ -63,9 +63,9 @@ class Estimator:
     """The speeds at which estimates may be made, as indices into those of `responses`."""
     effort: Effort
     seed: int
-    possible_share: float
+    impossible_share: float
     beyond_table: float
-    """The probability of samples that the table can only take as being on its edge."""
+    """The probability of samples that the methods take as being less extreme than they are."""
     progress: Progress
     limit: float | None = None
     """In place of the bridge's own physical limit."""
@@ -86,7 +86,9 @@ class Estimator:
             space = Space(space.approximate or space.g, space.joint)
         found = run_method(method, space, Plan(budget, self.seed, target, precision))
         # The methods take impossible samples as safe; the counts leave them out.
-        pf, low, high = (min(p / self.possible_share, 1.0) for p in (found.pf, *found.interval))
+        pf, low, high = (
+            min(p / (1 - self.impossible_share), 1.0) for p in (found.pf, *found.interval)
+        )
         notes = found.notes if self.confirm else (*found.notes, "By the table alone.")
         return replace(
             found, notes=notes, pf=pf, interval=(low, min(high + self.beyond_table, 1.0))

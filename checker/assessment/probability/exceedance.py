@@ -131,7 +131,8 @@ def _what_to_confirm(
     responses: Responses, first: Population, samples: int, target: float, exact: bool
 ) -> tuple[Bools, Ints]:
     """From a pilot: the speeds that the solver confirms, and each train's horizon."""
-    pilot, speeds = responses.within_table(first[:_PILOT]), len(responses.speeds)
+    pilot, speeds = first[:_PILOT], len(responses.speeds)
+    pilot = pilot[responses.covered(pilot)]
     found = responses.screen(pilot, exact_speeds=False, horizon=speeds, exact_trains=exact)
     seen = Tally.of(found.exceeds, found.first)
     if exact:  # Once a train's sure failures reach the target, its critical speed has been passed.
@@ -147,11 +148,7 @@ def _what_to_confirm(
 
 def _tasks(responses: Responses, samples: Population) -> list[tuple[Ints, bool]]:
     """Groups of samples, and whether the table covers them."""
-    covered = np.zeros(len(samples), dtype=bool)
-    if responses.table:
-        moved = responses.within_table(samples)
-        names = "flexibility", "damping", "frequency"
-        covered = np.all([getattr(moved, name) == getattr(samples, name) for name in names], axis=0)
+    covered = responses.covered(samples)
     tasks = []
     for screened in (False, True):
         rows = np.flatnonzero(covered == screened)

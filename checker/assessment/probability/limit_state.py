@@ -25,11 +25,14 @@ def limit_state(responses: Responses, limit: float | None = None) -> Space:
 
     def margins(values: Floats, *, confirm: bool) -> Floats:
         samples, _ = responses.scatter.at_values(values)
+        samples = responses.brought_within_reach(samples)
         if limit is not None:
             samples = replace(samples, limit=np.full(len(samples), limit))
         own = -responses.log_utilisation(samples, by_speed=False)[:, 0]
         if confirm and responses.table:
-            own = np.where(_fails(responses, samples), -np.abs(own), np.maximum(np.abs(own), 1e-12))
+            covered = responses.covered(samples)
+            size = np.maximum(np.abs(own[covered]), 1e-12)
+            own[covered] = np.where(_fails(responses, samples[covered]), -size, size)
         result = np.full(len(values), _IMPOSSIBLE_MARGIN)
         result[samples.row] = own
         return result
@@ -43,9 +46,8 @@ def limit_state(responses: Responses, limit: float | None = None) -> Space:
 
 
 def _fails(responses: Responses, samples: Population) -> Bools:
-    samples = responses.within_table(samples)
     found = responses.screen(samples)
-    failed = found.exceeds.max(axis=1)
+    failed = found.exceeds.max(axis=1, initial=False)
     doubted = np.unique(found.doubts[:, 0].astype(np.int64))
     doubted = doubted[~failed[doubted]]
 

@@ -1,7 +1,7 @@
 """Random copies of a bridge."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -12,6 +12,7 @@ from checker.model.arrays import Bools, Floats, Ints
 from checker.model.bridge import FIRST_FREQUENCY_RANGE, Bridge
 from checker.model.formula import evaluate
 from checker.model.train import COACH_FIELDS, coaches_fit
+from checker.reliability.mixture import Mixture
 from checker.reliability.nataf import joint_of
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
@@ -20,6 +21,8 @@ from checker.rules.ruleset import RuleSet
 # 1 % at most, either way, and f₁ not at all: it is found from the sample's own κ.
 _FLEXIBILITY_STEP = 0.02
 _LEAST_LIMIT = 1e-9
+_NEARLY_UNDAMPED = 0.0015
+_WIDE_SAMPLES = 45_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +130,19 @@ class Scatter:
         )
         return population, impossible
 
+    def unseen(self, within_reach: Callable[[Population], Bools], seed: int) -> tuple[float, float]:
+        """The probabilities of an impossible sample, and of one beyond reach.
+
+        They matter down to the rarest target, which plain samples would not show.
+        """
+        if not self.variables:
+            return 0.0, 0.0
+        wide = Mixture.wide(len(self.variables), np.array([0.0, 3.0, 5.0]))
+        points = wide.sample(_WIDE_SAMPLES, np.random.default_rng(seed))
+        (samples, _), weights = self.at_normal(points), wide.weights(points) / _WIDE_SAMPLES
+        beyond = weights[samples.row[~within_reach(samples)]].sum()
+        return float(np.delete(weights, samples.row).sum()), float(beyond)
+
     def extremes(self, reach: float, seed: int) -> Population:
         """Ordinary samples, and those `reach` deviations out in the directions that count."""
         rng = np.random.default_rng(seed)
@@ -134,13 +150,17 @@ class Scatter:
         ordinary, _ = self.at_normal(points)
         outputs = np.column_stack([ordinary.flexibility, ordinary.frequency, ordinary.damping])
         slopes = np.linalg.lstsq(points[ordinary.row], outputs - outputs.mean(axis=0))[0].T
-        directions = np.concatenate([slopes, -slopes, points[:100]])
+        axes = np.eye(len(self.variables))
+        directions = np.concatenate([slopes, -slopes, axes, -axes, points[:100]])
         lengths = np.linalg.norm(directions, axis=1, keepdims=True)
         directions = directions / np.where(lengths > 0, lengths, 1.0)
         # Steps along each, because the farthest may be impossible.
         rays = np.linspace(3, reach, 12)[:, None, None] * directions[:6]
         far = np.concatenate([*rays, reach * directions[6:]])
-        return Population.joined([ordinary, self.at_normal(far)[0]])
+        found = Population.joined([ordinary, self.at_normal(far)[0]])
+        if found.damping.min() < _NEARLY_UNDAMPED:  # The steps may have passed over zero.
+            found.damping[found.damping.argmin()] = 0.0
+        return found
 
 
 def _possible(name: str, values: Floats) -> tuple[str, Bools]:

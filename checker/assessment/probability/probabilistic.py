@@ -83,15 +83,17 @@ def probabilistic_result(
 
     listed = np.searchsorted(speeds, sweep.listed)
     steps = np.union1d(listed, np.flatnonzero(in_kmh(speeds) % 1 == 0))
-    possible = count.samples / effort.counted
-    # Each of the table's three axes has two ends.
-    beyond = 6 * float(ndtr(-reach)) if responses.table else 0.0
-    estimator = Estimator(responses, steps, effort, seed, possible, beyond, settings.progress)
+    impossible_share, beyond = scatter.unseen(responses.within_reach, seed)
+    if responses.table:  # Each of its three axes has two ends.
+        beyond = max(beyond, 6 * float(ndtr(-reach)))
+    estimator = Estimator(
+        responses, steps, effort, seed, impossible_share, beyond, settings.progress
+    )
     pilot = pilot if responses.table else pilot[: min(_PILOT["direct"], max(effort.counted, 20))]
     sample = responses.log_utilisation(pilot, by_speed=True)
     design, shown = estimator.step_of(sweep.design_speed), np.searchsorted(steps, listed)
     first = targets.first_target(estimator, method, count, target, design, sample)
-    critical = targets.critical_speeds(estimator, method, count, target, first, pilot)
+    critical, train_doubts = targets.critical_speeds(estimator, method, count, target, first, pilot)
 
     second, second_doubts = None, list[str]()
     if bridge.second_target and scatter.variables and effort.search_budget:
@@ -109,7 +111,6 @@ def probabilistic_result(
     at = np.minimum(count.tally.at_speed[listed] / count.samples, pf)
     at_interval = count.intervals(up_to=False)[listed]
     at_interval[:, 0] = np.minimum(at_interval[:, 0], at)
-    standing = targets.standing(first.at_design_speed, target)
     band = np.percentile(np.exp(sample[:, listed]) * pilot.limit[:, None], _PERCENTILES, axis=0)
     result = Probabilistic(
         method=method,
@@ -122,10 +123,7 @@ def probabilistic_result(
         physical_limit_m_s2=scatter.mean_limit,
         target_pf=target,
         target_beta=float(reliability_index(target)),
-        # Impossible samples that outnumber the target could each have been a failure.
-        target_at_design_speed="undecided"
-        if standing == "met" and 1 - possible >= target
-        else standing,
+        target_at_design_speed=first.standing,
         at_design_speed=first.at_design_speed,
         speed_limit_kmh=targets.last_before(estimator.speeds[limits], first.reached[limits]),
         confident_speed_limit_kmh=targets.last_before(
@@ -158,7 +156,13 @@ def probabilistic_result(
         else None,
         method_comparison=_compared(estimator, focus, settings) if scatter.variables else [],
     )
-    return result, remarks(result, sweep, count.impossible, first.doubts, second_doubts)
+    return result, remarks(
+        result,
+        sweep,
+        count.impossible,
+        impossible_share,
+        [*first.doubts, *second_doubts, *train_doubts],
+    )
 
 
 def _compared(estimator: Estimator, step: int, settings: Settings) -> list[PointEstimate]:

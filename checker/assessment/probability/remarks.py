@@ -8,6 +8,8 @@ from checker.model.speeds import KMH, in_kmh
 from checker.reliability.intervals import samples_to_show
 from checker.rules import clauses
 
+_NOTABLE = 0.1
+
 
 def _causes(impossible: Counter[str]) -> str:
     return "; ".join(f"{count:,} with {cause}" for cause, count in impossible.items())
@@ -24,12 +26,11 @@ def remarks(
     result: Probabilistic,
     sweep: Sweep,
     impossible: Counter[str],
+    impossible_share: float,
     doubts: list[str],
-    second_doubts: list[str],
 ) -> list[str]:
-    found = [f"The method '{result.method}' cannot be relied on here. {doubt}" for doubt in doubts]
-    found += [f"The second target's speed limit cannot be relied on. {d}" for d in second_doubts]
-    if not result.converged and not doubts:
+    found = list(doubts)
+    if not result.converged and not result.estimates:
         found.append(
             f"{result.samples:,} samples are too few to show a probability below "
             f"{result.target_pf:g}, so the probabilistic speed limits may be too high. "
@@ -55,6 +56,11 @@ def remarks(
             f"were left out ({_causes(impossible)}). Counted as failures, they would add "
             f"{impossible.total() / result.samples:.1e} to pf. Truncate the variable with min or "
             "max, or make it lognormal."
+        )
+    elif impossible_share > _NOTABLE * (result.second_target or result).target_pf:
+        found.append(
+            f"About {impossible_share:.0e} of all samples would be physically impossible, and they "
+            "are left out. Truncate the variable with min or max, or make it lognormal."
         )
     if result.speed_limit_kmh:
         line_speed = clauses.permitted_line_speed(sweep.rules, result.speed_limit_kmh * KMH)

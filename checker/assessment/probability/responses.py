@@ -51,7 +51,7 @@ class Responses:
         self.scatter, self.speeds, self.jobs = scatter, speeds, jobs
         self.trains = np.arange(len(scatter.bridge.trains))
         self.table: ResponseTable | None = None
-        self._margin = MARGIN
+        self._margin, self._reach = MARGIN, np.array([[0, np.inf]] * 3)
         self._modes = lru_cache(256)(lambda span, flexibility: span_modes(span, flexibility, modes))
         self._mode_count, self._loads = modes, lru_cache(4)(self._loads_for)
 
@@ -70,6 +70,7 @@ class Responses:
         if np.ptp(samples.geometry, axis=0).any():
             return
         shared = samples.shared_flexibility
+        self._reach = np.array([(values.min(), values.max()) for values in _axes(samples)])
         grid = Grid.fitting(
             shared, samples.damping, samples.frequency, self.speeds, self._mode_count
         )
@@ -83,25 +84,37 @@ class Responses:
         self.table = ResponseTable.of(grid, np.array(planes))
 
         def probe(index: int) -> float:
-            sample = self.within_table(samples[index : index + 1])
+            sample = samples[index : index + 1]
             # With an endless margin, every passage is a doubt.
             doubts = self.screen(sample, margin=np.inf).doubts
             return _errors(doubts, self._solve(sample, *_places(doubts)))[1]
 
-        worst = max(run_tasks(probe, range(_PROBE_SAMPLES), self.jobs))
+        worst = max(
+            run_tasks(probe, np.flatnonzero(self.covered(samples))[:_PROBE_SAMPLES], self.jobs)
+        )
         self._margin = max(MARGIN, _WIDENING * worst)
 
-    def within_table(self, samples: Population) -> Population:
-        """The samples, with whatever lies beyond the table moved onto its edge."""
-        assert self.table
+    def covered(self, samples: Population) -> Bools:
+        """Which samples the table holds."""
+        if not self.table:
+            return np.zeros(len(samples), dtype=bool)
         grid = self.table.grid
+        axes = [(axis.low, axis.high) for axis in (grid.flexibility, grid.damping)]
+        return _inside(samples, np.array([*axes, grid.frequencies]))
+
+    def within_reach(self, samples: Population) -> Bools:
+        """Which samples are no more extreme than those that the table was built around."""
+        return _inside(samples, self._reach)
+
+    def brought_within_reach(self, samples: Population) -> Population:
+        """A search strays to samples too unlikely to matter, which would be slow to solve."""
         shared = samples.shared_flexibility
-        edge = np.clip(shared, grid.flexibility.low, grid.flexibility.high)
+        edge = np.clip(shared, *self._reach[0])
         return replace(
             samples,
             flexibility=np.where(edge == shared, samples.flexibility, edge),
-            damping=np.clip(samples.damping, grid.damping.low, grid.damping.high),
-            frequency=np.clip(samples.frequency, *grid.frequencies),
+            damping=np.clip(samples.damping, *self._reach[1]),
+            frequency=np.clip(samples.frequency, *self._reach[2]),
         )
 
     def groups(self, samples: Population, *, screened: bool) -> list[Ints]:
@@ -127,19 +140,19 @@ class Responses:
     def log_utilisation(self, samples: Population, *, by_speed: bool) -> Floats:
         """ln(acceleration / limit) under the worst train, as (sample, speed) or its highest.
 
-        From the table where there is one.
+        From the table where it holds the sample.
         """
+        result = np.empty((len(samples), len(self.speeds) if by_speed else 1))
+        covered = self.covered(samples)
         if self.table:
-            inside = self.within_table(samples)
-            return self.table.log_utilisation(
-                self._query(inside, inside.flexibility), by_speed=by_speed
-            )
-        result = np.empty((len(samples), len(self.speeds)))
-        groups = self.groups(samples, screened=False)
-        solved = run_tasks(lambda members: self.solved(samples[members]), groups, self.jobs)
-        for members, values in zip(groups, solved, strict=True):
-            result[members] = np.log(values.max(axis=2))
-        return result if by_speed else result.max(axis=1, keepdims=True)
+            query = self._query(samples[covered], samples.flexibility[covered])
+            result[covered] = self.table.log_utilisation(query, by_speed=by_speed)
+        rest = np.flatnonzero(~covered)
+        groups = [rest[group] for group in self.groups(samples[rest], screened=False)]
+        solved = run_tasks(lambda rows: self.solved(samples[rows]).max(axis=2), groups, self.jobs)
+        for rows, values in zip(groups, solved, strict=True):
+            result[rows] = np.log(values if by_speed else values.max(axis=1, keepdims=True))
+        return result
 
     def screen(
         self,
@@ -230,6 +243,15 @@ class Responses:
             self._defect(samples),
             clauses.track_defect_ramp(self.scatter.rules, self.speeds),
         )
+
+
+def _axes(samples: Population) -> tuple[Floats, Floats, Floats]:
+    return samples.shared_flexibility, samples.damping, samples.frequency
+
+
+def _inside(samples: Population, ranges: Floats) -> Bools:
+    pairs = zip(_axes(samples), ranges, strict=True)
+    return np.asarray(np.all([(low <= x) & (x <= high) for x, (low, high) in pairs], axis=0))
 
 
 def _places(doubts: Floats) -> tuple[Ints, Ints, Ints]:

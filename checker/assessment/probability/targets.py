@@ -17,8 +17,10 @@ from checker.reliability.intervals import samples_to_show
 # With this many failures expected at the target, counting finds the speed limit well enough.
 _COUNTABLE = 30
 _COUNTABLE_FOR_A_TRAIN = 10
-# A count speaks against a method once its interval is this far from the method's pf.
+# A count speaks against a method once its interval is this far above the method's pf.
 _CONTRADICTION = 1.5
+# The share of the target that may lie beyond what the methods can see.
+_MOST_BEYOND = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +31,15 @@ class FirstTarget:
     interval: Floats
     reached: Bools
     at_design_speed: PointEstimate
+    standing: Standing
     estimates: list[PointEstimate]
     established: bool
     """Whether the evidence is enough to place the speed limit."""
     doubts: list[str]
 
 
-def standing(estimate: PointEstimate, target: float) -> Standing:
+def standing(estimate: PointEstimate, target: float, unseen: float = 0.0) -> Standing:
+    """`unseen` is the share of samples that are left out, each of which could be a failure."""
     low, high = estimate.interval
     if estimate.method in ("form", "sorm"):  # No interval: the value stands, if it converged.
         low = high = estimate.pf
@@ -43,7 +47,7 @@ def standing(estimate: PointEstimate, target: float) -> Standing:
     bounded = estimate.method in COUNTING or (
         estimate.method.startswith("auto") and not estimate.pf
     )
-    if high < target and (estimate.converged or bounded):
+    if high + unseen < target and (estimate.converged or bounded):
         return "met"
     return "missed" if low >= target else "undecided"
 
@@ -73,44 +77,44 @@ def first_target(
     can_search = bool(estimator.effort.search_budget and estimator.responses.scatter.variables)
     countable = target * count.samples >= _COUNTABLE
     by_counting = method in COUNTING or (method == "auto" and (countable or not can_search))
-    if by_counting or not estimator.responses.scatter.variables:
-        if method == "auto" and can_search:
-            at_design = _decided(estimator, at_design, design, target, [])
-        enough = count.samples >= samples_to_show(target)
-        return FirstTarget(pf, interval, pf >= target, at_design, [], enough, [])
-
-    curve = estimator.search(method, target, "speed limit", sample)
-    if method == "auto":
-        _bridge_the_gap(curve, failures)
-        at_design = _decided(estimator, at_design, design, target, _listed(estimator, curve))
-    else:
-        at_design = estimator.described(design, curve.at(design))
-        curve.fill(target, estimator.effort.most_estimates)
-    own, own_interval = curve.interpolated(estimator.speeds)
-    doubts = _doubts(estimator, curve, target)
-    if method == "auto":
-        # Counts serve where they are many, and bound pf where there is no estimate.
-        use_count = (failures >= _COUNTABLE) | np.isnan(own)
-        pf = np.where(use_count, pf, own)
-        below = np.isnan(own) & (np.arange(len(own)) < min(curve.estimates))
-        pf[below] = np.minimum(pf[below], np.nanmin(own))
-        interval = np.where((use_count & ~below)[:, None], interval, own_interval)
-        pf = np.maximum.accumulate(pf)
-        interval = np.column_stack([np.minimum(interval[:, 0], pf), np.maximum(interval[:, 1], pf)])
-        reached = pf >= target
-    else:
-        seen_more = interval[:, 0] > _CONTRADICTION * own
-        if (seen_more & (own < 100 * target)).any():
-            at = seen_more.argmax()
+    estimates, doubts = list[PointEstimate](), list[str]()
+    reached, established = pf >= target, count.samples >= samples_to_show(target)
+    if not by_counting and estimator.responses.scatter.variables:
+        curve = estimator.search(method, target, "speed limit", sample)
+        if method == "auto":
+            _bridge_the_gap(curve, failures)
+        else:
+            curve.at(design)
+            curve.fill(target, estimator.effort.most_estimates)
+        estimates, doubts = _listed(estimator, curve), _doubts(estimator, curve, target)
+        own, own_interval = curve.interpolated(estimator.speeds)
+        missed = interval[:, 0] > _CONTRADICTION * own
+        if missed.any():
+            at = missed.argmax()
             doubts.append(
                 f"At {in_kmh(estimator.speeds[at]):g} km/h it gives {own[at]:.1e}, but "
-                f"{failures[at]:,} of {count.samples:,} plain samples fail. It has missed part of "
-                "the failure region; the speed limit respects the count."
+                f"{failures[at]:,} of {count.samples:,} samples fail. The count is used there."
             )
-        reached = (own >= target) | (interval[:, 0] >= target)
-        pf, interval = own, own_interval
-    estimates = _listed(estimator, curve)
-    return FirstTarget(pf, interval, reached, at_design, estimates, not doubts, doubts)
+        use_count = missed | np.isnan(own) | ((failures >= _COUNTABLE) & (method == "auto"))
+        # Below the lowest estimate, that estimate bounds pf better than an empty count does.
+        bounded = (np.arange(len(own)) < min(curve.estimates)) & ~missed[min(curve.estimates)]
+        pf = np.where(bounded, np.minimum(pf, np.nanmin(own)), np.where(use_count, pf, own))
+        interval = np.where((use_count & ~bounded)[:, None], interval, own_interval)
+        pf = np.maximum.accumulate(pf)
+        interval = np.column_stack([np.minimum(interval[:, 0], pf), np.maximum(interval[:, 1], pf)])
+        reached, established = pf >= target, not doubts
+        doubts = [f"The method '{method}' cannot be relied on here. {doubt}" for doubt in doubts]
+
+    counted_miss = standing(at_design, target) == "missed"
+    if method == "auto" and can_search and not counted_miss:
+        at_design = _decided(estimator, at_design, design, target, estimates)
+    elif method != "auto" and estimates:
+        by_method = estimator.described(design, curve.at(design))
+        at_design = at_design if counted_miss and by_method.pf < target else by_method
+    verdict = standing(at_design, target, estimator.impossible_share)
+    if verdict == "met" and reached[design]:  # The speed limit says otherwise, so do not claim it.
+        verdict = "undecided"
+    return FirstTarget(pf, interval, reached, at_design, verdict, estimates, established, doubts)
 
 
 def _listed(estimator: Estimator, curve: SpeedCurve) -> list[PointEstimate]:
@@ -158,6 +162,8 @@ def _doubts(estimator: Estimator, curve: SpeedCurve, target: float) -> list[str]
     """What is wrong with the two estimates that set the speed limit."""
     sides = [step for step in curve.bracket(target) if step in curve.estimates]
     found = [estimator.described(step, curve.at(step)) for step in sides]
+    if estimator.beyond_table > _MOST_BEYOND * target:
+        return ["The scatter is so wide that samples too extreme to solve could matter."]
     return [
         f"At {each.speed_kmh:g} km/h it did not converge. {each.notes[0]}"
         for each in found
@@ -188,11 +194,11 @@ def second_target(
         target_pf=target,
         speed_limit_kmh=last_before(estimator.speeds, _reached(estimator, curve, target)),
         converged=not doubts,
-        target_at_design_speed=standing(at_design, target),
+        target_at_design_speed=standing(at_design, target, estimator.impossible_share),
         at_design_speed=at_design,
         estimates=_listed(estimator, curve),
     )
-    return result, doubts
+    return result, [f"The second target's speed limit cannot be relied on. {d}" for d in doubts]
 
 
 def critical_speeds(
@@ -202,11 +208,11 @@ def critical_speeds(
     target: float,
     overall: FirstTarget,
     drawn: Population,
-) -> list[float | None]:
-    """By counting where that sees enough failures, and otherwise by `auto`."""
+) -> tuple[list[float | None], list[str]]:
+    """By counting where that sees enough failures, and otherwise by `auto`; and any doubts."""
     responses = estimator.responses
     if len(responses.trains) == 1:
-        return [first_reached(estimator.speeds, overall.reached)]
+        return [first_reached(estimator.speeds, overall.reached)], []
     if (
         method in COUNTING
         or target * count.samples >= _COUNTABLE_FOR_A_TRAIN
@@ -214,11 +220,14 @@ def critical_speeds(
         or not estimator.effort.search_budget
     ):
         shares = count.tally.train_up_to[:, estimator.steps] / count.samples
-        return [first_reached(estimator.speeds, own >= target) for own in shares]
-    speeds = []
+        return [first_reached(estimator.speeds, own >= target) for own in shares], []
+    speeds, doubtful = [], []
     for train in range(len(responses.trains)):
         alone = replace(estimator, responses=responses.only(train))
         sample = alone.responses.log_utilisation(drawn, by_speed=True)
         curve = alone.search("auto", target, f"critical speed {train + 1}", sample)
         speeds.append(first_reached(estimator.speeds, _reached(alone, curve, target)))
-    return speeds
+        if _doubts(alone, curve, target):
+            doubtful.append(responses.scatter.bridge.trains[train].name)
+    note = f"The search for the critical speed did not converge for {', '.join(doubtful)}."
+    return speeds, [note] * bool(doubtful)
