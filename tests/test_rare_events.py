@@ -165,7 +165,8 @@ def test_samples_far_softer_than_the_table_are_not_taken_for_stiffer_ones(tmp_pa
 
 def test_impossible_samples_too_rare_to_be_drawn_still_block_a_rarer_target(tmp_path):
     rows = [variable("damping", "normal", unit="%", mean=2, std=0.5)]
-    path = write_input(tmp_path, bridge(trains="HSLM-A1", max_speed=200), variables=rows)
+    heavy = bridge({"mass [t/m]": 140, "EI [N m2]": 9e10}, trains="HSLM-A1", max_speed=200)
+    path = write_input(tmp_path, heavy, variables=rows)
     result = checker.check(path, samples=500).bridges[0]
     assert result.probabilistic.second_target.target_at_design_speed == "undecided"
     assert any("About 3e-05 of all samples" in warning for warning in result.warnings)
@@ -173,7 +174,7 @@ def test_impossible_samples_too_rare_to_be_drawn_still_block_a_rarer_target(tmp_
 
 def test_a_count_overrules_a_method_that_finds_nothing(tmp_path):
     deck = bridge(
-        {"mass [kg/m]": "14000 - 11000 * max(n - 9, 0)"},
+        {"mass [kg/m]": "14000 - 13500 * max(n - 9, 0)"},
         trains="HSLM-A1",
         max_speed=200,
         second_target="no",
