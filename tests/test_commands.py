@@ -123,7 +123,8 @@ def test_new_writes_a_workbook_that_passes_and_never_overwrites(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("sample", "status"), [("passes", 0), ("fails", 1), ("canelas", 1), ("canelas-two-modes", 0)]
+    ("sample", "status"),
+    [("passes", 0), ("fails", 1), ("canelas", 1), ("canelas-two-modes", 0), ("random-train", 0)],
 )
 def test_samples(tmp_path, sample, status):
     assert railspan("check", SAMPLES / f"{sample}.xlsx", "--out", tmp_path, *QUICK) == status

@@ -173,8 +173,9 @@ def test_impossible_samples_too_rare_to_be_drawn_still_block_a_rarer_target(tmp_
 
 
 def test_a_count_overrules_a_method_that_finds_nothing(tmp_path):
+    tenth = "(1 - 0.9 * max(n - 9, 0))"  # Of the mass, at the same frequency, when n is 10.
     deck = bridge(
-        {"mass [kg/m]": "14000 - 13500 * max(n - 9, 0)"},
+        {"mass [t/m]": f"14 * {tenth}", "EI [GN m2]": f"9 * {tenth}"},
         trains="HSLM-A1",
         max_speed=200,
         second_target="no",
