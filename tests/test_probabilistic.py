@@ -242,3 +242,11 @@ def test_a_random_train_fails_as_often_as_its_fixed_copies(tmp_path):
         np.mean([each.pf_at_speed for each in fixed], axis=0)
     )
     assert {0, 1 / 3, 2 / 3} <= set(random.pf_at_speed)
+
+
+@pytest.mark.parametrize("sample", ["canelas", "fails", "line-sampling-beam"])
+def test_the_table_reaches_as_far_as_it_is_asked_to(sample):
+    subject = read_input(SAMPLES / f"{sample}.xlsx").bridges[0]
+    responses = responses_of(subject, np.arange(300, 303), screened=True)
+    _, beyond = responses.scatter.unseen(responses.within_reach, 1)
+    assert beyond < 6 * norm.sf(5)

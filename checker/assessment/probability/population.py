@@ -21,6 +21,7 @@ from checker.rules.ruleset import RuleSet
 # 1 % at most, either way, and f₁ not at all: it is found from the sample's own κ.
 _FLEXIBILITY_STEP = 0.02
 _LEAST_LIMIT = 1e-9
+_CLIMB = np.geomspace(1.5, 0.2, 10)
 _NEARLY_UNDAMPED = 0.0015
 _WIDE_SAMPLES = 45_000
 
@@ -145,19 +146,23 @@ class Scatter:
 
     def extremes(self, reach: float, seed: int) -> Population:
         """Ordinary samples, and those `reach` deviations out in the directions that count."""
-        rng = np.random.default_rng(seed)
-        points = rng.standard_normal((2000, len(self.variables)))
-        ordinary, _ = self.at_normal(points)
-        outputs = np.column_stack([ordinary.flexibility, ordinary.frequency, ordinary.damping])
-        slopes = np.linalg.lstsq(points[ordinary.row], outputs - outputs.mean(axis=0))[0].T
-        axes = np.eye(len(self.variables))
-        directions = np.concatenate([slopes, -slopes, axes, -axes, points[:100]])
-        lengths = np.linalg.norm(directions, axis=1, keepdims=True)
-        directions = directions / np.where(lengths > 0, lengths, 1.0)
-        # Steps along each, because the farthest may be impossible.
-        rays = np.linspace(3, reach, 12)[:, None, None] * directions[:6]
-        far = np.concatenate([*rays, reach * directions[6:]])
-        found = Population.joined([ordinary, self.at_normal(far)[0]])
+        rng, dimensions = np.random.default_rng(seed), len(self.variables)
+        parts = [self.at_normal(rng.standard_normal((2000, dimensions)))[0]]
+        axes = np.vstack([np.eye(dimensions), -np.eye(dimensions)])
+        points = np.vstack([reach * axes, 2 * rng.standard_normal((300, dimensions))])
+        # A random climb towards each end of each of the table's axes, within the reach.
+        for spread in _CLIMB:
+            points *= reach / np.linalg.norm(points, axis=1, keepdims=True).clip(reach)
+            samples, _ = self.at_normal(points)
+            if not len(samples):
+                break
+            outputs = np.array([samples.flexibility, samples.frequency, samples.damping])
+            best = np.concatenate([outputs.argmin(axis=1), outputs.argmax(axis=1)])
+            parts.append(samples[best])
+            leaders = points[samples.row[best]]
+            broods = leaders + spread * rng.standard_normal((60, *leaders.shape))
+            points = np.vstack([leaders, *broods])
+        found = Population.joined(parts)
         if found.damping.min() < _NEARLY_UNDAMPED:  # The steps may have passed over zero.
             found.damping[found.damping.argmin()] = 0.0
         return found
