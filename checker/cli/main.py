@@ -1,6 +1,8 @@
 """Arguments and exit status."""
 
 import argparse
+import contextlib
+import ctypes
 import gc
 import io
 import os
@@ -14,6 +16,7 @@ from checker.report.typesetter import Typesetter
 from checker.version import __version__
 
 WRONG_INPUT, OTHER_FAULT = 2, 3
+_M_ARENA_MAX = -8
 _EXIT_STATUS = (
     "Exit status: 0 every bridge passes, or the command succeeded; 1 a bridge fails or is "
     "incomplete; 2 the input or the call is wrong; 3 anything else."
@@ -75,8 +78,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # A legacy code page lacks φ and many names.
             stream.reconfigure(errors="replace")
     options = _parser().parse_args(arguments)
-    # Loading and typesetting make millions of objects and little garbage.
-    gc.set_threshold(200_000, 20)
+    _tune_memory()
     # Started first, so that its libraries load on another core beside the solver's.
     reporting = options.command == "check" and not options.no_pdf
     options.typesetter = Typesetter(in_background=options.jobs != 1) if reporting else None
@@ -105,6 +107,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.typesetter:
             options.typesetter.close()
     return OTHER_FAULT
+
+
+def _tune_memory() -> None:
+    # Loading and typesetting make millions of objects and little garbage.
+    gc.set_threshold(200_000, 20)
+    # glibc gives each thread a heap of its own, and each would keep its largest load table.
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
 
 
 def _complain(*lines: str) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from checker.assessment.results import Deterministic
 from checker.report import wording
@@ -47,6 +48,9 @@ def svg(draw: Callable[[Figure], object], height_inches: float) -> bytes:
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure = Figure(figsize=(_WIDTH_INCHES, height_inches), layout="constrained")
         draw(figure)
+        # Laid out here, because saving would first draw the whole figure once more to do it.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
         content = io.BytesIO()
         figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
     return content.getvalue()

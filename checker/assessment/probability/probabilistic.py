@@ -1,6 +1,7 @@
 """Puts the probabilistic assessment of one bridge together."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -22,9 +23,10 @@ from checker.assessment.results import (
     Probabilistic,
     RandomVariable,
     Screened,
+    SecondTarget,
     TrainReliability,
 )
-from checker.assessment.settings import Settings
+from checker.assessment.settings import Progress, Settings
 from checker.assessment.speed_grid import scan_speeds
 from checker.assessment.sweep import Sweep
 from checker.model.parameters import METHODS
@@ -38,8 +40,8 @@ _FINEST_STEP = 0.002
 _PERCENTILES = (5, 50, 95)
 _MEAN_POINTS = 4000
 _PILOT = {"screened": 4000, "direct": 200}
-# The table reaches so far that what lies beyond it holds a thousandth of the rarest target.
-_BEYOND_TABLE = 1e-3
+# The table reaches so far that what lies beyond it holds a hundredth of the rarest target.
+_BEYOND_TABLE = 1e-2
 _LEAST_REACH = 5.0
 
 
@@ -68,19 +70,6 @@ def probabilistic_result(
     reach = max(float(reliability_index(_BEYOND_TABLE * rarest)), _LEAST_REACH)
     responses.tabulate(scatter.extremes(reach, seed), partial(settings.progress, "response table"))
     effort = Effort.of(settings, responses)
-    done = partial(settings.progress, "samples")
-    count = count_exceedances(
-        responses,
-        effort.counted,
-        seed,
-        target,
-        done,
-        stratified=method != "mc",
-        exact=method in COUNTING,
-    )
-    if not count.samples:
-        return None, [too_many_impossible(count.impossible)]
-
     listed = np.searchsorted(speeds, sweep.listed)
     steps = np.union1d(listed, np.flatnonzero(in_kmh(speeds) % 1 == 0))
     impossible_share, beyond = scatter.unseen(responses.within_reach, seed)
@@ -92,16 +81,34 @@ def probabilistic_result(
     pilot = pilot if responses.table else pilot[: min(_PILOT["direct"], max(effort.counted, 20))]
     sample = responses.log_utilisation(pilot, by_speed=True)
     design, shown = estimator.step_of(sweep.design_speed), np.searchsorted(steps, listed)
-    first = targets.first_target(estimator, method, count, target, design, sample)
-    critical, train_doubts = targets.critical_speeds(estimator, method, count, target, first, pilot)
 
-    second, second_doubts = None, list[str]()
-    if bridge.second_target and scatter.variables and effort.search_budget:
+    def second_target(progress: Progress) -> tuple[SecondTarget | None, list[str]]:
+        if not (bridge.second_target and scatter.variables and effort.search_budget):
+            return None, []
         limit = bridge.second_limit or rules["second_target"]["limit_m_s2"]
         rescaled = sample + np.log(pilot.limit / limit)[:, None]
-        second, second_doubts = targets.second_target(
-            replace(estimator, limit=limit), method, second_pf, design, rescaled
+        own = replace(estimator, limit=limit, progress=progress)
+        return targets.second_target(own, method, second_pf, design, rescaled)
+
+    # On a table that search is mostly Python, which leaves a core free for the count.
+    beside = bool(responses.table) and settings.jobs > 1
+    with ThreadPoolExecutor(1) as pool:
+        early = pool.submit(second_target, lambda *_: None) if beside else None
+        done, stratified = partial(settings.progress, "samples"), method != "mc"
+        count = count_exceedances(
+            responses,
+            effort.counted,
+            seed,
+            target,
+            done,
+            stratified=stratified,
+            exact=method in COUNTING,
         )
+    if not count.samples:
+        return None, [too_many_impossible(count.impossible)]
+    first = targets.first_target(estimator, method, count, target, design, sample)
+    critical, train_doubts = targets.critical_speeds(estimator, method, count, target, first, pilot)
+    second, second_doubts = early.result() if early else second_target(settings.progress)
 
     # A speed limit is a listed speed; below min_speed, any whole km/h.
     limits = np.union1d(shown, np.flatnonzero(estimator.speeds < (bridge.min_speed or 0)))
