@@ -10,6 +10,9 @@ from checker.model.speeds import KMH, in_kmh, merged
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
 
+# A resonance is at least ζ wide, relative to its speed, so steps of ζ/2 read it within 3 %.
+_STEP_OVER_DAMPING = 0.5
+
 
 def listed_speeds(bridge: Bridge, rules: RuleSet) -> Floats:
     """The user's sweep, stretched to reach the design speed and to land on it."""
@@ -25,8 +28,9 @@ def lowest_checked(bridge: Bridge, rules: RuleSet) -> float:
     return float(merged(min(code, bridge.min_speed or code))[0])
 
 
-def scan_speeds(low: float, high: float, relative_step: float) -> Floats:
-    """Every whole km/h from `low` to `high`, divided further to keep within `relative_step`."""
+def scan_speeds(low: float, high: float, damping: float, finest_step: float) -> Floats:
+    """Every whole km/h from `low` to `high`, divided further as far as the damping asks."""
+    relative_step = max(_STEP_OVER_DAMPING * damping, finest_step)
     speeds = [
         np.linspace(whole, whole + 1, math.ceil(1 / (whole * relative_step)), endpoint=False)
         for whole in range(max(math.floor(in_kmh(low)), 1), math.ceil(in_kmh(high)) + 1)

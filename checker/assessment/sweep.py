@@ -14,9 +14,7 @@ from checker.model.speeds import KMH, merged, whole_kmh_below
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
 
-# A resonance is at least ζ wide, relative to its speed, so steps of ζ/2 read it within 3 %.
-# Without damping, the train's finite length still gives it a width.
-_STEP_OVER_DAMPING = 0.5
+# Without damping, the train's finite length still gives a resonance a width.
 _FINEST_STEP = 3e-4
 _CONTENDER = 0.92
 _REFINEMENTS = 2
@@ -122,8 +120,7 @@ class Sweep:
         curves = []
         trains = np.arange(len(self.bridge.trains))
         for deck in self.decks:
-            step = max(_STEP_OVER_DAMPING * deck.damping, _FINEST_STEP)
-            speeds = merged(scan_speeds(low, high, step), including)
+            speeds = merged(scan_speeds(low, high, deck.damping, _FINEST_STEP), including)
             peaks = deck.peaks(trains[:, None], speeds, self._jobs)
             found = [Curve(deck, int(t), speeds, peaks[0][t], peaks[1][t]) for t in trains]
             for _ in range(_REFINEMENTS):

@@ -15,7 +15,7 @@ from checker.reliability.counting import count_until_enough
 from checker.reliability.intervals import binomial_interval
 from checker.reliability.mixture import Mixture, effective_size, sample_until_enough
 from checker.reliability.result import Estimate, Plan
-from checker.reliability.space import Space
+from checker.reliability.space import Space, flip
 from checker.reliability.subset import NEGLIGIBLE, Level, descend, subset, upper_bound
 
 # Shares of the budget.
@@ -42,7 +42,7 @@ def auto(space: Space, plan: Plan) -> Estimate:
         result = _rare(space, plan, points, margins, rng)
     else:
         opposite = replace(plan, target=None)
-        result = _rare(space.opposite(), opposite, points, np.where(margins, -margins, 1e-300), rng)
+        result = _rare(space.opposite(), opposite, points, flip(margins), rng)
         result = result.complement()
         if result.pf == 1:
             result = replace(result, converged=True, notes=("No safe sample was found.",))

@@ -57,4 +57,9 @@ class Space:
         self.spent.evaluations += len(points)
         self.spent.undefined += int(undefined.sum())
         margins = np.nan_to_num(margins, nan=-_HUGE, posinf=_HUGE, neginf=-_HUGE)
-        return np.where(margins == 0, _TINY, -margins) if self.flipped else margins
+        return flip(margins) if self.flipped else margins
+
+
+def flip(margins: Floats) -> Floats:
+    """The margins of the opposite event. A margin of 0 is a failure, so it becomes safe."""
+    return np.where(margins == 0, _TINY, -margins)

@@ -35,7 +35,6 @@ from checker.model.variable import Variable
 from checker.reliability.intervals import reliability_index
 from checker.reliability.sampling import normal_block
 
-_STEP_OVER_DAMPING = 0.5
 _FINEST_STEP = 0.002
 _PERCENTILES = (5, 50, 95)
 _MEAN_POINTS = 4000
@@ -62,8 +61,10 @@ def probabilistic_result(
     if impossible.total() >= len(pilot):
         return None, [too_many_impossible(impossible)]
 
-    step = max(_STEP_OVER_DAMPING * float(np.median(pilot.damping)), _FINEST_STEP)
-    speeds = merged(scan_speeds(sweep.lowest, sweep.listed[-1], step), sweep.listed)
+    damping = float(np.median(pilot.damping))
+    speeds = merged(
+        scan_speeds(sweep.lowest, sweep.listed[-1], damping, _FINEST_STEP), sweep.listed
+    )
     modes = max(len(deck.frequencies) for deck in sweep.decks)
     responses = Responses(scatter, speeds, modes, settings.jobs)
     rarest = min(target, second_pf) if bridge.second_target else target
