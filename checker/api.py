@@ -1,15 +1,18 @@
-"""The main job without its files: an input in, the assessment out."""
+"""The two jobs without their files: an input in, the assessment out."""
 
+from dataclasses import replace
 from numbers import Integral
 from os import PathLike, fspath
 from pathlib import Path
+from typing import Any
 
 from checker.assessment.assess import assess, rules_used
 from checker.assessment.results import Assessment
-from checker.assessment.settings import Progress, Settings
+from checker.assessment.settings import Progress, Settings, quiet
+from checker.assessment.study.results import StudyAssessment
 from checker.dynamics.workers import available_cores
 from checker.inputs.cells import Findings
-from checker.inputs.reader import read_input
+from checker.inputs.reader import Input, read_input
 from checker.model.errors import refusal
 from checker.model.parameters import MAX_SAMPLES, MAX_SEED, METHODS
 from checker.version import FORMAT_VERSION, __version__
@@ -35,6 +38,54 @@ def check(
     changes no number. `progress(what, done, total)` is called as the work goes on.
     Raises `InputError`, which lists every problem found.
     """
+    given, settings = _read(path, samples, seed, method, rules, probabilistic, jobs, as_study=False)
+    compare = given.compare_methods if compare_methods is None else compare_methods
+    bridges = []
+    for number, bridge in enumerate(given.bridges, 1):
+        count = f" ({number}/{len(given.bridges)})" if len(given.bridges) > 1 else ""
+
+        def report(stage: str, done: int, total: int, label: str = bridge.name + count) -> None:
+            if progress:
+                progress(f"{label}: {stage}", done, total)
+
+        bridges.append(assess(bridge, replace(settings, compare_methods=compare, progress=report)))
+    return Assessment(**_record(given, settings), bridges=bridges)
+
+
+def study(
+    path: str | PathLike[str],
+    *,
+    samples: int | None = None,
+    seed: int | None = None,
+    method: str | None = None,
+    rules: str | PathLike[str] | None = None,
+    probabilistic: bool = True,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> StudyAssessment:
+    """Assess the family that the Study sheet describes, and calibrate the partial factor on it.
+
+    Without that sheet, the bridges are the family. The arguments are those of `check`.
+    """
+    from checker.assessment.study.run import run_study  # Slow to load, and `check` needs none.
+
+    given, settings = _read(path, samples, seed, method, rules, probabilistic, jobs, as_study=True)
+    assert given.family
+    bridges, found = run_study(given.family, replace(settings, progress=progress or quiet))
+    return StudyAssessment(**_record(given, settings), bridges=bridges, study=found)
+
+
+def _read(
+    path: str | PathLike[str],
+    samples: int | None,
+    seed: int | None,
+    method: str | None,
+    rules: str | PathLike[str] | None,
+    probabilistic: bool,
+    jobs: int | None,
+    *,
+    as_study: bool,
+) -> tuple[Input, Settings]:
     findings = Findings()
     ranges = {
         "samples": (samples, 1, MAX_SAMPLES),
@@ -49,37 +100,30 @@ def check(
         cause = f"{method!r} is not a method."
         findings.add(refusal("--method", cause, f"Use one of: {', '.join(METHODS)}."))
     with findings.collecting():
-        given = read_input(Path(path), None if rules is None else fspath(rules))
+        given = read_input(Path(path), None if rules is None else fspath(rules), as_study=as_study)
     findings.raise_any()
 
-    seed = given.seed if seed is None else int(seed)
-    bridges = []
-    for number, bridge in enumerate(given.bridges, 1):
-        count = f" ({number}/{len(given.bridges)})" if len(given.bridges) > 1 else ""
-
-        def report(stage: str, done: int, total: int, label: str = bridge.name + count) -> None:
-            if progress:
-                progress(f"{label}: {stage}", done, total)
-
-        settings = Settings(
-            rules=given.rules,
-            samples=given.samples if samples is None else int(samples),
-            seed=seed,
-            method=method or given.method,
-            probabilistic=probabilistic,
-            compare_methods=given.compare_methods if compare_methods is None else compare_methods,
-            jobs=jobs or available_cores(),
-            progress=report,
-        )
-        bridges.append(assess(bridge, settings))
-    return Assessment(
-        format_version=FORMAT_VERSION,
-        tool_version=__version__,
-        input_name=given.name,
-        input_sha256=given.sha256,
-        seed=seed,
-        project=given.project,
-        rule_set=rules_used(given.rules),
-        warnings=given.warnings,
-        bridges=bridges,
+    return given, Settings(
+        rules=given.rules,
+        samples=given.samples if samples is None else int(samples),
+        seed=given.seed if seed is None else int(seed),
+        method=method or given.method,
+        probabilistic=probabilistic,
+        compare_methods=False,
+        jobs=jobs or available_cores(),
+        progress=quiet,
     )
+
+
+def _record(given: Input, settings: Settings) -> dict[str, Any]:
+    """What every result says of where it came from."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "tool_version": __version__,
+        "input_name": given.name,
+        "input_sha256": given.sha256,
+        "seed": settings.seed,
+        "project": given.project,
+        "rule_set": rules_used(given.rules),
+        "warnings": given.warnings,
+    }

@@ -176,3 +176,49 @@ write_workbook(
     ],
     [{"variable_1": "E", "variable_2": "mass", "correlation": 0.3}],
 )
+
+
+def setting(name: str, value: float | str, unit: str = "", **only_for: float | str) -> dict:
+    return {"parameter": name, "value": value, **({"unit": unit} if unit else {}), **only_for}
+
+
+# Invented, but of usual proportions: the frequencies lie inside the band of EN 1991-2 Figure 6.10.
+FAMILY = {
+    "name": "Single-track deck",
+    "span": 20,
+    "frequency": "75 * span^-0.8",
+    "mass": 20000,
+    "mass_min": 18600,
+    "mass_max": 21400,
+    "deck_type": "reinforced concrete",
+    "track": "ballasted",
+    "line_speed": 250,
+}
+write_workbook(
+    HERE / "span-study.xlsx",
+    {"title": "An invented family of ballasted decks, 5 to 40 m", "revision": "A"},
+    [FAMILY],
+    [
+        {
+            "parameter": "EI",
+            "distribution": "lognormal",
+            "bias": 1.14,
+            "cov": 0.08,
+            "Notes": "The code's lower bound is taken as the 5 % fractile.",
+        },
+        {"parameter": "mass", "distribution": "uniform", "cov": 0.04, "Notes": "The mass cases."},
+        {"parameter": "damping", "unit": "%", "distribution": "lognormal", "std": 0.3},
+        {"parameter": "model_uncertainty", "distribution": "normal", "std": 0.086},
+    ],
+    study=[
+        setting("spans", "5 to 40 by 1"),
+        setting("deck_types", "composite, prestressed concrete, reinforced concrete"),
+        setting("sizing", "least stiffness"),
+        setting("mass", "8000 + 200 * span", "kg/m", deck_type="composite"),
+        setting("mass", "11000 + 350 * span", "kg/m", deck_type="prestressed concrete"),
+        *(
+            setting("mass", mass, "kg/m", deck_type="reinforced concrete", span=span)
+            for span, mass in ((5, 12000), (20, 20000), (40, 34000))
+        ),
+    ],
+)

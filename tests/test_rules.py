@@ -57,7 +57,8 @@ def test_hslm_a_geometry():
 def test_shipped_limits(tmp_path, name, limits):
     rules = load_rules(name, tmp_path, "")
     assert (
-        tuple(clauses.acceleration_limit(rules, t) for t in ("ballasted", "ballastless")) == limits
+        tuple(clauses.acceleration_limit(rules, t, 12) for t in ("ballasted", "ballastless"))
+        == limits
     )
 
 

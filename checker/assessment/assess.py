@@ -7,10 +7,12 @@ import numpy as np
 
 from checker.assessment.cautions import cautions
 from checker.assessment.checks import checks_of, checks_of_continuous, is_provisional, verdict_of
-from checker.assessment.comparison import safety_factors
 from checker.assessment.deck import Deck, structural_damping
 from checker.assessment.deterministic import deterministic_result
+from checker.assessment.factors.comparison import safety_factors
+from checker.assessment.probability.evidence import Evidence
 from checker.assessment.probability.probabilistic import probabilistic_result
+from checker.assessment.probability.table_store import TableStore
 from checker.assessment.results import BridgeAssessment, Check, RulesUsed, RuleUsed, TrainSummary
 from checker.assessment.settings import Settings
 from checker.assessment.speed_grid import lowest_checked
@@ -28,16 +30,23 @@ def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
     if len(bridge.spans) > 1:
         return _described(bridge, checks_of_continuous(bridge, rules), [])
     settings.progress("code check", 0, 1)
-    sweep = Sweep(bridge, rules, settings.jobs)
+    return assess_sweep(Sweep(bridge, rules, settings.jobs), settings, TableStore())[0]
+
+
+def assess_sweep(
+    sweep: Sweep, settings: Settings, tables: TableStore
+) -> tuple[BridgeAssessment, Evidence | None]:
+    bridge, rules = sweep.bridge, sweep.rules
     deterministic = deterministic_result(sweep)
     settings.progress("code check", 1, 1)
-    probabilistic, warnings = (
-        probabilistic_result(sweep, settings) if settings.probabilistic else (None, [])
+    evidence, warnings = (
+        probabilistic_result(sweep, settings, tables) if settings.probabilistic else (None, [])
     )
-    factors = safety_factors(sweep, probabilistic, settings.jobs)
+    probabilistic = evidence.result if evidence else None
+    factors = safety_factors(sweep, evidence, settings.jobs)
     warnings = cautions(sweep, deterministic, probabilistic, factors) + warnings
     nominal = Deck(bridge, rules, bridge.mass)
-    return replace(
+    result = replace(
         _described(bridge, checks_of(sweep, deterministic), warnings),
         inputs=_with_rule_values(bridge, rules, nominal),
         frequencies_hz=nominal.frequencies.tolist(),
@@ -48,6 +57,7 @@ def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
         safety_factors=factors,
         mode_shapes=nominal.modes.at(np.linspace(0, 1, 121)),
     )
+    return result, evidence
 
 
 def _described(bridge: Bridge, checks: list[Check], warnings: list[str]) -> BridgeAssessment:

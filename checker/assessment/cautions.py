@@ -40,12 +40,14 @@ def cautions(
         )
     passage = result.governing_passage
     from_middle = abs(passage.peak_acceleration_position_m / sweep.bridge.span - 0.5)
-    if sweep.decks[0].flexibility and from_middle > _AT_A_SUPPORT:
+    stepping = sweep.bridge.load_distribution != "rail"
+    if sweep.decks[0].flexibility and stepping and from_middle > _AT_A_SUPPORT:
         found.append(
             "The governing peak is at a bearing; at midspan the same crossing gives "
             f"{passage.midspan_acceleration_m_s2:.2f} m/s². The model puts each axle onto the deck "
             "at once, which excites the bearings more than continuous rails do, so the result and "
-            "the speed limits may be well on the safe side."
+            "the speed limits may be well on the safe side. load_distribution = rail shows by how "
+            "much."
         )
     return found + _departures(sweep)
 
@@ -124,9 +126,16 @@ def _departures(sweep: Sweep) -> list[str]:
         )
     elif blank := [e for e in bridge.entries if e.parameter.startswith("mass_") and not e.cell]:
         found.append(f"{blank[0].parameter} was not given, so mass stands in for that mass case.")
-    limit = clauses.acceleration_limit(sweep.rules, bridge.track)
+    limit = clauses.acceleration_limit(sweep.rules, bridge.track, bridge.span)
     if limit >= (physical := clauses.physical_limit(shipped(BASE), bridge.track)):
         found.append(f"The rule set's limit leaves no margin to the physical {physical:g} m/s².")
+    if clauses.has_span_bands(sweep.rules) and not clauses.band_limits(
+        sweep.rules, bridge.track, bridge.span
+    ):
+        found.append(
+            f"No span band of the rule set covers this bridge, so its general limit of {limit:g} "
+            "m/s² applies."
+        )
     lower_bound = clauses.code_damping(sweep.rules, bridge.deck_type, bridge.span)
     if bridge.damping is not None and bridge.damping > lower_bound + 5e-5:
         found.append(
@@ -140,6 +149,8 @@ def _departures(sweep: Sweep) -> list[str]:
         )
     if bridge.load_distribution == "wavelength":
         found.append("Accelerations are reduced by the factor R(λ), which is not a code rule.")
+    if bridge.load_distribution == "rail":
+        found.append("Axle loads pass gradually from sleeper to sleeper, which is not a code rule.")
     if bridge.track_maintenance == "ignore":
         found.append("Track defects are ignored: the code's factor for them is not applied.")
     return found

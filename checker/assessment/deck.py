@@ -20,6 +20,7 @@ from checker.model.train import Train
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
 
+_PARTS_OF_A_BAY = 4
 _MOST_MODE_STEPS = 2e7
 """Of one passage: its load table is then about 1 GB."""
 
@@ -35,10 +36,11 @@ def added_damping(bridge: Bridge, rules: RuleSet, span: ArrayLike) -> Floats:
 
 
 def loads_on_deck(bridge: Bridge, rules: RuleSet, sleeper_spacing: float) -> list[Train]:
-    if bridge.load_distribution != "sleepers":
+    if bridge.load_distribution not in ("sleepers", "rail"):
         return list(bridge.trains)
-    shares = rules["load_distribution"]["shares"]
-    return [train.spread(shares, sleeper_spacing) for train in bridge.trains]
+    parts = _PARTS_OF_A_BAY if bridge.load_distribution == "rail" else 1
+    shares = clauses.axle_shares(rules, parts)
+    return [train.spread(shares, sleeper_spacing / parts) for train in bridge.trains]
 
 
 def spreading_factor(bridge: Bridge, rules: RuleSet, wavelength: ArrayLike) -> Floats:

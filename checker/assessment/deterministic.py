@@ -20,7 +20,7 @@ def line_speed_kmh(sweep: Sweep, train_speed: float | None) -> float | None:
 
 def deterministic_result(sweep: Sweep) -> Deterministic:
     bridge = sweep.bridge
-    limit = clauses.acceleration_limit(sweep.rules, bridge.track)
+    limit = clauses.acceleration_limit(sweep.rules, bridge.track, bridge.span)
     speed_limits = sweep.speed_limits(limit)
     curves = sweep.deciding(limit)
     trains = {

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from checker.assessment.factors.definitions import ByDemand, ByScenarios, BySpeeds
 from checker.model.arrays import Floats
 from checker.model.bridge import Entry, Project
 from checker.model.tail_fit import TailFit
@@ -242,6 +243,8 @@ class SpeedLimit:
     utilisation: float | None = None
     converged: bool | None = None
     """None for a rule set."""
+    at_train_speed: PointEstimate | None = None
+    """pf up to the speed that a rule set permits, or up to the end of the sweep."""
 
 
 @dataclass(frozen=True)
@@ -258,6 +261,9 @@ class SafetyFactors:
     probabilistic: SpeedLimit | None
     second_target: SpeedLimit | None
     trains: Mapping[str, PartialFactor]
+    by_scenarios: ByScenarios | None = None
+    by_demand: ByDemand | None = None
+    by_speeds: BySpeeds | None = None
 
     @property
     def speed_limits(self) -> list[SpeedLimit]:

@@ -9,6 +9,10 @@ Progress = Callable[[str, int, int], None]
 """Called with what is being done, how much of it is done, and how much there is."""
 
 
+def quiet(stage: str, done: int, total: int) -> None:
+    """Progress that is not shown."""
+
+
 @dataclass(frozen=True)
 class Settings:
     rules: RuleSet
@@ -20,3 +24,5 @@ class Settings:
     compare_methods: bool
     jobs: int
     progress: Progress
+    in_study: bool = False
+    """One of many: the variables are not ranked, and the table is audited on fewer samples."""

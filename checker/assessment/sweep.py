@@ -111,7 +111,8 @@ class Sweep:
                 return limits
             limits = [low if speed == 0 else speed for speed in limits]
             # One floor for all the usual limits lets them share these costly scans.
-            floor = min(limit, clauses.acceleration_limit(self.rules, self.bridge.track))
+            usual = clauses.acceleration_limit(self.rules, self.bridge.track, self.bridge.span)
+            floor = min(limit, usual)
             curves, low = self._scan_below(start, low, (), floor), start
 
     def scan(

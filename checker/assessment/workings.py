@@ -131,10 +131,11 @@ def _acceleration(deck: Deck, result: Deterministic) -> Working:
     factor, peak = result.governing_passage.track_defect_factor, result.max_acceleration_m_s2
     passes, spreading = peak <= result.limit_m_s2, result.governing_passage.load_spreading_factor
     by_wavelength = deck.bridge.load_distribution == "wavelength"
+    in_band = clauses.band_limits(deck.rules, deck.bridge.track, deck.bridge.span)
     symbols = "factor × R(λ)" if by_wavelength else "factor"
     numbers = f"{factor:.4f} × {spreading:.4f}" if by_wavelength else f"{factor:.4f}"
     return Working(
-        f"Deck acceleration, {deck.bridge.track} track",
+        f"Deck acceleration, {deck.bridge.track} track{', by span band' * bool(in_band)}",
         deck.rules["acceleration_limit"].clause,
         f"{symbols} × highest acceleration of any train, speed and section ≤ limit",
         f"{numbers} × {peak / factor / spreading:.3f} = {peak:.3f} m/s² {'≤' if passes else '>'} "

@@ -57,7 +57,7 @@ class BridgeReader:
         texts += [
             r.record.cell(c).text
             for r in rows.values()
-            for c in (*NUMBER_COLUMNS, "cov")
+            for c in (*NUMBER_COLUMNS, "cov", "bias")
             if r.record.given(c)
         ]
         texts += [
@@ -68,6 +68,22 @@ class BridgeReader:
         ]
         written = {canonical(name) for text in texts for name in names_written(text)}
         return {row for name, row in rows.items() if name in written or name in self._properties}
+
+    def span(self) -> Quantity:
+        return self._quantity("span")
+
+    def mass_shares(self) -> tuple[float, float]:
+        """The two mass cases over the nominal mass."""
+        (low, high), mass = self._masses(), self._quantity("mass").value
+        return low / mass, high / mass
+
+    def means_and_values(self) -> list[tuple[Row, float, float]]:
+        """After `read`: each row for a property, its mean, and the value in the code check."""
+        return [
+            (self._scope.rows[name], variable.mean, self._value_for_mean(name).value)
+            for name, variable in self._scope.variables.items()
+            if name in self._properties
+        ]
 
     def read(self) -> Bridge:
         findings, texts = Findings(), {}

@@ -2,19 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from pathlib import Path
 
 from checker.inputs.bridges import BridgeReader
 from checker.inputs.cells import Cell, Findings, Sheet, clean_text, key_of
 from checker.inputs.coaches import read_coach_rows
 from checker.inputs.correlations import read_pairs, with_correlations
+from checker.inputs.formulas import names_written
+from checker.inputs.members import FamilyReader
 from checker.inputs.sources import read_source
+from checker.inputs.study import StudySheet, read_study
 from checker.inputs.tables import Record, read_records
 from checker.inputs.trains import read_trains
 from checker.inputs.values import read_choice, read_quantity
-from checker.inputs.variables import check_rows_are_used, read_rows
+from checker.inputs.variables import RANDOM, check_rows_are_used, read_rows
 from checker.model.bridge import Bridge, Project
 from checker.model.errors import refusal
+from checker.model.family import Family
 from checker.model.parameters import BRIDGE, PROJECT
 from checker.model.train import Train
 from checker.rules.ruleset import BASE, RuleSet, load_rules, shipped
@@ -31,13 +36,17 @@ class Input:
     method: str
     compare_methods: bool
     bridges: list[Bridge]
+    family: Family | None
     trains: list[Train]
     """The user's own."""
     warnings: list[str]
 
 
-def read_input(path: Path, rules_option: str | None = None) -> Input:
-    """Raises InputError. `rules_option` overrides the Project sheet's rule set."""
+def read_input(path: Path, rules_option: str | None = None, *, as_study: bool = False) -> Input:
+    """Raises InputError. `rules_option` overrides the Project sheet's rule set.
+
+    For a study, `bridges` are the members of the family.
+    """
     findings = Findings()
     source = read_source(path, findings)
     sheets = source.sheets
@@ -62,13 +71,32 @@ def read_input(path: Path, rules_option: str | None = None) -> Input:
         if "Correlations" in sheets
         else []
     )
-    readers = [BridgeReader(record, rows, trains, coaches, rules) for record in records]
-    bridges = []
-    for reader in readers:
-        with findings.collecting():
-            bridges.append(with_correlations(reader.read(), pairs))
-    if readers:
-        check_rows_are_used(rows, set().union(*(r.rows_used() for r in readers)), findings)
+    own_names = sorted({row.name for row in rows} - RANDOM.keys())
+    study = (
+        read_study(sheets["Study"], names, own_names, findings)
+        if "Study" in sheets
+        else StudySheet()
+    )
+    reader_of = partial(BridgeReader, trains=trains, coach_rows=coaches, rules=rules)
+    if as_study:
+        findings.raise_any()
+        reader = FamilyReader(study, rows, pairs, rules, reader_of)
+        family = reader.read(records, findings.warnings)
+        bridges, used = [member.bridge for member in family.members], reader.rows_used
+        bases = {key_of(member.base) for member in family.members}
+        rows = [row for row in rows if not row.bridge or row.bridge in bases]
+    else:
+        family, bridges, readers = None, [], [reader_of(record, rows) for record in records]
+        for each in readers:
+            with findings.collecting():
+                bridges.append(with_correlations(each.read(), pairs))
+        used = set().union(*(each.rows_used() for each in readers))
+        if study.entries:
+            findings.warnings.append("The Study sheet was not used: it is for 'railspan study'.")
+            mentioned = {n for e in study.entries for n in (e.parameter, *names_written(e.text))}
+            rows = [row for row in rows if row.name not in mentioned]
+    if records:
+        check_rows_are_used(rows, used, findings)
     findings.raise_any()
 
     run = {train.name for bridge in bridges for train in bridge.trains}
@@ -87,6 +115,7 @@ def read_input(path: Path, rules_option: str | None = None) -> Input:
         method=project["method"],
         compare_methods=project["compare_methods"] == "yes",
         bridges=bridges,
+        family=family,
         trains=trains,
         warnings=findings.warnings,
     )

@@ -9,9 +9,9 @@ from checker.inputs.csv_files import read_csv
 from checker.inputs.workbooks import read_workbook
 from checker.model.errors import closest, refusal
 
-SHEETS = ("Project", "Bridges", "Variables", "Correlations", "Trains", "Coaches")
+SHEETS = ("Project", "Bridges", "Variables", "Correlations", "Trains", "Coaches", "Study")
 HELP_SHEET = "Help"
-_UNSUPPORTED = ("Vehicles", "Modes", "Profile", "Study")
+_UNSUPPORTED = ("Vehicles", "Modes", "Profile")
 _FORMS = "Give an .xlsx workbook, a CSV file, or a folder of CSV files named after the sheets."
 
 

@@ -14,6 +14,7 @@ from checker.model.parameters import (
     COACHES,
     CORRELATION,
     PROJECT,
+    STUDY,
     VARIABLE,
     Parameter,
 )
@@ -25,7 +26,7 @@ _NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
 _TRACK_MODEL = re.compile(r"(rail|pad|ballast|subballast)_.*|sleeper_mass|irregularity")
 _ALL_KEYS = {
     key_of(name)
-    for table in (BRIDGE, PROJECT, VARIABLE, AXLE, COACHES, CORRELATION)
+    for table in (BRIDGE, PROJECT, VARIABLE, AXLE, COACHES, CORRELATION, STUDY)
     for name in table
 }
 

@@ -16,7 +16,9 @@ from checker.model.parameters import (
     BRIDGE,
     COACHES,
     CORRELATION,
+    FAMILY,
     PROJECT,
+    STUDY,
     VARIABLE,
     Parameter,
 )
@@ -60,6 +62,13 @@ _HELP = (
     "On Trains, give a row for each axle. On Coaches, give a row for a train of equal coaches;",
     "its cells can hold formulas over Variables, which makes the train random.",
     "Then list the train on Bridges, under trains:  HSLM-A, My train",
+    "",
+    "Study (optional): a family of bridges, to compare safety factors across spans",
+    "Fill in the settings, such as  spans:  5 to 40 by 1.  Below them, add a row for each",
+    "property that differs from the base bridge, as a formula or as a table:",
+    "    parameter mass, unit kg/m, value 7000 + 150 * span, deck_type steel",
+    "    parameter frequency, unit Hz, value 18, span 5   (and a row for each further span)",
+    "Run:  railspan study FILE.xlsx --out study",
 )
 _BRIDGE_COLUMNS = 3
 _BLANK_ROWS = 30
@@ -79,6 +88,7 @@ def write_workbook(
     variables: Sequence[Values] = (),
     coaches: Sequence[Values] = (),
     correlations: Sequence[Values] = (),
+    study: Sequence[Values] = (),
 ) -> None:
     """Bridge values are in the usual units. Without any, the workbook holds a worked example."""
     book = Workbook()
@@ -90,6 +100,7 @@ def write_workbook(
     _by_row(book.create_sheet("Correlations"), CORRELATION, correlations)
     _by_row(book.create_sheet("Trains"), AXLE, [])
     _by_row(book.create_sheet("Coaches"), COACHES, coaches)
+    _study(book.create_sheet("Study"), study)
     help_sheet = book.create_sheet(HELP_SHEET)
     help_sheet.column_dimensions["A"].width = 105
     for row, line in enumerate(_HELP, 1):
@@ -153,6 +164,24 @@ def _by_column(
     sheet.freeze_panes = sheet.cell(2, first).coordinate
 
 
+def _study(sheet: Any, records: Sequence[Values]) -> None:
+    """Every setting has a row, ready for its value; the properties follow."""
+    given = {record["parameter"]: record for record in records}
+    settings = [
+        {
+            "parameter": name,
+            "unit": (p.unit or "").strip("-"),
+            "Notes": _note(p),
+            **given.get(name, {}),
+        }
+        for name, p in FAMILY.items()
+    ]
+    properties = [record for record in records if record["parameter"] not in FAMILY]
+    _by_row(sheet, STUDY, [*settings, *properties])
+    sheet.column_dimensions["C"].width = 45
+    _drop_down(sheet, FAMILY["sizing"], f"C{list(FAMILY).index('sizing') + 2}")
+
+
 def _by_row(sheet: Any, parameters: Mapping[str, Parameter], records: Sequence[Values]) -> None:
     headings = [
         p.name if p.unit in (None, "-") else f"{p.name} [{p.unit}]" for p in parameters.values()
@@ -164,5 +193,5 @@ def _by_row(sheet: Any, parameters: Mapping[str, Parameter], records: Sequence[V
         _drop_down(sheet, parameter, f"{letter}2:{letter}{len(records) + _BLANK_ROWS}")
     for row, record in enumerate(records, 2):
         for column, name in enumerate([*parameters, "Notes"], 1):
-            _put(sheet, row, column, record.get(name), _INPUT)
+            _put(sheet, row, column, record.get(name) if record.get(name) != "" else None, _INPUT)
     sheet.freeze_panes = "A2"

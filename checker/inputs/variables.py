@@ -18,7 +18,7 @@ from checker.inputs.values import (
 from checker.model.errors import InputError, closest, suggestion
 from checker.model.formula import Formula, names_in
 from checker.model.parameters import BRIDGE, RESISTANCE, VARIABLE, Parameter
-from checker.model.variable import Variable
+from checker.model.variable import BOUNDED, Variable
 
 RANDOM = {name: p for name, p in {**BRIDGE, **RESISTANCE}.items() if p.random}
 NUMBER_COLUMNS = ("mean", "std", "min", "mode", "max")
@@ -155,13 +155,21 @@ class Scope:
             if given := record.given("cov"):
                 cov = read_quantity(given, VARIABLE["cov"], self._fixed_lookup, self.means)
                 numbers["cov"] = cov.value
+        bias = 1.0
+        with findings.collecting():
+            if given := record.given("bias"):
+                bias = read_quantity(given, VARIABLE["bias"], self._fixed_lookup, self.means).value
+                bounded = distribution in BOUNDED and numbers.keys() & {"min", "max"}
+                if "mean" in numbers or bounded or not parameter or row.name == "model_uncertainty":
+                    cause = "bias scales the bridge's value, which this row does not use."
+                    raise given.cell.refusal(cause, "Clear it, or give just it and std or cov.")
         findings.raise_any()
 
         def bridge_value() -> float:
             if not parameter:
                 raise record.cell("mean").refusal(f"{row.name} has no mean.", "Give one.")
             quantities["bridge"] = self._bridge_value(row.name)
-            return quantities["bridge"].value
+            return bias * quantities["bridge"].value
 
         if distribution == "integer" and parameter:  # Whole numbers of the row's unit.
             raise record.cell("distribution").refusal(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from checker.model.bridge import DECK_TYPES, TRACKS
+from checker.model.family import LEAST_MASS, LEAST_STIFFNESS
 from checker.model.train import MOST_COACHES
 from checker.model.variable import DISTRIBUTIONS
 
@@ -92,9 +93,9 @@ BRIDGE = _by_name(
               "Track-defect factor: careful is 1 + φ″/2, standard is 1 + φ″, ignore is 1.",
               choices=("careful", "standard", "ignore"), default="careful"),
     Parameter("load_distribution",
-              "Spreads each axle over three sleepers, keeps point loads, or reduces the "
-              "acceleration under point loads by the factor R(λ).",
-              choices=("sleepers", "none", "wavelength"), default="sleepers"),
+              "Spreads each axle over three sleepers; does so gradually, as a rail does; keeps "
+              "point loads; or reduces the acceleration under point loads by the factor R(λ).",
+              choices=("sleepers", "rail", "none", "wavelength"), default="sleepers"),
     Parameter("sleeper_spacing", "Distance between sleepers or rail seats.",
               "m", (0.2, 2), default=0.6, random=True),
     Parameter("bearing_stiffness", "Vertical stiffness of all bearings of one support together.",
@@ -142,7 +143,8 @@ PROJECT = _by_name(
     Parameter("rules", "A shipped rule set, or the path of a TOML file beside the input.",
               default="eurocode"),
     Parameter("samples", "Number of random samples; with other methods, also of each estimate.",
-              "-", (1, MAX_SAMPLES), whole=True, when_blank="1,000,000, or fewer where costly"),
+              "-", (1, MAX_SAMPLES), whole=True,
+              when_blank="1,000,000; 100,000 in a study; fewer where costly"),
     Parameter("seed", "Seed of the random numbers.", "-", (0, MAX_SEED), whole=True, default=1),
     Parameter("method", "How probabilities are found. Use auto; the others are to cross-check it.",
               choices=METHODS, default="auto"),
@@ -164,6 +166,8 @@ VARIABLE = _by_name(
     Parameter("min", "Lower end of a uniform, triangular or integer variable; truncates others."),
     Parameter("mode", "Peak of a triangular variable."),
     Parameter("max", "Upper end, likewise."),
+    Parameter("bias", "In place of mean: the mean over the bridge's value, such as 1.14 where that "
+              "is a lower bound.", "-", (0.1, 10)),
 )
 
 AXLE = _by_name(
@@ -195,4 +199,37 @@ CORRELATION = _by_name(
     Parameter("correlation", "Pearson's, of the variables themselves. 1 or -1 is full correlation.",
               "-", (-1, 1), required=True),
 )
+
+STUDY = _by_name(
+    Parameter("parameter", "A setting of the study, a bridge parameter, or a variable of your own, "
+              "whose mean the row then gives.", required=True),
+    Parameter("unit", "The unit of the value."),
+    Parameter("value", "A number, a formula of span and the variables, a choice, or a list.",
+              when_blank="the row is passed over"),
+    Parameter("bridge", "The base bridge that the row is for.", when_blank="all"),
+    Parameter("deck_type", "The deck types that the row is for.", when_blank="all"),
+    Parameter("track", "The track that the row is for.", when_blank="both"),
+    Parameter("span", "Makes the row one of a table, with straight lines between its spans.",
+              "m", (1, 500), when_blank="all", unit_optional=True),
+)
+
+_OF_THE_BASE = "the base's"
+FAMILY = _by_name(
+    Parameter("base", "The bridges of the Bridges sheet that the family is made from.",
+              when_blank="all of them"),
+    Parameter("spans", "A range such as 5 to 40 by 1, or a list such as 10, 20, 30.",
+              "m", (1, 500), when_blank=_OF_THE_BASE, unit_optional=True),
+    Parameter("deck_types", "A list.", choices=DECK_TYPES, when_blank=_OF_THE_BASE),
+    Parameter("tracks", "A list.", choices=TRACKS, when_blank=_OF_THE_BASE),
+    _speed("line_speeds", "A list or a range.", 20, when_blank=_OF_THE_BASE),
+    Parameter("targets", "A list of target probabilities. Each gets its own calibration.",
+              "-", (1e-12, 0.5), when_blank=_OF_THE_BASE),
+    Parameter("sizing", "Scales each member until it just meets the rule set.",
+              choices=("none", LEAST_MASS, LEAST_STIFFNESS), default="none"),
+    Parameter("size_range", "The least and the greatest factor that sizing may apply.",
+              "-", (0.01, 100), default="0.25 to 10"),
+    Parameter("span_bands", "The spans at which the proposal's bands divide.",
+              "m", (1, 500), when_blank="every 10 m", unit_optional=True),
+)
+"""The settings of the Study sheet."""
 # fmt: on

@@ -36,6 +36,12 @@ def _index(model: models.Exceedance) -> float:
     return float(-ndtri(np.clip(model(_LIMIT)[0], _SMALLEST_PF, 1 - 1e-16)))
 
 
+def median_index(demand: Floats) -> float:
+    """β by the median of the seven tail models, on Hasofer's threshold, for failure above 0."""
+    ranked, count = -np.sort(-demand), models.hasofer_count(len(demand))
+    return float(np.median([_index(fit(ranked, count)) for fit in _FITS.values()]))
+
+
 def tail_method(space: Space, plan: Plan, method: str) -> Estimate:
     def indices(demand: Floats, count: int) -> list[float]:
         return [_index(_FITS[name](demand, count)) for name in _USED[method]]

@@ -104,6 +104,8 @@ def _table_rows(result: Probabilistic, design_speed: float) -> list[int]:
 
 def _rule_values(values: dict[str, Any]) -> str:
     def shown(value: Any) -> str:
-        return ", ".join(f"{item:g}" for item in (value if isinstance(value, list) else [value]))
+        if not isinstance(value, list):
+            return f"{value:g}"
+        return ", ".join(f"[{shown(x)}]" if isinstance(x, list) else shown(x) for x in value)
 
     return "; ".join(f"{key} = {shown(value)}" for key, value in values.items())

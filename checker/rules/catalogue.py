@@ -1,4 +1,4 @@
-"""The rest of `codes/`: the trains that ship, the default scatter, and what is not checked."""
+"""The rest of `codes/`: the trains that ship, the studies' figures, and what is not checked."""
 
 import tomllib
 from collections.abc import Mapping
@@ -20,6 +20,10 @@ def _data(name: str) -> Mapping[str, Any]:
 
 def default_scatter() -> Mapping[str, Any]:
     return _data("uncertainty.toml")
+
+
+def factor_constants() -> Mapping[str, Any]:
+    return _data("factors.toml")
 
 
 def outside_scope() -> Mapping[str, Mapping[str, str]]:

@@ -6,11 +6,22 @@ from numpy.typing import ArrayLike
 
 from checker.model.arrays import Floats
 from checker.model.speeds import merged, whole_kmh_below
-from checker.rules.ruleset import RuleSet
+from checker.rules.ruleset import BY_SPAN, RuleSet
 
 
-def acceleration_limit(rules: RuleSet, track: str) -> float:
-    return float(rules["acceleration_limit"][f"{track}_m_s2"])
+def acceleration_limit(rules: RuleSet, track: str, span: float) -> float:
+    """A span on the edge of two bands takes the lower limit, and one in none the general limit."""
+    general = rules["acceleration_limit"][f"{track}_m_s2"]
+    return float(min(band_limits(rules, track, span), default=general))
+
+
+def band_limits(rules: RuleSet, track: str, span: float) -> list[float]:
+    bands = rules["acceleration_limit"].values.get(BY_SPAN[track], ())
+    return [limit for start, end, limit in bands if start - 1e-9 <= span <= end + 1e-9]
+
+
+def has_span_bands(rules: RuleSet) -> bool:
+    return any(map(rules["acceleration_limit"].values.get, BY_SPAN.values()))
 
 
 def physical_limit(rules: RuleSet, track: str) -> float:
@@ -86,6 +97,13 @@ def track_defect_factor(
     """1 + share × φ″."""
     defect = track_defect_share(rules, maintenance) * track_defect(rules, span, frequency)
     return np.asarray(1 + defect * track_defect_ramp(rules, speed))
+
+
+def axle_shares(rules: RuleSet, parts: int) -> list[float]:
+    """An axle's shares at `parts` points to a sleeper bay, on straight lines between sleepers."""
+    shares = [0.0, *rules["load_distribution"]["shares"], 0.0]
+    places = np.arange(1, (len(shares) - 1) * parts) / parts
+    return list((np.interp(places, range(len(shares)), shares) / parts).tolist())
 
 
 def load_spreading(rules: RuleSet, wavelength: ArrayLike) -> Floats:

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from checker.model.bridge import TRACKS
 from checker.model.errors import InputError, Problem, refusal, suggestion
 from checker.resources import CODES
 
@@ -30,6 +31,8 @@ TITLES = {
     "load_spreading": "Load-spreading factor R(λ)",
     "hslm_b": "HSLM-B",
 }
+BY_SPAN = {track: f"{track}_by_span" for track in TRACKS}
+"""Optional keys of acceleration_limit, each a list of [from span, to span, limit]."""
 _LIMITS = ("acceleration_limit", "physical_limit", "reliability", "second_target")
 
 # What a user's value may be, by the end of its key. Anything else must not be negative.
@@ -140,7 +143,7 @@ def _user_rules(path: Path) -> RuleSet:
         elif not isinstance(table, dict):
             problems.append(Problem(place, "This is not a table.", f"Start it with [{key}]."))
         else:
-            rules[key] = _changed(rules[key], table, place, path.name, problems)
+            rules[key] = _changed(key, rules[key], table, path.name, problems)
     if problems:
         raise InputError(*problems)
     # Named after its file, and titled as the user's, so that it cannot pass for a shipped set.
@@ -148,13 +151,18 @@ def _user_rules(path: Path) -> RuleSet:
 
 
 def _changed(
-    rule: Rule, table: dict[str, Any], place: str, file: str, problems: list[Problem]
+    name: str, rule: Rule, table: dict[str, Any], file: str, problems: list[Problem]
 ) -> Rule:
+    place = f"{file}: [{name}]"
     clause = str(table.pop("clause", rule.clause))
     table.pop("status", None)
+    optional = list(BY_SPAN.values()) if name == "acceleration_limit" else []
     for key, value in table.items():
-        if key not in rule.values:
-            remedy = suggestion(key, [*rule.values, "clause"])
+        if key in optional:
+            if remedy := _fault_of_bands(value):
+                problems.append(Problem(place, f"{key} = {value!r} cannot be used.", remedy))
+        elif key not in rule.values:
+            remedy = suggestion(key, [*rule.values, *optional, "clause"])
             problems.append(Problem(place, f"'{key}' is not a value of this rule.", remedy))
         elif remedy := _fault(key, value, rule[key]):
             problems.append(Problem(place, f"{key} = {value!r} cannot be used.", remedy))
@@ -164,6 +172,19 @@ def _changed(
     return Rule(
         f"{file}, in place of {clause}" if clause == rule.clause else clause, USER_STATUS, values
     )
+
+
+def _fault_of_bands(bands: Any) -> str:
+    form = "Give rows of [from span, to span, limit], such as [[5, 10, 4.0], [10, 20, 4.5]]."
+    if not isinstance(bands, list):
+        return form
+    for band in bands:
+        if _fault("", band, [0.0] * 3):
+            return form
+        if remedy := _fault("_m_s2", band[2], 0.0):
+            return remedy.replace("Keep it", "Keep each limit")
+    edges = [edge for band in bands for edge in band[:2]]
+    return "" if edges == sorted(edges) else "List the bands by rising span, without overlaps."
 
 
 def _fault(key: str, value: Any, original: Any) -> str:

@@ -41,7 +41,8 @@ class Effort:
     def of(cls, settings: Settings, responses: Responses) -> "Effort":
         method, given = settings.method, settings.samples
         if responses.table:
-            counted = 1_000_000 if method in ("auto", *COUNTING) else 100_000
+            many = method in ("auto", *COUNTING) and not settings.in_study
+            counted = 1_000_000 if many else 100_000
             budget = (
                 300_000 if method == "auto" else 40_000 if method in _EXTRAPOLATING else 140_000
             )
@@ -138,6 +139,11 @@ class Estimator:
         return self.run(
             method, step, self.effort.budget, target if method in _EXTRAPOLATING else None
         )
+
+    def by_auto(self, speed: float) -> PointEstimate:
+        """pf up to the nearest speed, whatever method was chosen."""
+        step, budget = self.step_of(speed), max(self.effort.search_budget, _FEWEST_FOR_AUTO)
+        return self.described(step, self.run("auto", step, budget, None, _SEARCH_PRECISION))
 
     def described(self, step: int, found: Estimate) -> PointEstimate:
         return PointEstimate(

@@ -38,6 +38,8 @@ class Tally:
     audit: Ints
     """(at or up to, missed or invented, speed): the table's wrong decisions on audited samples."""
     measured: Measured
+    demand: list[Floats]
+    """Without a table: samples' numbers, highest accelerations up to one speed, and limits."""
 
     @classmethod
     def of(cls, exceeds: Bools, first: Ints) -> "Tally":
@@ -50,6 +52,7 @@ class Tally:
             np.cumsum(by_train, axis=1),
             np.zeros((2, 2, speeds), dtype=np.int64),
             Measured(),
+            [],
         )
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -63,13 +66,15 @@ class Count:
     """The possible ones."""
     impossible: Counter[str]
     exact_speeds: Bools
+    audited: int
 
     def intervals(self, *, up_to: bool) -> Floats:
         """95 %, as (speed, 2): sampling error, and the table's where it decided alone."""
         failures = self.tally.up_to if up_to else self.tally.at_speed
         exact = np.logical_and.accumulate(self.exact_speeds) if up_to else self.exact_speeds
         missed, invented = self.tally.audit[int(up_to)]
-        table_error = (np.abs(missed - invented) + 2 * np.sqrt(missed + invented + 1)) / AUDITED
+        wrong = np.abs(missed - invented) + 2 * np.sqrt(missed + invented + 1)
+        table_error = wrong / self.audited
         widening = np.outer(np.where(exact, 0.0, table_error), [-1, 1])
         return np.asarray(np.clip(binomial_interval(failures, self.samples) + widening, 0.0, 1.0))
 
@@ -83,9 +88,11 @@ def count_exceedances(
     *,
     stratified: bool,
     exact: bool,
+    audited: int = AUDITED,
+    demand_up_to: int = 0,
 ) -> Count:
     """With `exact`, the solver confirms every count; otherwise those that set the speed limit."""
-    exact |= samples <= AUDITED
+    exact |= samples <= audited
     scatter, blocks = responses.scatter, range(block_count(samples))
 
     def draw(number: int) -> tuple[Population, Counter[str]]:
@@ -96,11 +103,17 @@ def count_exceedances(
     def tally_of(batch: Population, task: tuple[Ints, bool]) -> Tally:
         members, screened = task
         if not screened:
-            over = responses.solved(batch[members]) > 1
+            utilisation = responses.solved(batch[members])
+            over = utilisation > 1
             first = np.where(over.any(axis=1), over.argmax(axis=1), len(responses.speeds))
-            return Tally.of(over.max(axis=2), first)
+            tally = Tally.of(over.max(axis=2), first)
+            if not valid:  # The first blocks are enough.
+                highest = utilisation[:, : demand_up_to + 1].max(axis=(1, 2))
+                limits = batch.limit[members]
+                tally.demand.append(np.array([members, highest * limits, limits]))
+            return tally
         return _screened(
-            responses, batch[members], exact_speeds, members < AUDITED - valid, horizon, exact
+            responses, batch[members], exact_speeds, members < audited - valid, horizon, exact
         )
 
     speeds, trains = len(responses.speeds), len(responses.trains)
@@ -124,7 +137,7 @@ def count_exceedances(
             done(finished + impossible.total(), samples)
         valid += len(batch)
         del batch, tasks  # Or they would live on while the next ones are drawn.
-    return Count(total, valid, impossible, exact_speeds)
+    return Count(total, valid, impossible, exact_speeds, audited)
 
 
 def _what_to_confirm(

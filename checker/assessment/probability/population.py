@@ -1,8 +1,8 @@
 """Random copies of a bridge."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from checker.assessment.deck import added_damping, structural_damping
 from checker.dynamics.modes import first_frequency, stiffness_for_frequency, support_flexibility
 from checker.model.arrays import Bools, Floats, Ints
 from checker.model.bridge import FIRST_FREQUENCY_RANGE, Bridge
-from checker.model.formula import evaluate
-from checker.model.train import COACH_FIELDS, coaches_fit
+from checker.model.formula import evaluate, names_in
+from checker.model.parameters import RESISTANCE
+from checker.model.train import COACH_FIELDS, Train, coach_train, coaches_fit
 from checker.reliability.mixture import Mixture
 from checker.reliability.nataf import joint_of
 from checker.rules import clauses
@@ -81,8 +82,68 @@ class Scatter:
     def at_normal(self, points: Floats) -> tuple[Population, Counter[str]]:
         return self.at_values(self.joint.from_normal(points))
 
-    def at_values(self, values: Floats) -> tuple[Population, Counter[str]]:
-        """The bridges with these (n, d) values, less the impossible ones, counted by cause."""
+    def at_values(
+        self, values: Floats, *, as_designed: bool = False
+    ) -> tuple[Population, Counter[str]]:
+        """The bridges with these (n, d) values, less the impossible ones, counted by cause.
+
+        A design has no model uncertainty, and a limit of 1 m/s² to read accelerations by.
+        """
+        drawn, rows, impossible = self._drawn(values)
+        span = drawn["span"]
+        population = Population(
+            row=rows,
+            geometry=self._geometry(drawn),
+            flexibility=support_flexibility(span, drawn["EI"], drawn["bearing_stiffness"]),
+            frequency=drawn["frequency"],
+            damping=drawn["damping"] + added_damping(self.bridge, self.rules, span),
+            scale=(1 if as_designed else 1 + drawn["model_uncertainty"]) / drawn["mass"],
+            limit=np.ones(len(rows)) if as_designed else drawn["acceleration_limit"],
+        )
+        return population, impossible
+
+    def bridge_at(self, values: Floats) -> Bridge | None:
+        """The one bridge with these values of the variables, unless it is impossible."""
+        drawn, rows, _ = self._drawn(values[None])
+        if not len(rows):
+            return None
+        own = {name: float(column[0]) for name, column in drawn.items()}
+        return replace(
+            self.bridge,
+            spans=(own["span"],),
+            stiffness=own["EI"],
+            mass=own["mass"],
+            mass_min=own["mass"],
+            mass_max=own["mass"],
+            bearing_stiffness=own["bearing_stiffness"],
+            damping=own["damping"],
+            sleeper_spacing=own["sleeper_spacing"],
+            trains=self.trains_for(self._geometry(drawn)[0].tolist()),
+        )
+
+    def trains_for(self, geometry: Sequence[float]) -> tuple[Train, ...]:
+        values = np.reshape(geometry[2:], (-1, len(COACH_FIELDS))).tolist()
+        kinds = self.bridge.random_trains.items()
+        drawn = {
+            name: coach_train(name, articulated, own)
+            for (name, articulated), own in zip(kinds, values, strict=True)
+        }
+        return tuple(drawn.get(train.name, train) for train in self.bridge.trains)
+
+    def shapes_the_bridge(self, variable: int) -> bool:
+        """Whether a designer would see it: model uncertainty and the limit are not designed."""
+        return any(
+            self.variables[variable].name in names_in(formula)
+            for name, formula in self._properties.items()
+            if name not in RESISTANCE
+        )
+
+    def _geometry(self, drawn: Mapping[str, Floats]) -> Floats:
+        of_trains = (c for train in self.bridge.random_trains for c in _coaches(drawn, train))
+        return np.column_stack([drawn["span"], drawn["sleeper_spacing"], *of_trains])
+
+    def _drawn(self, values: Floats) -> tuple[dict[str, Floats], Ints, Counter[str]]:
+        """Each property of the possible samples, their rows, and the others by cause."""
         named = {
             **self._means,
             **{v.name: x for v, x in zip(self.variables, values.T, strict=True)},
@@ -102,13 +163,12 @@ class Scatter:
                 drawn.update({name: column[possible] for name, column in drawn.items()})
                 rows = rows[possible]
 
-        def coaches(train: str) -> list[Floats]:
-            return [drawn[f"{train}: {field}"] for field in COACH_FIELDS]
-
         for name in list(drawn):
             keep(*_possible(name, drawn[name]))
         for train, articulated in self.bridge.random_trains.items():
-            keep(f"bogies of {train} that overlap", coaches_fit(articulated, coaches(train)))
+            keep(
+                f"bogies of {train} that overlap", coaches_fit(articulated, _coaches(drawn, train))
+            )
         span, mass, bearing = drawn["span"], drawn["mass"], drawn["bearing_stiffness"]
         if "frequency" in drawn:
             drawn["EI"] = stiffness_for_frequency(span, drawn["frequency"], mass, bearing)
@@ -118,18 +178,7 @@ class Scatter:
         low, high = FIRST_FREQUENCY_RANGE
         in_range = (drawn["frequency"] >= low) & (drawn["frequency"] <= high)
         keep(f"a first frequency outside {low:g} to {high:g} Hz", in_range)
-
-        span, of_trains = drawn["span"], (c for t in self.bridge.random_trains for c in coaches(t))
-        population = Population(
-            row=rows,
-            geometry=np.column_stack([span, drawn["sleeper_spacing"], *of_trains]),
-            flexibility=support_flexibility(span, drawn["EI"], drawn["bearing_stiffness"]),
-            frequency=drawn["frequency"],
-            damping=drawn["damping"] + added_damping(self.bridge, self.rules, span),
-            scale=(1 + drawn["model_uncertainty"]) / drawn["mass"],
-            limit=drawn["acceleration_limit"],
-        )
-        return population, impossible
+        return drawn, rows, impossible
 
     def unseen(self, within_reach: Callable[[Population], Bools], seed: int) -> tuple[float, float]:
         """The probabilities of an impossible sample, and of one beyond reach.
@@ -166,6 +215,10 @@ class Scatter:
         if found.damping.min() < _NEARLY_UNDAMPED:  # The steps may have passed over zero.
             found.damping[found.damping.argmin()] = 0.0
         return found
+
+
+def _coaches(drawn: Mapping[str, Floats], train: str) -> list[Floats]:
+    return [drawn[f"{train}: {field}"] for field in COACH_FIELDS]
 
 
 def _possible(name: str, values: Floats) -> tuple[str, Bools]:

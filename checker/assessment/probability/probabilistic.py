@@ -6,16 +6,16 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.special import ndtr
 
 from checker.assessment.probability import targets
-from checker.assessment.probability.default_scatter import with_default_scatter
-from checker.assessment.probability.estimator import COUNTING, Effort, Estimator
-from checker.assessment.probability.exceedance import Count, count_exceedances
-from checker.assessment.probability.population import Scatter
+from checker.assessment.probability.estimator import COUNTING, Estimator
+from checker.assessment.probability.evidence import Evidence
+from checker.assessment.probability.exceedance import AUDITED, Count, count_exceedances
+from checker.assessment.probability.preparation import Prepared, prepare, targets_of
 from checker.assessment.probability.remarks import remarks, too_many_impossible
 from checker.assessment.probability.responses import Responses
 from checker.assessment.probability.sensitivity import sensitivity
+from checker.assessment.probability.table_store import TableStore
 from checker.assessment.results import (
     Correlation,
     MeanProbability,
@@ -26,60 +26,32 @@ from checker.assessment.results import (
     SecondTarget,
     TrainReliability,
 )
-from checker.assessment.settings import Progress, Settings
-from checker.assessment.speed_grid import scan_speeds
+from checker.assessment.settings import Progress, Settings, quiet
 from checker.assessment.sweep import Sweep
 from checker.model.parameters import METHODS
-from checker.model.speeds import in_kmh, merged
+from checker.model.speeds import in_kmh
 from checker.model.variable import Variable
 from checker.reliability.intervals import reliability_index
-from checker.reliability.sampling import normal_block
 
-_FINEST_STEP = 0.002
 _PERCENTILES = (5, 50, 95)
 _MEAN_POINTS = 4000
-_PILOT = {"screened": 4000, "direct": 200}
-# The table reaches so far that what lies beyond it holds a hundredth of the rarest target.
-_BEYOND_TABLE = 1e-2
-_LEAST_REACH = 5.0
+_AUDITED_IN_STUDY = 1500
 
 
 def probabilistic_result(
-    sweep: Sweep, settings: Settings
-) -> tuple[Probabilistic | None, list[str]]:
+    sweep: Sweep, settings: Settings, tables: TableStore
+) -> tuple[Evidence | None, list[str]]:
     """The result and its warnings. There is none if most samples are physically impossible."""
     rules, method, seed = settings.rules, settings.method, settings.seed
-    defaults = not sweep.bridge.variables
-    bridge = with_default_scatter(sweep.bridge, rules) if defaults else sweep.bridge
-    scatter = Scatter(bridge, rules)
-    target = bridge.target_pf or rules["reliability"]["target_pf"]
-    second_pf = bridge.second_target_pf or rules["second_target"]["target_pf"]
-    values = scatter.joint.from_normal(
-        normal_block(True, _PILOT["screened"], len(scatter.variables), seed, 0)
-    )
-    pilot, impossible = scatter.at_values(values)
-    if impossible.total() >= len(pilot):
-        return None, [too_many_impossible(impossible)]
-
-    damping = float(np.median(pilot.damping))
-    speeds = merged(
-        scan_speeds(sweep.lowest, sweep.listed[-1], damping, _FINEST_STEP), sweep.listed
-    )
     modes = max(len(deck.frequencies) for deck in sweep.decks)
-    responses = Responses(scatter, speeds, modes, settings.jobs)
-    rarest = min(target, second_pf) if bridge.second_target else target
-    reach = max(float(reliability_index(_BEYOND_TABLE * rarest)), _LEAST_REACH)
-    responses.tabulate(scatter.extremes(reach, seed), partial(settings.progress, "response table"))
-    effort = Effort.of(settings, responses)
-    listed = np.searchsorted(speeds, sweep.listed)
-    steps = np.union1d(listed, np.flatnonzero(in_kmh(speeds) % 1 == 0))
-    impossible_share, beyond = scatter.unseen(responses.within_reach, seed)
-    if responses.table:  # Each of its three axes has two ends.
-        beyond = max(beyond, 6 * float(ndtr(-reach)))
-    estimator = Estimator(
-        responses, steps, effort, seed, impossible_share, beyond, settings.progress
-    )
-    pilot = pilot if responses.table else pilot[: min(_PILOT["direct"], max(effort.counted, 20))]
+    prepared = prepare(sweep.bridge, settings, sweep.listed, modes, tables)
+    if not isinstance(prepared, Prepared):
+        return None, [too_many_impossible(prepared)]
+    estimator, pilot = prepared.estimator, prepared.pilot
+    responses, effort, steps = estimator.responses, estimator.effort, estimator.steps
+    scatter, bridge = responses.scatter, responses.scatter.bridge
+    target, second_pf = targets_of(bridge, rules)
+    listed = np.searchsorted(responses.speeds, sweep.listed)
     sample = responses.log_utilisation(pilot, by_speed=True)
     design, shown = estimator.step_of(sweep.design_speed), np.searchsorted(steps, listed)
 
@@ -94,7 +66,7 @@ def probabilistic_result(
     # On a table that search is mostly Python, which leaves a core free for the count.
     beside = bool(responses.table) and settings.jobs > 1
     with ThreadPoolExecutor(1) as pool:
-        early = pool.submit(second_target, lambda *_: None) if beside else None
+        early = pool.submit(second_target, quiet) if beside else None
         done, stratified = partial(settings.progress, "samples"), method != "mc"
         count = count_exceedances(
             responses,
@@ -104,6 +76,8 @@ def probabilistic_result(
             done,
             stratified=stratified,
             exact=method in COUNTING,
+            audited=_AUDITED_IN_STUDY if settings.in_study else AUDITED,
+            demand_up_to=int(steps[design]),
         )
     if not count.samples:
         return None, [too_many_impossible(count.impossible)]
@@ -125,7 +99,7 @@ def probabilistic_result(
         samples=effort.counted,
         impossible_samples=count.impossible.total(),
         converged=first.established,
-        default_variables=defaults,
+        default_variables=not sweep.bridge.variables,
         variables=[_described(variable) for variable in bridge.variables],
         correlations=[Correlation(*row) for row in bridge.correlations],
         physical_limit_m_s2=scatter.mean_limit,
@@ -159,18 +133,15 @@ def probabilistic_result(
             for t, speed in zip(bridge.trains, critical, strict=True)
         },
         screening=_screening(responses, count),
-        sensitivity=sensitivity(estimator, focus, values[pilot.row], sample)
-        if scatter.variables
+        sensitivity=sensitivity(estimator, focus, prepared.values, sample)
+        if scatter.variables and not settings.in_study
         else None,
         method_comparison=_compared(estimator, focus, settings) if scatter.variables else [],
     )
-    return result, remarks(
-        result,
-        sweep,
-        count.impossible,
-        impossible_share,
-        [*first.doubts, *second_doubts, *train_doubts],
-    )
+    doubts = [*first.doubts, *second_doubts, *train_doubts]
+    warnings = remarks(result, sweep, count.impossible, estimator.impossible_share, doubts)
+    curve = targets.failure_curve(estimator, method, count, target, first)
+    return Evidence(result, estimator, count, curve), warnings
 
 
 def _compared(estimator: Estimator, step: int, settings: Settings) -> list[PointEstimate]:

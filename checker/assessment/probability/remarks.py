@@ -43,7 +43,7 @@ def remarks(
             "The Variables sheet has no row that affects this bridge, so the probabilistic "
             "result rests on default scatter taken from studies of other bridges."
         )
-    if not result.sensitivity:
+    if all(variable.distribution == "constant" for variable in result.variables):
         found.append(
             "Every row of the Variables sheet is constant. With nothing random, the "
             "probabilistic result is one bridge against the physical limit, with no margin."

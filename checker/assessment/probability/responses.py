@@ -16,7 +16,7 @@ from checker.dynamics.solver import SAMPLING, Solver
 from checker.dynamics.table_grid import Grid
 from checker.dynamics.workers import run_tasks
 from checker.model.arrays import Bools, Floats, Ints
-from checker.model.train import COACH_FIELDS, Train, coach_train
+from checker.model.train import Train
 from checker.rules import clauses
 
 # The margin, in units of the table's roughness, starts near a kink's worst case. Every
@@ -24,7 +24,6 @@ from checker.rules import clauses
 MARGIN = 0.35
 _MOST_OF_MARGIN = 0.8
 _WIDENING = 1.4
-_PROBE_SAMPLES = 6
 _PAIRS_PER_TASK = {"screened": 3_000_000, "direct": 4_000}
 
 Done = Callable[[int, int], None]
@@ -46,6 +45,17 @@ class Measured:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Tabulated:
+    """A table, and what it was built for."""
+
+    table: ResponseTable
+    margin: float
+    reach: Floats
+    modes: int
+    speeds: tuple[float, float]
+
+
 class Responses:
     def __init__(self, scatter: Scatter, speeds: Floats, modes: int, jobs: int) -> None:
         self.scatter, self.speeds, self.jobs = scatter, speeds, jobs
@@ -65,10 +75,21 @@ class Responses:
         view.trains, view.table = self.trains[[train]], self.table and self.table.only(train)
         return view
 
-    def tabulate(self, samples: Population, done: Done) -> None:
+    def adopt(self, other: Tabulated, samples: Population) -> bool:
+        """Take a table of the same span and trains, if it covers these samples."""
+        fits = (
+            other.modes == self._mode_count
+            and other.speeds[0] <= self.speeds[0] <= self.speeds[-1] <= other.speeds[1]
+            and bool(_inside(samples, other.reach).all())
+        )
+        if fits:
+            self.table, self._margin, self._reach = other.table, other.margin, other.reach
+        return fits
+
+    def tabulate(self, samples: Population, done: Done, probes: int = 6) -> Tabulated | None:
         """Build a table that covers these samples, if they share their geometry."""
         if np.ptp(samples.geometry, axis=0).any():
-            return
+            return None
         shared = samples.shared_flexibility
         self._reach = np.array([(values.min(), values.max()) for values in _axes(samples)])
         grid = Grid.fitting(
@@ -89,10 +110,10 @@ class Responses:
             doubts = self.screen(sample, margin=np.inf).doubts
             return _errors(doubts, self._solve(sample, *_places(doubts)))[1]
 
-        worst = max(
-            run_tasks(probe, np.flatnonzero(self.covered(samples))[:_PROBE_SAMPLES], self.jobs)
-        )
+        worst = max(run_tasks(probe, np.flatnonzero(self.covered(samples))[:probes], self.jobs))
         self._margin = max(MARGIN, _WIDENING * worst)
+        ends = self.speeds[0], self.speeds[-1]
+        return Tabulated(self.table, self._margin, self._reach, self._mode_count, ends)
 
     def covered(self, samples: Population) -> Bools:
         """Which samples the table holds."""
@@ -154,6 +175,13 @@ class Responses:
             result[rows] = np.log(values if by_speed else values.max(axis=1, keepdims=True))
         return result
 
+    def design_accelerations(self, values: Floats) -> Floats:
+        """Without model uncertainty, as (row of variables, speed); NaN for an impossible row."""
+        samples, _ = self.scatter.at_values(values, as_designed=True)
+        result = np.full((len(values), len(self.speeds)), np.nan)
+        result[samples.row] = np.exp(self.log_utilisation(samples, by_speed=True))
+        return result
+
     def screen(
         self,
         samples: Population,
@@ -191,14 +219,8 @@ class Responses:
         return found, Measured(len(peaks), error, relative / margin)
 
     def _loads_for(self, geometry: tuple[float, ...]) -> list[Train]:
-        bridge = self.scatter.bridge
-        values = np.reshape(geometry[2:], (-1, len(COACH_FIELDS))).tolist()
-        drawn = {
-            name: coach_train(name, articulated, own)
-            for (name, articulated), own in zip(bridge.random_trains.items(), values, strict=True)
-        }
-        trains = tuple(drawn.get(train.name, train) for train in bridge.trains)
-        return loads_on_deck(replace(bridge, trains=trains), self.scatter.rules, geometry[1])
+        bridge = replace(self.scatter.bridge, trains=self.scatter.trains_for(geometry))
+        return loads_on_deck(bridge, self.scatter.rules, geometry[1])
 
     def _peaks(
         self,

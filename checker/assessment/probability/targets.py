@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from checker.assessment.probability.estimator import COUNTING, Estimator
+from checker.assessment.probability.evidence import FailureCurve
 from checker.assessment.probability.exceedance import Count
 from checker.assessment.probability.population import Population
 from checker.assessment.probability.speed_curve import SpeedCurve
 from checker.assessment.results import PointEstimate, SecondTarget, Standing
 from checker.model.arrays import Bools, Floats, Ints
-from checker.model.speeds import in_kmh
+from checker.model.speeds import KMH, in_kmh
 from checker.reliability.counting import counted
 from checker.reliability.intervals import samples_to_show
 
@@ -115,6 +116,19 @@ def first_target(
     if verdict == "met" and reached[design]:  # The speed limit says otherwise, so do not claim it.
         verdict = "undecided"
     return FirstTarget(pf, interval, reached, at_design, verdict, estimates, established, doubts)
+
+
+def failure_curve(
+    estimator: Estimator, method: str, count: Count, target: float, first: FirstTarget
+) -> FailureCurve:
+    cheap = method == "auto" and estimator.responses.table and estimator.responses.scatter.variables
+    improvable = bool(cheap) & (count.tally.up_to[estimator.steps] < _COUNTABLE)
+    known = {estimator.step_of(each.speed_kmh * KMH): each for each in first.estimates}
+    # pf up to a speed never falls, so a lower bound holds at every higher speed too.
+    interval = np.column_stack([np.maximum.accumulate(first.interval[:, 0]), first.interval[:, 1]])
+    return FailureCurve(
+        estimator.speeds, first.pf, interval, method, target, first.established, improvable, known
+    )
 
 
 def _listed(estimator: Estimator, curve: SpeedCurve) -> list[PointEstimate]:

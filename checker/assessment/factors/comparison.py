@@ -1,9 +1,14 @@
 """Speed limits under each rule set beside the probabilistic one, and the partial factors."""
 
 import math
+from dataclasses import replace
 from decimal import Decimal
 
 from checker.assessment.deterministic import line_speed_kmh
+from checker.assessment.factors.demand import by_demand
+from checker.assessment.factors.scenarios import by_scenarios
+from checker.assessment.factors.speeds import by_speeds
+from checker.assessment.probability.evidence import Evidence
 from checker.assessment.results import (
     PartialFactor,
     Probabilistic,
@@ -17,15 +22,20 @@ from checker.rules import clauses
 from checker.rules.ruleset import RuleSet, shipped, shipped_names
 
 
-def safety_factors(sweep: Sweep, probabilistic: Probabilistic | None, jobs: int) -> SafetyFactors:
+def compared_rule_sets(chosen: RuleSet) -> list[RuleSet]:
+    return [chosen, *(shipped(name) for name in shipped_names() if name != chosen.name)]
+
+
+def safety_factors(sweep: Sweep, evidence: Evidence | None, jobs: int) -> SafetyFactors:
     bridge, chosen = sweep.bridge, sweep.rules
     sweeps, limits = [sweep], []
-    for rules in [chosen, *(shipped(name) for name in shipped_names() if name != chosen.name)]:
+    for rules in compared_rule_sets(chosen):
         if not rules.analyses_like(sweeps[-1].rules):
             sweeps.append(Sweep(bridge, rules, jobs))
-        limits.append(_rule_set_limit(sweeps[-1], rules))
-    if probabilistic is None:
+        limits.append(_rule_set_limit(sweeps[-1], rules, evidence))
+    if evidence is None:
         return SafetyFactors(clauses.physical_limit(chosen, bridge.track), limits, None, None, {})
+    probabilistic = evidence.result
 
     def by_probability(name: str, limit: float, result: Probabilistic | SecondTarget) -> SpeedLimit:
         speed = result.speed_limit_kmh
@@ -46,13 +56,23 @@ def safety_factors(sweep: Sweep, probabilistic: Probabilistic | None, jobs: int)
     }
     first_limit = by_probability("probabilistic", physical, probabilistic)
     second_limit = by_probability("second target", second.limit_m_s2, second) if second else None
-    return SafetyFactors(physical, limits, first_limit, second_limit, factors)
+    found = SafetyFactors(physical, limits, first_limit, second_limit, factors)
+    if not evidence.estimator.responses.scatter.variables:
+        return found
+    return replace(
+        found,
+        by_scenarios=by_scenarios(evidence),
+        by_demand=by_demand(evidence, sweep.design_speed),
+        by_speeds=by_speeds(evidence, limits[0].limit_m_s2),
+    )
 
 
-def _rule_set_limit(sweep: Sweep, rules: RuleSet) -> SpeedLimit:
+def _rule_set_limit(sweep: Sweep, rules: RuleSet, evidence: Evidence | None) -> SpeedLimit:
     track = sweep.bridge.track
-    limit = clauses.acceleration_limit(rules, track)
+    limit = clauses.acceleration_limit(rules, track, sweep.bridge.span)
     speed = lowest_of(sweep.speed_limits(limit))
+    reached = sweep.listed[-1] if speed is None else speed
+    sampled = evidence and reached >= evidence.curve.speeds[0]
     return SpeedLimit(
         name=rules.name,
         title=rules.title,
@@ -62,6 +82,7 @@ def _rule_set_limit(sweep: Sweep, rules: RuleSet) -> SpeedLimit:
         line_speed_kmh=line_speed_kmh(sweep, speed),
         implied_factor=clauses.physical_limit(rules, track) / limit,
         utilisation=sweep.worst(sweep.deciding(limit))[0] / limit,
+        at_train_speed=evidence.up_to(reached) if evidence and sampled else None,
     )
 
 

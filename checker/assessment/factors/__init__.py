@@ -1,0 +1,1 @@
+"""The speed limits of one bridge compared, and its partial factor by each published definition."""

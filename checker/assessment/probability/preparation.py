@@ -1,0 +1,78 @@
+"""Gets a bridge ready for sampling: its scatter, the speeds to solve, and the response table."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtr
+
+from checker.assessment.probability.default_scatter import with_default_scatter
+from checker.assessment.probability.estimator import Effort, Estimator
+from checker.assessment.probability.population import Population, Scatter
+from checker.assessment.probability.responses import Responses
+from checker.assessment.probability.table_store import TableStore
+from checker.assessment.settings import Settings
+from checker.assessment.speed_grid import lowest_checked, scan_speeds
+from checker.model.arrays import Floats
+from checker.model.bridge import Bridge
+from checker.model.speeds import in_kmh, merged
+from checker.reliability.intervals import reliability_index
+from checker.reliability.sampling import normal_block
+from checker.rules.ruleset import RuleSet
+
+_FINEST_STEP = 0.002
+_PILOT = {"screened": 4000, "direct": 200}
+# The table reaches so far that what lies beyond it holds a hundredth of the rarest target.
+_BEYOND_TABLE = 1e-2
+_LEAST_REACH = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    estimator: Estimator
+    pilot: Population
+    """The first samples."""
+    values: Floats
+    """Their variables, as (sample, variable)."""
+
+
+def targets_of(bridge: Bridge, rules: RuleSet) -> tuple[float, float]:
+    """The first and the second target probability."""
+    return (
+        bridge.target_pf or rules["reliability"]["target_pf"],
+        bridge.second_target_pf or rules["second_target"]["target_pf"],
+    )
+
+
+def prepare(
+    bridge: Bridge, settings: Settings, listed: Floats, modes: int, tables: TableStore
+) -> Prepared | Counter[str]:
+    """For speeds up to the last of `listed`. If most samples are impossible, the causes."""
+    rules, seed = settings.rules, settings.seed
+    scatter = Scatter(bridge if bridge.variables else with_default_scatter(bridge, rules), rules)
+    values = scatter.joint.from_normal(
+        normal_block(True, _PILOT["screened"], len(scatter.variables), seed, 0)
+    )
+    pilot, impossible = scatter.at_values(values)
+    if impossible.total() >= len(pilot):
+        return impossible
+
+    lowest, damping = lowest_checked(bridge, rules), float(np.median(pilot.damping))
+    speeds = merged(scan_speeds(lowest, listed[-1], damping, _FINEST_STEP), listed)
+    responses = Responses(scatter, speeds, modes, settings.jobs)
+    rarest = min(targets_of(bridge, rules)[: 1 + bridge.second_target])
+    reach = max(float(reliability_index(_BEYOND_TABLE * rarest)), _LEAST_REACH)
+    done = partial(settings.progress, "response table")
+    tables.provide(responses, scatter.extremes(reach, seed), done)
+    effort = Effort.of(settings, responses)
+    steps = np.union1d(np.searchsorted(speeds, listed), np.flatnonzero(in_kmh(speeds) % 1 == 0))
+    impossible_share, beyond = scatter.unseen(responses.within_reach, seed)
+    if responses.table:  # Each of its three axes has two ends.
+        beyond = max(beyond, 6 * float(ndtr(-reach)))
+    else:
+        pilot = pilot[: min(_PILOT["direct"], max(effort.counted, 20))]
+    estimator = Estimator(
+        responses, steps, effort, seed, impossible_share, beyond, settings.progress
+    )
+    return Prepared(estimator, pilot, values[pilot.row])

@@ -1,0 +1,1 @@
+"""The study of a family of bridges: what each limit allows, and the limit that meets the target."""

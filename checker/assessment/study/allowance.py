@@ -1,0 +1,174 @@
+"""What an acceleration limit allows of one member, and how safe that is.
+
+A code's safety is that of the bridges that it barely allows. Without sizing, that is the member
+at the highest speed that the limit permits. With sizing, it is the least member that meets the
+limit at its design speed.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from checker.assessment.deck import code_frequencies
+from checker.assessment.probability.estimator import Estimator
+from checker.assessment.probability.evidence import FailureCurve
+from checker.assessment.probability.preparation import Prepared, prepare, targets_of
+from checker.assessment.probability.table_store import TableStore
+from checker.assessment.probability.targets import standing
+from checker.assessment.results import PointEstimate
+from checker.assessment.settings import Settings
+from checker.assessment.speed_grid import listed_speeds
+from checker.assessment.study.results import Allowed, Safety
+from checker.assessment.study.sizing import Sizer, scaled
+from checker.model.arrays import Floats
+from checker.model.bridge import Bridge
+from checker.model.speeds import in_kmh, merged
+from checker.rules import clauses
+
+RUNGS_PER_UNIT = 20
+"""Factors are proposed in steps of 0.05."""
+WASTEFUL = 10
+"""A limit is wasteful where what it barely allows is this many times safer than the target."""
+_LEAST_LIMIT = 0.1
+
+
+def limit_at(physical: float, rung: int) -> float:
+    """The limit that follows from a factor, rounded down to two decimals."""
+    return math.floor(100 * physical * RUNGS_PER_UNIT / rung + 1e-9) / 100
+
+
+def top_rung(physical: float) -> int:
+    return math.floor(physical / _LEAST_LIMIT * RUNGS_PER_UNIT)
+
+
+def misses(allowed: Allowed, target: float) -> bool:
+    """Whether a stricter limit is called for. An interval counts only where it is a tight one."""
+    found = allowed.estimate
+    return bool(found and (found.pf >= target or (found.converged and found.interval[1] >= target)))
+
+
+@dataclass
+class Allowance:
+    """It travels between processes, taking along what has been solved so far."""
+
+    bridge: Bridge
+    settings: Settings
+    envelope: tuple[Floats, Floats]
+    """Ascending speeds, and the code check's highest acceleration up to each."""
+    curve: FailureCurve | None
+    tables: TableStore
+    sizer: Sizer | None
+    least_size: float
+    _by_size: dict[float, PointEstimate | None] = field(default_factory=dict)
+
+    @property
+    def target(self) -> float:
+        return targets_of(self.bridge, self.settings.rules)[0]
+
+    @property
+    def physical(self) -> float:
+        return clauses.physical_limit(self.settings.rules, self.bridge.track)
+
+    def under(self, name: str, limit: float, sizer: Sizer | None = None) -> Allowed:
+        """`sizer` is for a rule set that analyses the bridge in another way."""
+        speeds, peaks = self.envelope
+        within = int(np.searchsorted(peaks, limit, side="right"))
+        speed = None if within == len(speeds) else float(speeds[within - 1]) if within else 0.0
+        shown = speed and math.floor(10 * in_kmh(speed) + 1e-6) / 10
+        found = Allowed(
+            name, limit, self.physical / limit, shown, None, None, None, None, "not allowed"
+        )
+        if sizer := sizer or self.sizer:
+            return self.resized(found, sizer, sizer.least(limit, self.settings.jobs))
+        if speed == 0:
+            return found
+        # The limit is reached somewhere before the next speed that was solved.
+        reached = float(speeds[min(within, len(speeds) - 1)])
+        estimate = self.curve.up_to(reached, self._own_estimator) if self.curve else None
+        return self.judged(found, estimate, limited=speed is not None)
+
+    def resized(self, found: Allowed, sizer: Sizer, size: float | None) -> Allowed:
+        if not (size and (bridge := scaled(sizer.bridge, sizer.sizing, size))):
+            return found
+        if size not in self._by_size:
+            design = clauses.design_speed(self.settings.rules, bridge.line_speed)
+            estimator = self.curve and self._estimator(bridge, merged(design))
+            self._by_size[size] = estimator.by_auto(design) if estimator else None
+        found = replace(found, size=size, mass_kg_m=bridge.mass, stiffness_n_m2=bridge.stiffness)
+        return self.judged(found, self._by_size[size], limited=size > self.least_size)
+
+    def judged(self, found: Allowed, estimate: PointEstimate | None, *, limited: bool) -> Allowed:
+        safety: Safety = "not checked"
+        if estimate:
+            # The curve's intervals are sound bounds even where it could not place a speed limit.
+            verdict = standing(
+                replace(estimate, method="lhs") if _counted(estimate) else estimate, self.target
+            )
+            if verdict != "met":
+                safety = "unsafe" if verdict == "missed" else "undecided"
+            elif not limited:
+                safety = "not limited"
+            else:
+                bound = estimate.interval[1] if estimate.interval[1] < 1 else estimate.pf
+                safety = "wasteful" if WASTEFUL * bound < self.target else "adequate"
+        return replace(found, estimate=estimate, safety=safety)
+
+    def needed_factor(self, tried: list[Allowed]) -> float | None:
+        """The least factor with which what is barely allowed meets the target."""
+        if not self.curve:
+            return None
+        return self._needed_for_size(tried) if self.sizer else self._needed_for_speed(self.curve)
+
+    def _needed_for_speed(self, curve: FailureCurve) -> float | None:
+        missed = curve.pf >= curve.target
+        if curve.established and curve.interval[0, 1] < 1:
+            missed |= (curve.interval[:, 1] >= curve.target) & (curve.interval[:, 1] < 1)
+        if not missed.any():
+            return None
+        speeds, peaks = self.envelope
+        last_safe = curve.speeds[max(int(missed.argmax()) - 1, 0)]
+        return max(self.physical / float(np.interp(last_safe, speeds, peaks)), 1.0)
+
+    def _needed_for_size(self, tried: list[Allowed]) -> float | None:
+        """Halves the gap between a factor that misses and one that does not."""
+        lowest, highest = RUNGS_PER_UNIT, top_rung(self.physical)
+        rungs = [(RUNGS_PER_UNIT * self.physical / each.limit_m_s2, each) for each in tried]
+        low = max((int(r + 1e-9) for r, each in rungs if misses(each, self.target)), default=0)
+        above = (
+            math.ceil(r - 1e-9) for r, each in rungs if r > low and not misses(each, self.target)
+        )
+        high = min(above, default=None)
+        low, step = max(low, lowest - 1), RUNGS_PER_UNIT // 4
+
+        def trial(rung: int) -> Allowed:
+            return self.under("", limit_at(self.physical, rung))
+
+        while high is None:
+            rung, step = min(low + step, highest), 2 * step
+            if rung == highest or not misses(trial(rung), self.target):
+                high = rung
+            else:
+                low = rung
+        while high - low > 1:
+            rung = (low + high) // 2
+            low, high = (rung, high) if misses(trial(rung), self.target) else (low, rung)
+        high = max(high, lowest)
+        if high == lowest and trial(high).safety in ("not limited", "not allowed"):
+            return None
+        return high / RUNGS_PER_UNIT
+
+    def _own_estimator(self) -> Estimator:
+        estimator = self._estimator(self.bridge, listed_speeds(self.bridge, self.settings.rules))
+        assert estimator, "the member was sampled before"
+        return estimator
+
+    def _estimator(self, bridge: Bridge, speeds: Floats) -> Estimator | None:
+        rules = self.settings.rules
+        modes = bridge.modes or len(code_frequencies(bridge, rules, bridge.mass_max))
+        prepared = prepare(bridge, self.settings, speeds, modes, self.tables)
+        return prepared.estimator if isinstance(prepared, Prepared) else None
+
+
+def _counted(estimate: PointEstimate) -> bool:
+    return not estimate.evaluations and estimate.interval != [0, 1]

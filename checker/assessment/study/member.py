@@ -1,0 +1,154 @@
+"""One member's part of a study: sized if asked, assessed, and held against each rule set."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from checker.assessment.assess import assess, assess_sweep
+from checker.assessment.factors.comparison import compared_rule_sets
+from checker.assessment.probability.preparation import targets_of
+from checker.assessment.probability.table_store import TableStore
+from checker.assessment.results import BridgeAssessment, SpeedLimit
+from checker.assessment.settings import Settings
+from checker.assessment.study.allowance import Allowance
+from checker.assessment.study.results import Allowed, MemberResult
+from checker.assessment.study.sizing import Sizer, keeps_frequency, scaled
+from checker.assessment.sweep import Sweep
+from checker.model.arrays import Floats
+from checker.model.bridge import Bridge
+from checker.model.family import LEAST_MASS, Family, Member
+from checker.model.speeds import in_kmh, merged
+from checker.rules import clauses
+from checker.rules.ruleset import RuleSet
+
+# The sizes that other limits give mostly have frequencies within this factor of the member's.
+_FREQUENCY_ROOM = 1.2
+_PROBES = 2
+_FIRST_NUDGE, _MOST_NUDGES = 0.002, 6
+
+
+@dataclass(frozen=True)
+class Studied:
+    assessment: BridgeAssessment
+    result: MemberResult
+    allowance: Allowance | None
+    """None for a member that cannot be analysed."""
+
+
+def study_member(member: Member, family: Family, settings: Settings) -> Studied:
+    bridge, rules = member.bridge, settings.rules
+    if len(bridge.spans) > 1:
+        return Studied(assess(bridge, settings), _result(member, bridge, rules, None), None)
+    sizer = Sizer(bridge, rules, family.sizing, family.size_range) if family.sizing else None
+    size, sweep = _sized(sizer, family, settings.jobs) if sizer else (None, None)
+    sweep = sweep or Sweep(bridge, rules, settings.jobs)
+    tables = _tables_for(bridge, family.sizing)
+    assessment, evidence = assess_sweep(sweep, settings, tables)
+    curve = evidence.curve if evidence else None
+    allowance = Allowance(
+        sweep.bridge, settings, _envelope(sweep), curve, tables, sizer, family.size_range[0]
+    )
+    assert assessment.safety_factors, "a single span is always analysed"
+    allowed = []
+    for other, limit in zip(
+        compared_rule_sets(rules), assessment.safety_factors.rule_sets, strict=True
+    ):
+        found = _as_it_stands(limit, allowance.physical, in_kmh(sweep.lowest))
+        if sizer:
+            alike = other.analyses_like(rules)
+            own = sizer if alike else Sizer(bridge, other, sizer.sizing, family.size_range)
+            its_size = size if other is rules else own.least(limit.limit_m_s2, settings.jobs)
+            found = allowance.resized(found, own, its_size)
+        elif found.train_speed_kmh != 0:
+            limited = limit.train_speed_kmh is not None
+            found = allowance.judged(found, limit.at_train_speed, limited=limited)
+        allowed.append((found, other.analyses_like(rules)))
+    result = replace(
+        _result(member, sweep.bridge, rules, size),
+        needed_factor=allowance.needed_factor([found for found, alike in allowed if alike]),
+        rule_sets=[found for found, _ in allowed],
+    )
+    notes = [_sizing_note(family, size)] if sizer else []
+    return Studied(_slimmed(assessment, notes), result, allowance)
+
+
+def _sized(sizer: Sizer, family: Family, jobs: int) -> tuple[float | None, Sweep | None]:
+    """The size that just meets the chosen rule set, as the full code check confirms."""
+    bridge, rules = sizer.bridge, sizer.rules
+    limit = clauses.acceleration_limit(rules, bridge.track, bridge.span)
+    size = sizer.least(limit, jobs)
+    for attempt in range(_MOST_NUDGES):
+        if not (
+            size and size <= family.size_range[1] and (own := scaled(bridge, sizer.sizing, size))
+        ):
+            break
+        sweep = Sweep(own, rules, jobs)
+        if sweep.worst(sweep.curves)[0] <= limit:
+            return size, sweep
+        size *= 1 + _FIRST_NUDGE * 2**attempt
+    return None, None
+
+
+def _tables_for(bridge: Bridge, sizing: str | None) -> TableStore:
+    if not sizing:
+        return TableStore(probes=_PROBES)
+    fixed = keeps_frequency(bridge, sizing)
+    shapes_change = math.isfinite(bridge.bearing_stiffness) and (fixed or sizing != LEAST_MASS)
+    # Even a frequency that is kept comes back with a rounding error.
+    frequency_room = 1.001 if fixed else _FREQUENCY_ROOM
+    return TableStore(frequency_room, _FREQUENCY_ROOM**2 if shapes_change else 1.0, _PROBES)
+
+
+def _envelope(sweep: Sweep) -> tuple[Floats, Floats]:
+    speeds = merged(*(curve.speeds for curve in sweep.curves))
+    peaks = np.max([np.interp(speeds, c.speeds, c.acceleration) for c in sweep.curves], axis=0)
+    return speeds, np.maximum.accumulate(peaks)
+
+
+def _as_it_stands(limit: SpeedLimit, physical: float, lowest_kmh: Floats) -> Allowed:
+    """A speed below the code's range counts as none: no sample was run there."""
+    speed = limit.train_speed_kmh
+    speed = 0.0 if speed is not None and speed < lowest_kmh else speed
+    factor = limit.implied_factor or physical / limit.limit_m_s2
+    return Allowed(
+        limit.name, limit.limit_m_s2, factor, speed, None, None, None, None, "not allowed"
+    )
+
+
+def _result(member: Member, bridge: Bridge, rules: RuleSet, size: float | None) -> MemberResult:
+    return MemberResult(
+        name=bridge.name,
+        base=member.base,
+        group=member.group,
+        series=member.series,
+        span_m=max(bridge.spans),
+        target_pf=targets_of(bridge, rules)[0],
+        size=size,
+        mass_kg_m=bridge.mass,
+        mass_min_kg_m=bridge.mass_min,
+        mass_max_kg_m=bridge.mass_max,
+        stiffness_n_m2=bridge.stiffness,
+        needed_factor=None,
+        rule_sets=[],
+        proposals=[],
+    )
+
+
+def _sizing_note(family: Family, size: float | None) -> str:
+    what = "mass" if family.sizing == LEAST_MASS else "stiffness"
+    if size is None:
+        return f"No {what} within size_range meets the rule set, so it was assessed as given."
+    if size <= family.size_range[0]:
+        return f"The least {what} of size_range already meets the rule set, and was taken."
+    return (
+        f"Sized to the rule set: the {what} is {size:.3f} times that of the inputs and variables."
+    )
+
+
+def _slimmed(assessment: BridgeAssessment, notes: list[str]) -> BridgeAssessment:
+    """Without the histories that only a single bridge's report draws; they are megabytes."""
+    result = assessment.deterministic
+    assert result
+    result = replace(result, governing_passage=replace(result.governing_passage, histories={}))
+    return replace(assessment, deterministic=result, warnings=[*notes, *assessment.warnings])

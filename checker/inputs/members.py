@@ -1,0 +1,249 @@
+"""Makes a family's members: each base bridge, crossed with what the Study sheet lists."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+
+from checker.inputs.bridges import BridgeReader
+from checker.inputs.cells import Findings, key_of
+from checker.inputs.correlations import Pair, with_correlations
+from checker.inputs.lists import read_choices, read_list
+from checker.inputs.relations import STIFFNESS_FORMS
+from checker.inputs.study import CROSSED, Property, StudySheet, chosen_bases, value_for
+from checker.inputs.tables import Field, Record
+from checker.inputs.values import read_choice, required_field
+from checker.inputs.variables import Row
+from checker.model.bridge import Bridge, Entry
+from checker.model.errors import InputError, Problem, refusal
+from checker.model.family import Family, Member
+from checker.model.parameters import BRIDGE, FAMILY
+from checker.model.speeds import in_kmh
+from checker.rules import clauses
+from checker.rules.ruleset import RuleSet
+
+MOST_MEMBERS = 2000
+_MASS_CASES = ("mass_min", "mass_max")
+# Damping and the limit may well be sampled about one value while the code's varies.
+_MUST_FOLLOW = ("span", "EI", "E", "I", "frequency", "mass", "bearing_stiffness")
+
+ReaderOf = Callable[[Record, Sequence[Row]], BridgeReader]
+
+
+class FamilyReader:
+    def __init__(
+        self,
+        study: StudySheet,
+        rows: Sequence[Row],
+        pairs: Sequence[Pair],
+        rules: RuleSet,
+        reader_of: ReaderOf,
+    ) -> None:
+        self._study, self._rows, self._pairs = study, rows, pairs
+        self._rules, self._reader_of = rules, reader_of
+        self.rows_used: set[Row] = set()
+        self._properties_used: set[Property] = set()
+        self._means: dict[Row, list[tuple[float, float]]] = defaultdict(list)
+
+    def read(self, records: Sequence[Record], warnings: list[str]) -> Family:
+        findings, settings = Findings(), self._study.settings
+        crossed: dict[str, list[Field]] = {}
+        for name in (name for name, setting in CROSSED.items() if setting in settings):
+            with findings.collecting():
+                crossed[name] = _listed(settings[CROSSED[name]], name)
+        with findings.collecting():
+            bases = chosen_bases(self._study, records)
+        with findings.collecting():
+            family = _without_members(self._study)
+        findings.raise_any()
+        if (count := len(bases) * math.prod(map(len, crossed.values()))) > MOST_MEMBERS:
+            cause = f"The family would have {count:,} members, over {MOST_MEMBERS:,}."
+            raise refusal("Sheet Study", cause, "List fewer values, or make several studies.")
+
+        members, first_at = [], dict[str, Problem]()
+        order = sorted(crossed, key=lambda name: name == "span")
+        for base, values in product(bases, product(*(crossed[name] for name in order))):
+            own = dict(zip(order, values, strict=True))
+            try:
+                members.append((self._bridge(base, own), base.cell("name").text))
+            except InputError as error:
+                label = ", ".join(f"{f.cell.text} {f.unit}".strip() for f in own.values())
+                for problem in error.problems:
+                    remedy = problem.remedy + (f" (First met at: {label}.)" if label else "")
+                    first_at.setdefault(problem.place, replace(problem, remedy=remedy))
+        if first_at or len(members) < count:
+            raise InputError(*first_at.values())
+        self._refuse_fixed_means()
+        warnings += self._notes([bridge for bridge, _ in members], crossed)
+        return replace(family, members=_labelled(members, crossed, self._rules))
+
+    def _bridge(self, base: Record, crossed: Mapping[str, Field]) -> Bridge:
+        if "span" in crossed:
+            self._refuse_two_units(base, crossed["span"])
+        record = replace(base, fields={**base.fields, **crossed})
+        span = self._reader_of(record, self._rows).span().value
+        member = {
+            name: read_choice(required_field(record, BRIDGE[name]), BRIDGE[name])
+            for name in ("deck_type", "track")
+        } | {"bridge": key_of(base.cell("name").text)}
+        by_name = defaultdict(list)
+        for each in self._study.properties:
+            if each.applies_to(member):
+                by_name[each.name].append(each)
+        fields, given, findings = dict(record.fields), {}, Findings()
+        if "span" in crossed and not clauses.needs_hslm_b(self._rules, span):
+            for name in ("hslm_b_axles", "hslm_b_spacing"):
+                fields.pop(name, None)
+                self._properties_used.update(by_name.pop(name, ()))
+        for name, its_rows in by_name.items():
+            with findings.collecting():
+                given[name], used = value_for(its_rows, span)
+                self._properties_used.update(used)
+        findings.raise_any()
+
+        if any(name in given for form in STIFFNESS_FORMS for name in form):
+            for form in (form for form in STIFFNESS_FORMS if not given.keys() & set(form)):
+                fields = {name: field for name, field in fields.items() if name not in form}
+        following = [n for n in _MASS_CASES if "mass" in given and n not in given and base.given(n)]
+        fields = {name: field for name, field in fields.items() if name not in following}
+        record = replace(record, fields=fields | {n: f for n, f in given.items() if n in BRIDGE})
+        rows = {_with_mean(row, given.get(row.name)): row for row in self._rows}
+        reader = self._reader_of(record, list(rows))
+        self.rows_used |= {rows[row] for row in reader.rows_used()}
+        bridge = with_correlations(reader.read(), self._pairs)
+        for row, mean, value in reader.means_and_values():
+            if row.name in _MUST_FOLLOW:
+                self._means[rows[row]].append((mean, value))
+        return self._with_mass_cases(replace(bridge, second_target=False), base, following)
+
+    def _refuse_two_units(self, base: Record, span: Field) -> None:
+        """Formulas take `span` as the number typed for it."""
+        if base.given("span"):
+            own = self._reader_of(base, self._rows).span()
+            listed = read_list(span, FAMILY["spans"])[0]
+            if own.unit_size != listed.unit_size:
+                cause = f"The spans are in {listed.unit}, but {base.cell('span').address} is not."
+                raise span.cell.refusal(cause, "Use one unit for both, since formulas use it.")
+
+    def _with_mass_cases(self, bridge: Bridge, base: Record, names: Sequence[str]) -> Bridge:
+        """The base's mass cases keep their proportion to a mass that the Study sheet gives."""
+        if not names:
+            return bridge
+        shares = dict(
+            zip(_MASS_CASES, self._reader_of(base, self._rows).mass_shares(), strict=True)
+        )
+        entries = {n: Entry(n, f"{shares[n]:.4g} × mass", "", base.cell(n).address) for n in names}
+        return replace(
+            bridge,
+            mass_min=bridge.mass * shares["mass_min"] if "mass_min" in names else bridge.mass_min,
+            mass_max=bridge.mass * shares["mass_max"] if "mass_max" in names else bridge.mass_max,
+            entries=tuple(entries.get(entry.parameter, entry) for entry in bridge.entries),
+        )
+
+    def _refuse_fixed_means(self) -> None:
+        """The samples would be of another bridge than the one that the code check sees."""
+        findings = Findings()
+        for row, pairs in self._means.items():
+            means, values = zip(*pairs, strict=True)
+            if len(set(means)) == 1 and max(values) > 1.01 * min(values):
+                cause = f"{row.name} differs from member to member, but its mean here does not."
+                remedy = "Leave mean, min and max blank and give cov, or give formulas of span."
+                findings.add(row.cell.refusal(cause, remedy))
+        findings.raise_any()
+
+    def _notes(self, bridges: Sequence[Bridge], crossed: Mapping[str, list[Field]]) -> list[str]:
+        notes = [
+            f"{row.value.cell.address}: no member takes its {row.name} from this row."
+            for row in self._study.properties
+            if row not in self._properties_used
+        ]
+        if len(crossed.get("span", ())) > 1 and len({b.stiffness for b in bridges}) == 1:
+            notes.append(
+                "Every span has the same bending stiffness. Give it as a formula of span or as a "
+                "table, unless that is meant."
+            )
+        return notes
+
+
+def _listed(setting: Field, name: str) -> list[Field]:
+    """Each value of a setting, as a cell of the Bridges sheet would give it."""
+    parameter, cell = FAMILY[CROSSED[name]], setting.cell
+    if parameter.choices:
+        choices = read_choices(setting, parameter) or [read_choice(setting, parameter)]
+        return [Field(replace(cell, text=choice)) for choice in choices]
+    values = read_list(setting, parameter)
+    fields = []
+    for each in sorted(values, key=lambda q: q.value) if name == "span" else values:
+        number = float(f"{each.value / values[0].unit_size:.12g}")
+        unit = "" if values[0].unit == "-" else values[0].unit
+        fields.append(Field(replace(cell, text=f"{number:.12g}", number=number), unit))
+    return fields
+
+
+def _without_members(study: StudySheet) -> Family:
+    settings, findings = study.settings, Findings()
+    sizing, edges = "none", None
+    least, greatest = map(float, FAMILY["size_range"].default_text.split(" to "))
+    with findings.collecting():
+        if given := settings.get("sizing"):
+            sizing = read_choice(given, FAMILY["sizing"])
+    with findings.collecting():
+        if given := settings.get("size_range"):
+            ends = [q.value for q in read_list(given, FAMILY["size_range"], stepped=False)]
+            if len(ends) != 2 or ends[0] > ends[1]:
+                cause = f"{given.cell.quoted} is not a least and a greatest factor."
+                raise given.cell.refusal(cause, "Write it like '0.5 to 4'.")
+            least, greatest = ends
+    with findings.collecting():
+        if given := settings.get("span_bands"):
+            edges = tuple(sorted(q.value for q in read_list(given, FAMILY["span_bands"])))
+    findings.raise_any()
+    chosen = None if sizing == "none" else sizing
+    return Family((), chosen, (least, greatest), edges, tuple(study.entries))
+
+
+def _with_mean(row: Row, mean: Field | None) -> Row:
+    if mean is None or row.name in BRIDGE:
+        return row
+    own = row.record.given("unit")
+    if mean.unit and mean.unit != (own.cell.text.strip("[]") if own else ""):
+        cause = f"{row.name} has another unit at {row.cell.address}, and is not converted."
+        raise (mean.unit_cell or mean.cell).refusal(cause, "Use the same, or clear this cell.")
+    fields = {**row.record.fields, "mean": Field(mean.cell)}
+    return replace(row, record=replace(row.record, fields=fields))
+
+
+def _labelled(
+    members: Sequence[tuple[Bridge, str]], crossed: Mapping[str, list[Field]], rules: RuleSet
+) -> tuple[Member, ...]:
+    """A member is named after whatever tells it from the others."""
+    words = [
+        {
+            "base": base,
+            "span": f"{max(bridge.spans):g} m",
+            "deck_type": bridge.deck_type,
+            "track": bridge.track,
+            "line_speed": f"{round(float(in_kmh(bridge.line_speed)), 1):g} km/h",
+            "target_pf": f"target {bridge.target_pf or rules['reliability']['target_pf']:g}",
+        }
+        for bridge, base in members
+    ]
+    differ = {key for key in words[0] if len({each[key] for each in words}) > 1}
+    by_span = "span" in crossed
+    in_name = {"span" if by_span else "base", *differ & {"base", *crossed}}
+    in_group = differ & {"track", "target_pf", *crossed.keys() & {"line_speed"}}
+    in_series = {"deck_type", *(differ & {"base"} if by_span else ())}
+
+    def label(own: dict[str, str], keys: set[str]) -> str:
+        return ", ".join(word for key, word in own.items() if key in keys)
+
+    return tuple(
+        Member(
+            replace(bridge, name=label(own, in_name)),
+            base,
+            label(own, in_group),
+            label(own, in_series),
+        )
+        for (bridge, base), own in zip(members, words, strict=True)
+    )
