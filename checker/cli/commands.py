@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from checker import api
 from checker.assessment.deck import Deck
@@ -18,7 +19,13 @@ from checker.model.bridge import Bridge
 from checker.model.errors import refusal, suggestion
 from checker.model.parameters import BRIDGE
 from checker.model.speeds import KMH
-from checker.report.files import CHECK_FILES, PASSAGE_FILES, write_assessment, write_passage
+from checker.report.files import (
+    CHECK_FILES,
+    PASSAGE_FILES,
+    proposals_in,
+    write_assessment,
+    write_passage,
+)
 
 _SLOWEST_PASSAGE_KMH = 1
 
@@ -39,20 +46,34 @@ def check(options: Namespace) -> int:
     with _output_folder(options, CHECK_FILES), terminal.progress_bar() as progress:
         assessment = api.check(
             options.input,
-            samples=options.samples,
-            seed=options.seed,
-            method=options.method,
-            rules=options.rules,
-            probabilistic=not options.no_probabilistic,
             compare_methods=options.compare_methods,
-            jobs=options.jobs,
             progress=progress,
+            **_shared_arguments(options),
         )
         progress("writing", 0, 1)
         written = write_assessment(assessment, options.out, options.typesetter)
     terminal.show_assessment(assessment)
     terminal.show_written(written)
     return int(any(bridge.verdict != "pass" for bridge in assessment.bridges))
+
+
+def study(options: Namespace) -> int:
+    """A member that fails is a finding of the study, so it does not change the exit status."""
+    for path in proposals_in(options.out):
+        if options.rules and path.resolve() == Path(options.rules).resolve():
+            raise refusal("--out", f"{path} is the rule set in use.", "Choose another folder.")
+    with _output_folder(options, CHECK_FILES), terminal.progress_bar() as progress:
+        assessment = api.study(options.input, progress=progress, **_shared_arguments(options))
+        progress("writing", 0, 1)
+        written = write_assessment(assessment, options.out, options.typesetter)
+    terminal.show_study(assessment)
+    terminal.show_written(written)
+    return 0
+
+
+def _shared_arguments(options: Namespace) -> dict[str, Any]:
+    same = {name: getattr(options, name) for name in ("samples", "seed", "method", "rules", "jobs")}
+    return {**same, "probabilistic": not options.no_probabilistic}
 
 
 def passage(options: Namespace) -> int:

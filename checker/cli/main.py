@@ -40,8 +40,13 @@ def _parser() -> argparse.ArgumentParser:
     new.add_argument("file", type=Path, metavar="FILE.xlsx")
 
     check = command("check", "Check every bridge; write report.pdf, results.xlsx and results.json.")
+    study = command(
+        "study",
+        "Compare safety factors across a family of bridges, and calibrate one; write the same "
+        "three files, and the proposal as a rule set.",
+    )
     passage = command("passage", "Solve one crossing; write its histories, a plot and its peaks.")
-    for each in (check, passage):
+    for each in (check, study, passage):
         each.add_argument(
             "input", type=Path, metavar="INPUT", help="workbook, CSV file or folder of CSV files"
         )
@@ -50,19 +55,20 @@ def _parser() -> argparse.ArgumentParser:
             "--rules", metavar="NAME_OR_FILE", help="a shipped rule set or a TOML file"
         )
 
-    check.epilog = f"Options override the Project sheet. {_EXIT_STATUS}"
-    check.add_argument("--samples", type=int, metavar="N", help="number of random samples")
-    check.add_argument("--seed", type=int, metavar="N", help="seed of the random numbers")
-    check.add_argument("--method", metavar="NAME", help=", ".join(METHODS))
+    for each in (check, study):
+        each.epilog = f"Options override the Project sheet. {_EXIT_STATUS}"
+        each.add_argument("--samples", type=int, metavar="N", help="number of random samples")
+        each.add_argument("--seed", type=int, metavar="N", help="seed of the random numbers")
+        each.add_argument("--method", metavar="NAME", help=", ".join(METHODS))
+        each.add_argument("--no-probabilistic", action="store_true", help="the code check only")
+        each.add_argument("--no-pdf", action="store_true", help="write no report")
+        each.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
     check.add_argument(
         "--compare-methods",
         action="store_true",
         default=None,
         help="compare all methods in the report",
     )
-    check.add_argument("--no-probabilistic", action="store_true", help="the code check only")
-    check.add_argument("--no-pdf", action="store_true", help="write no report")
-    check.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
 
     passage.add_argument("--train", required=True, metavar="NAME")
     passage.add_argument("--speed", required=True, type=float, metavar="KMH")
@@ -80,7 +86,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     _tune_memory()
     # Started first, so that its libraries load on another core beside the solver's.
-    reporting = options.command == "check" and not options.no_pdf
+    reporting = options.command in ("check", "study") and not options.no_pdf
     options.typesetter = Typesetter(in_background=options.jobs != 1) if reporting else None
     try:
         from checker.cli import commands  # Slow to load, and not needed for --help.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import get_args
 
 from rich import box
 from rich.console import Console
@@ -12,9 +13,11 @@ from rich.text import Text
 from checker.assessment import settings
 from checker.assessment.assess import train_summary
 from checker.assessment.results import Assessment, BridgeAssessment, Passage
+from checker.assessment.study.results import Safety, StudyAssessment
 from checker.inputs.cells import clean_text
 from checker.report import wording
 from checker.report.files import Written
+from checker.report.study.layout import member_notes
 from checker.rules.catalogue import hslm_a, hslm_a_source
 from checker.rules.ruleset import BASE, TITLES, shipped, shipped_names
 
@@ -86,6 +89,31 @@ def _facts(bridge: BridgeAssessment) -> Iterator[tuple[str, str]]:
             yield "", f"{limit.name}: {line} (trains: {train})"
     for warning in bridge.warnings:
         yield "Note", warning
+
+
+def show_study(report: StudyAssessment) -> None:
+    study = report.study
+    sized = f", each of {study.sizing}" if study.sizing else ""
+    say(f"{len(study.members)} member{'s' * (len(study.members) > 1)}{sized}", "bold")
+    kinds = [kind for kind in get_args(Safety) if any(kind in r.members for r in study.rule_sets)]
+    table = _table("What it barely allows is", *kinds)
+    for rules in study.rule_sets:
+        table.add_row(Text(rules.name), *(str(rules.members.get(kind, 0)) for kind in kinds))
+    _console().print(table)
+    if study.proposals:
+        table = _table("Proposal", "Target", "Spans, m", "Factor", "Limit, m/s²")
+        for proposal in study.proposals:
+            name = proposal.name + ("" if proposal.confirmed else ", not confirmed")
+            for band in proposal.bands:
+                limits = ", ".join(f"{x:.2f} {track}" for track, x in band.limits_m_s2.items())
+                spans = f"{band.from_span_m:g} to {band.to_span_m:g}"
+                factor = f"{band.factor:.2f}" if band.factor else "no evidence"
+                table.add_row(name, f"{proposal.target_pf:g}", spans, factor, limits or "unchanged")
+        _console().print(table)
+    else:
+        say("No factor was calibrated: no member has a probabilistic result with any scatter.")
+    for note in (*report.warnings, *member_notes(report)):
+        say(f"Note: {note}", "yellow")
 
 
 def show_passage(passage: Passage, notes: Iterable[str]) -> None:

@@ -11,12 +11,16 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.ticker import MaxNLocator
 
 from checker.assessment.results import Assessment, BridgeAssessment, Probabilistic
+from checker.assessment.study.results import StudyAssessment
 from checker.report import wording
 from checker.report.canvas import svg
 from checker.report.figures import figures_of
+from checker.report.study import figures as study_figures
+from checker.report.study import layout
 from checker.resources import TEMPLATES
 
 _TABLE_ROWS = 7
+_MOST_GROUPS = 24
 
 
 def as_report(assessment: Assessment) -> tuple[str, bytes]:
@@ -62,6 +66,9 @@ def _environment() -> Environment:
         "speed": wording.speed,
         "unit": wording.unit,
         "fixed": lambda value, decimals=2: "–" if value is None else f"{value:.{decimals}f}",
+        "signed": lambda value, decimals=0: f"{round(value, decimals) + 0:+.{decimals}f}".replace(
+            "-", "−"
+        ),
         "count": lambda value: f"{value:,.0f}",
         "rule_values": _rule_values,
         "data_uri": lambda image: "data:image/svg+xml;base64," + base64.b64encode(image).decode(),
@@ -71,13 +78,18 @@ def _environment() -> Environment:
 
 
 def _as_html(assessment: Assessment) -> str:
+    if isinstance(assessment, StudyAssessment):
+        groups = layout.groups_of(assessment)
+        drawn = [study_figures.figures_of(g, assessment.study) for g in groups[:_MOST_GROUPS]]
+        template = _environment().get_template("study/report.html")
+        return template.render(report=assessment, groups=groups, drawings=drawn, layout=layout)
     drawings = [figures_of(bridge) for bridge in assessment.bridges]
     return _environment().get_template("report.html").render(report=assessment, drawings=drawings)
 
 
 def _topics_of(bridge: BridgeAssessment) -> dict[str, str]:
     """A bridge's sections, by the name of their template."""
-    result, scatter = bridge.deterministic, bridge.probabilistic
+    result, scatter, factors = bridge.deterministic, bridge.probabilistic, bridge.safety_factors
     sections = (
         ("inputs", "Inputs", True),
         ("checks", "Code check", result),
@@ -86,6 +98,7 @@ def _topics_of(bridge: BridgeAssessment) -> dict[str, str]:
         ("influence", "Which variables matter", scatter and scatter.sensitivity),
         ("methods", "Methods compared", scatter and scatter.method_comparison),
         ("limits", "Speed limits and partial factors", result),
+        ("factors", "Three published measures of safety", factors and factors.by_scenarios),
     )
     return {name: heading for name, heading, present in sections if present}
 

@@ -1,13 +1,17 @@
 """Puts results into the output folder, each file whole or not at all."""
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
 from checker.assessment.results import Assessment, Passage
+from checker.assessment.study.results import StudyAssessment
 from checker.report.json_file import as_json
+from checker.report.study.rule_file import as_rule_file
+from checker.report.study.workbook import as_study_workbook
 from checker.report.typesetter import Typesetter
 from checker.report.wording import short
 from checker.report.workbook import as_workbook
@@ -15,6 +19,7 @@ from checker.report.workbook import as_workbook
 _REPORTS = ("report.pdf", "report.html")
 CHECK_FILES = ("results.json", "results.xlsx", *_REPORTS)
 PASSAGE_FILES = ("passage.json", "passage.csv", "passage.svg")
+_PROPOSAL = re.compile(r"proposal(-single)?(-\d[\d.e-]*)?\.toml")
 _GET_PANGO = (
     "No PDF was written, because WeasyPrint could not load the Pango library. report.html is the "
     "same report; a browser can print it. For the PDF, install Pango and run this again:\n"
@@ -31,19 +36,30 @@ class Written:
     notices: list[str]
 
 
+def proposals_in(folder: Path) -> list[Path]:
+    """The rule sets that a study would have written there."""
+    return sorted(p for p in folder.glob("proposal*.toml") if _PROPOSAL.fullmatch(p.name))
+
+
 def write_assessment(
     assessment: Assessment, folder: Path, typesetter: Typesetter | None
 ) -> Written:
     """Without a typesetter there is no report."""
     report = typesetter.start(assessment) if typesetter else None
-    contents = {"results.json": as_json(assessment), "results.xlsx": as_workbook(assessment)}
+    contents = {"results.json": as_json(assessment)}
+    earlier = [folder / name for name in _REPORTS]
+    if isinstance(assessment, StudyAssessment):
+        contents["results.xlsx"] = as_study_workbook(assessment)
+        contents |= {p.file: as_rule_file(assessment, p) for p in assessment.study.proposals}
+        earlier += proposals_in(folder)
+    else:
+        contents["results.xlsx"] = as_workbook(assessment)
     contents.update([report()] if report else [])
     notices = [_GET_PANGO] if "report.html" in contents else []
-    # An earlier report must not be taken for the one that belongs to these results.
-    for old in (folder / name for name in _REPORTS if name not in contents):
-        if old.is_file():
-            renamed = old.replace(old.with_stem("report-outdated"))
-            notices.append(f"An earlier {old.name} was renamed to {renamed.name}.")
+    # An earlier report or proposal must not be taken for one that belongs to these results.
+    for old in (path for path in earlier if path.name not in contents and path.is_file()):
+        renamed = old.replace(old.with_stem(f"{old.stem}-outdated"))
+        notices.append(f"An earlier {old.name} was renamed to {renamed.name}.")
     return Written(_write(folder, contents), notices)
 
 

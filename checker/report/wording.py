@@ -1,6 +1,7 @@
 """Numbers and speed limits as text, the same in the report and in the terminal."""
 
 import math
+from statistics import NormalDist
 
 from checker.assessment.results import BridgeAssessment, SpeedLimit
 
@@ -38,6 +39,26 @@ def estimated(value: float, interval: list[float]) -> str:
     return f"< {probability(interval[1])}" if interval[1] < 1 else "not found"
 
 
+def index_or_bound(pf: float, interval: list[float]) -> tuple[float | None, str]:
+    """β, or the bound on it that is all that is known, with ">" or "<"."""
+    low, high = interval
+    if 100 * pf < high < 1:
+        return -NormalDist().inv_cdf(high), ">"
+    if pf == 1 and 0 < low < 1:
+        return -NormalDist().inv_cdf(low), "<"
+    return -NormalDist().inv_cdf(pf) if 0 < pf < 1 else None, ""
+
+
+def index(pf: float, interval: list[float]) -> str:
+    beta, side = index_or_bound(pf, interval)
+    return "–" if beta is None else f"{side}\u00a0{beta:.2f}".strip().replace("-", "−")
+
+
+def index_or_text(pf: float, interval: list[float]) -> float | str:
+    beta, side = index_or_bound(pf, interval)
+    return index(pf, interval) if side or beta is None else beta
+
+
 def interval(bounds: list[float]) -> str:
     return "none" if bounds == [0, 1] else " to ".join(map(probability, bounds))
 
@@ -56,6 +77,14 @@ def limit_text(value: float | None, at_least: float) -> str:
     if value is None:
         return f"at least {int(at_least + 1e-6)}"
     return speed(value) if value else "none"
+
+
+def sampled_speed(value: float | None, bridge: BridgeAssessment) -> str:
+    """A speed that is looked for only within the sweep."""
+    assert bridge.deterministic, "only an analysed bridge has speed limits"
+    if value is None:
+        return f"≥\u00a0{speed(bridge.deterministic.speeds_kmh[-1])}"
+    return speed(value) if value else f"<\u00a0{speed(bridge.deterministic.lowest_speed_kmh)}"
 
 
 def train_speed(limit: SpeedLimit, bridge: BridgeAssessment) -> str:

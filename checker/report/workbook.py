@@ -1,28 +1,19 @@
-"""Results as a workbook: one table a sheet, with the bridge in the first column."""
+"""A check as a workbook: one table a sheet, with the bridge in the first column."""
 
-import io
-from collections.abc import Callable, Iterable
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
-import pandas as pd
-from openpyxl.styles import Alignment, Font, PatternFill
-
 from checker.assessment.results import Assessment, BridgeAssessment
-from checker.report import wording
-
-Rows = Iterable[dict[str, Any]]
-_WIDEST = 90
+from checker.report import factor_sheets, wording
+from checker.report.sheets import Rows, about, by_bridge, number_or_text, warnings_of, workbook_of
 
 
 def as_workbook(assessment: Assessment) -> bytes:
-    def table(rows_of: Callable[[BridgeAssessment], Rows]) -> list[dict[str, Any]]:
-        return [{"bridge": b.name, **row} for b in assessment.bridges for row in rows_of(b)]
-
-    general = [{"bridge": "", "warning": text} for text in assessment.warnings]
+    table = partial(by_bridge, assessment)
     sheets = {
         "Summary": table(_summary),
-        "Warnings": general + table(lambda b: ({"warning": text} for text in b.warnings)),
+        "Warnings": warnings_of(assessment),
         "Checks": table(lambda b: map(asdict, b.checks)),
         "Acceleration": table(lambda b: _by_speed(b, "acceleration_m_s2", "m/s2")),
         "Displacement": table(lambda b: _by_speed(b, "displacement_mm", "mm")),
@@ -31,45 +22,15 @@ def as_workbook(assessment: Assessment) -> bytes:
         "Influence": table(_influence),
         "Speed limits": table(_speed_limits),
         "Trains": table(_trains),
+        "Factors": table(lambda b: filter(None, [factor_sheets.definitions(b)])),
+        **{name: table(rows) for name, rows in factor_sheets.DETAILS.items()},
         "Inputs": table(lambda b: ({**asdict(e), "cell": e.cell or "default"} for e in b.inputs)),
         "Variables": table(
             lambda b: map(asdict, b.probabilistic.variables if b.probabilistic else ())
         ),
-        "About": _about(assessment),
+        "About": about(assessment),
     }
-    content = io.BytesIO()
-    with pd.ExcelWriter(content, engine="openpyxl") as writer:
-        for name, rows in sheets.items():
-            if rows:
-                pd.DataFrame(rows).to_excel(
-                    writer, sheet_name=name, index=False, freeze_panes=(1, 1)
-                )
-                _finish(writer.sheets[name])
-    return content.getvalue()
-
-
-def _finish(sheet: Any) -> None:
-    for column in sheet.iter_cols():
-        longest = max(len(cell.value) if isinstance(cell.value, str) else 10 for cell in column)
-        sheet.column_dimensions[column[0].column_letter].width = min(longest + 3, _WIDEST)
-        for cell in column:
-            if cell.value == "":
-                cell.value = None
-            elif isinstance(cell.value, str):
-                cell.data_type = "s"  # Text that starts with '=' must not become a formula.
-                if longest > _WIDEST:
-                    cell.alignment = Alignment(wrap_text=True)
-            elif isinstance(cell.value, float) and cell.value % 1:
-                cell.number_format = "0.000" if abs(cell.value) >= 0.01 else "0.00E+00"
-        column[0].font = Font(bold=True, color="FFFFFF")
-        column[0].fill = PatternFill("solid", fgColor="1F3A5F")
-
-
-def _number_or_text(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
+    return workbook_of(sheets)
 
 
 def _summary(bridge: BridgeAssessment) -> Rows:
@@ -89,8 +50,8 @@ def _summary(bridge: BridgeAssessment) -> Rows:
             "utilisation": result.utilisation,
             "governing train": result.governing_train,
             "governing speed [km/h]": result.governing_speed_kmh,
-            "permitted line speed [km/h]": _number_or_text(permitted),
-            "probabilistic line speed [km/h]": _number_or_text(by_chance),
+            "permitted line speed [km/h]": number_or_text(permitted),
+            "probabilistic line speed [km/h]": number_or_text(by_chance),
             "first frequency [Hz]": bridge.frequencies_hz[0],
             "damping [%]": bridge.damping_percent,
         }
@@ -165,14 +126,17 @@ def _influence(bridge: BridgeAssessment) -> Rows:
 def _speed_limits(bridge: BridgeAssessment) -> Rows:
     if factors := bridge.safety_factors:
         for limit in factors.speed_limits:
+            found = limit.at_train_speed
             yield {
                 "criterion": limit.title,
                 "limit [m/s2]": limit.limit_m_s2,
                 "implied factor": limit.implied_factor,
                 "utilisation": limit.utilisation,
-                "train speed [km/h]": _number_or_text(wording.train_speed(limit, bridge)),
+                "train speed [km/h]": number_or_text(wording.train_speed(limit, bridge)),
                 "speed factor": limit.speed_factor,
-                "line speed [km/h]": _number_or_text(wording.line_speed(limit, bridge)),
+                "line speed [km/h]": number_or_text(wording.line_speed(limit, bridge)),
+                "beta up to the train speed": found
+                and wording.index_or_text(found.pf, found.interval),
             }
 
 
@@ -192,16 +156,3 @@ def _trains(bridge: BridgeAssessment) -> Rows:
                     "partial factor": factor.partial_factor,
                 }
             yield row
-
-
-def _about(assessment: Assessment) -> list[dict[str, Any]]:
-    facts = {
-        **asdict(assessment.project),
-        "input": assessment.input_name,
-        "input SHA-256": assessment.input_sha256,
-        "rule set": assessment.rule_set.title,
-        "seed": assessment.seed,
-        "railspan version": assessment.tool_version,
-        "format version": assessment.format_version,
-    }
-    return [{"item": item, "value": value} for item, value in facts.items()]

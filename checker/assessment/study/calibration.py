@@ -135,6 +135,9 @@ class Calibration:
                     self.allowed[number, name].safety in ("unsafe", "undecided", "not checked")
                     for number in self._members
                 ),
+                not_allowed=sum(
+                    self.allowed[number, name].safety == "not allowed" for number in self._members
+                ),
                 gains=self._gains(name),
             )
             for name, bands in self._bands.items()

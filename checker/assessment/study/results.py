@@ -89,6 +89,8 @@ class Proposal:
     bands: list[Band]
     confirmed: bool
     """Every bridge that it barely allows meets the target at the upper end of its interval."""
+    not_allowed: int
+    """Members that it allows at no speed, or at no size."""
     gains: list[Gain]
 
 

@@ -1,0 +1,1 @@
+"""A study as a report, a workbook and rule-set files."""

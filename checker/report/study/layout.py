@@ -1,0 +1,70 @@
+"""Arranges a study's members for its figures and tables, and puts its findings into words."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+
+from checker.assessment.results import BridgeAssessment
+from checker.assessment.study.results import MemberResult, Proposal, StudyAssessment
+
+Pair = tuple[MemberResult, BridgeAssessment]
+
+
+@dataclass(frozen=True)
+class Group:
+    """Members that share their figures."""
+
+    title: str
+    series: dict[str, list[Pair]]
+    """Each by rising span."""
+    proposals: list[Proposal]
+
+    @property
+    def pairs(self) -> list[Pair]:
+        return [pair for pairs in self.series.values() for pair in pairs]
+
+
+def groups_of(report: StudyAssessment) -> list[Group]:
+    """Without the members that were not analysed."""
+    found: dict[str, dict[str, list[Pair]]] = defaultdict(lambda: defaultdict(list))
+    for member, bridge in zip(report.study.members, report.bridges, strict=True):
+        if bridge.deterministic:
+            found[member.group][member.series].append((member, bridge))
+    groups = []
+    for title, series in found.items():
+        ordered = {k: sorted(pairs, key=lambda p: p[0].span_m) for k, pairs in series.items()}
+        target = next(iter(ordered.values()))[0][0].target_pf
+        groups.append(
+            Group(title, ordered, [p for p in report.study.proposals if p.target_pf == target])
+        )
+    return groups
+
+
+def spans_with(pairs: Iterable[Pair], rule_set: int, *safety: str) -> str:
+    """Runs of neighbouring members, such as "5–9, 14"."""
+    runs = []
+    for chosen, run in groupby(pairs, key=lambda p: p[0].rule_sets[rule_set].safety in safety):
+        spans = [member.span_m for member, _ in run]
+        if chosen:
+            runs.append(f"{spans[0]:g}" + (f"–{spans[-1]:g}" if spans[-1] > spans[0] else ""))
+    return ", ".join(dict.fromkeys(runs)) or "–"
+
+
+def member_notes(report: StudyAssessment) -> list[str]:
+    """Each kind of warning once, with the first member's figures; the commonest first."""
+    kinds: dict[str, dict[str, str]] = defaultdict(dict)
+    for bridge in report.bridges:
+        for warning in bridge.warnings:
+            kinds[re.sub(r"\d[\d.,e+-]*", "", warning)].setdefault(bridge.name, warning)
+    notes = []
+    for found in sorted(kinds.values(), key=len, reverse=True):
+        (name, text), count = next(iter(found.items())), len(found)
+        who = "All members" if count == len(report.bridges) else f"{count} members"
+        if count == 1:
+            who = name
+        elif count < len(report.bridges) or len(set(found.values())) > 1:
+            who += f", such as {name}"
+        notes.append(f"{who}: {text}")
+    return notes

@@ -1,0 +1,52 @@
+"""A proposal as a rule set that `--rules` accepts."""
+
+from typing import Any
+
+import tomli_w
+
+from checker.assessment.study.results import Proposal, StudyAssessment
+from checker.rules.ruleset import BASE, BY_SPAN, shipped, shipped_names
+
+_HEADER = """\
+# Written by railspan study. It is a proposal, not a code.
+# Each band is [from span, to span, limit], in m and m/s². A span on the edge of two bands takes
+# the lower limit, and a span in none keeps the general limit.
+
+"""
+
+
+def as_rule_file(report: StudyAssessment, proposal: Proposal) -> bytes:
+    parent = report.rule_set.name if report.rule_set.name in shipped_names() else BASE
+    inherited = shipped(parent).rules
+    # A file can extend only a shipped set, so it repeats what a user's own set had changed.
+    tables: dict[str, dict[str, Any]] = {
+        rule.id: {"clause": rule.clause, **rule.values}
+        for rule in report.rule_set.rules
+        if rule.id in inherited and rule.values != inherited[rule.id].values
+    }
+    bridges = [
+        bridge
+        for bridge, member in zip(report.bridges, report.study.members, strict=True)
+        if member.proposals and member.target_pf == proposal.target_pf
+    ]
+    speeds = sorted({bridge.line_speed_kmh for bridge in bridges})
+    scope = ", ".join(sorted({bridge.deck_type for bridge in bridges})) + " decks"
+    if report.study.sizing:
+        scope += f" of {report.study.sizing} at {', '.join(f'{v:g}' for v in speeds)} km/h"
+    limits = tables.setdefault("acceleration_limit", {})
+    limits["clause"] = (
+        f"Not a code value: calibrated on {len(bridges)} bridges ({scope}), "
+        f"input {report.input_sha256[:16]}"
+    )
+    for track in sorted({bridge.track for bridge in bridges}):
+        limits[BY_SPAN[track]] = [
+            [band.from_span_m, band.to_span_m, band.limits_m_s2[track]]
+            for band in proposal.bands
+            if track in band.limits_m_s2
+        ]
+    tables.setdefault("reliability", {}).update(
+        clause="Not a code value: the target of the calibration", target_pf=proposal.target_pf
+    )
+    title = f"Proposal for a target of {proposal.target_pf:g}, {proposal.name}; only for {scope}"
+    title += "" if proposal.confirmed else "; NOT CONFIRMED"
+    return (_HEADER + tomli_w.dumps({"title": title, "extends": parent, **tables})).encode()
