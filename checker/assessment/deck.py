@@ -1,6 +1,7 @@
 """A bridge at one mass, as the rule set models it."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -83,9 +84,7 @@ class Deck:
         self.modes = span_modes(span, self.flexibility, bridge.modes or len(required))
         self.frequencies = required[0] * self.modes.ratios
         self.damping = structural_damping(bridge, rules) + float(added_damping(bridge, rules, span))
-        self._solver = Solver(
-            self.modes, loads_on_deck(bridge, rules, bridge.sleeper_spacing), FINE
-        )
+        self.solver = Solver(self.modes, loads_on_deck(bridge, rules, bridge.sleeper_spacing), FINE)
         self._modal_stiffness = mass * (2 * math.pi * self.frequencies[0]) ** 2
 
     def track_factor(self, speed: ArrayLike) -> Floats:
@@ -96,20 +95,23 @@ class Deck:
 
     def peaks(self, train: ArrayLike, speed: ArrayLike, jobs: int = 1) -> tuple[Floats, Floats]:
         """Acceleration and displacement anywhere on the deck, with the track-defect factor."""
-        wavelength = np.divide(speed, self.frequencies[0])
-        unit = self._solver.peaks(train, wavelength, self.damping, jobs=jobs)
+        (found,) = peaks_together([(self, train, speed)], jobs)
+        return found
+
+    def scaled(self, unit: Floats, speed: Floats) -> tuple[Floats, Floats]:
+        """From the solver's peaks, which are those of a deck of 1 kg/m."""
         factor = self.track_factor(speed)
-        spreading = spreading_factor(self.bridge, self.rules, wavelength)
+        spreading = spreading_factor(self.bridge, self.rules, speed / self.frequencies[0])
         return unit[0] * spreading * factor / self.mass, unit[1] * factor / self._modal_stiffness
 
     def passage(self, train: int, speed: float) -> Passage:
         wavelength = speed / self.frequencies[0]
-        history = self._solver.history(train, wavelength, self.damping)
+        history = self.solver.history(train, wavelength, self.damping)
         spreading = float(spreading_factor(self.bridge, self.rules, wavelength))
         factor = float(self.track_factor(speed))
         modal_acceleration = history.acceleration * (spreading * factor / self.mass)
         modal_displacement = history.pseudo_acceleration * (1e3 * factor / self._modal_stiffness)
-        sections = self._solver.sections
+        sections = self.solver.sections
         shapes = self.modes.at(sections)
         accelerations = np.array([np.abs(modal_acceleration @ shape).max() for shape in shapes])
         displacements = np.array([np.abs(modal_displacement @ shape).max() for shape in shapes])
@@ -136,3 +138,24 @@ class Deck:
                 "peak_section_displacement_mm": modal_displacement @ shapes[worst],
             },
         )
+
+
+def peaks_together(
+    asks: Sequence[tuple[Deck, ArrayLike, ArrayLike]], jobs: int
+) -> list[tuple[Floats, Floats]]:
+    """`Deck.peaks` for several masses of one bridge. Those with equal modes share load tables."""
+    found = {}
+    for modes in {len(deck.frequencies) for deck, _, _ in asks}:
+        own = {
+            n: (deck, *np.broadcast_arrays(train, speed))
+            for n, (deck, train, speed) in enumerate(asks)
+            if len(deck.frequencies) == modes
+        }
+        decks, trains, speeds = zip(*own.values(), strict=True)
+        waves = [speed / deck.frequencies[0] for deck, speed in zip(decks, speeds, strict=True)]
+        joined = (np.concatenate([part.ravel() for part in parts]) for parts in (trains, waves))
+        unit = decks[0].solver.peaks(*joined, decks[0].damping, jobs=jobs)
+        parts = np.split(unit, np.cumsum([speed.size for speed in speeds])[:-1], axis=1)
+        for number, deck, speed, part in zip(own, decks, speeds, parts, strict=True):
+            found[number] = deck.scaled(part.reshape(2, *speed.shape), speed)
+    return [found[number] for number in range(len(asks))]

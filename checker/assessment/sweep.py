@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from checker.assessment.deck import Deck, slowest_affordable
+from checker.assessment.deck import Deck, peaks_together, slowest_affordable
 from checker.assessment.speed_grid import listed_speeds, lowest_checked, scan_speeds
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
@@ -118,24 +118,22 @@ class Sweep:
     def scan(
         self, low: float, high: float, including: ArrayLike = (), floor: float = 0.0
     ) -> list[Curve]:
-        curves = []
-        trains = np.arange(len(self.bridge.trains))
-        for deck in self.decks:
-            speeds = merged(scan_speeds(low, high, deck.damping, _FINEST_STEP), including)
-            peaks = deck.peaks(trains[:, None], speeds, self._jobs)
-            found = [Curve(deck, int(t), speeds, peaks[0][t], peaks[1][t]) for t in trains]
-            for _ in range(_REFINEMENTS):
-                found = self._refined(deck, found, floor)
-            curves += found
+        grids = [
+            merged(scan_speeds(low, high, deck.damping, _FINEST_STEP), including)
+            for deck in self.decks
+        ]
+        asks = [
+            (deck, train, speeds)
+            for deck, speeds in zip(self.decks, grids, strict=True)
+            for train in range(len(self.bridge.trains))
+        ]
+        found = zip(asks, peaks_together(asks, self._jobs), strict=True)
+        curves = [Curve(*ask, *peaks) for ask, peaks in found]
+        for _ in range(_REFINEMENTS):
+            asks = [(curve.deck, curve.train, curve.around_peaks(floor)) for curve in curves]
+            extra = zip(curves, asks, peaks_together(asks, self._jobs), strict=True)
+            curves = [curve.joined(speeds, *peaks) for curve, (_, _, speeds), peaks in extra]
         return curves
-
-    def _refined(self, deck: Deck, curves: list[Curve], floor: float) -> list[Curve]:
-        speeds = [curve.around_peaks(floor) for curve in curves]
-        counts = [len(extra) for extra in speeds]
-        trains = np.repeat([curve.train for curve in curves], counts)
-        peaks = np.array(deck.peaks(trains, np.concatenate(speeds), self._jobs))
-        parts = np.split(peaks, np.cumsum(counts)[:-1], axis=1)
-        return [c.joined(v, *part) for c, v, part in zip(curves, speeds, parts, strict=True)]
 
 
 def lowest_of(limits: list[float | None]) -> float | None:

@@ -96,6 +96,21 @@ class Grid:
         wavelength = Axis(shortest, 1.001 * longest, 1).with_step(step, _MOST_NODES[2])
         return cls(across, along, wavelength, stretch, (lowest, highest))
 
+    def reaching(self, frequencies: tuple[float, float], speeds: Floats) -> tuple["Grid", int]:
+        """With wavelengths added for these frequencies, and how many of them are shorter ones."""
+        axis = self.wavelength
+        lowest = min(frequencies[0], self.frequencies[0])
+        highest = max(frequencies[1], self.frequencies[1])
+        step = math.log(axis.high / axis.low) / (axis.count - 1)
+        ratios = (
+            axis.low / (speeds[0] / highest / self.stretch.max()),
+            1.001 * speeds[-1] / lowest / self.stretch.min() / axis.high,
+        )
+        shorter, longer = (max(math.ceil(math.log(ratio) / step), 0) for ratio in ratios)
+        ends = axis.low * math.exp(-shorter * step), axis.high * math.exp(longer * step)
+        wavelength = Axis(*ends, axis.count + shorter + longer)
+        return replace(self, wavelength=wavelength, frequencies=(lowest, highest)), shorter
+
     @property
     def size(self) -> int:
         return self.flexibility.count * self.damping.count * self.wavelength.count

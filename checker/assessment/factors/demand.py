@@ -13,7 +13,7 @@ from checker.reliability.sampling import normal_block
 from checker.reliability.tails import median_index
 from checker.rules.catalogue import factor_constants
 
-_RESAMPLES = 400
+_RESAMPLES = 200
 _FEWEST_SAMPLES = 100
 _ENDS = (0.025, 0.975)
 # An estimate this far below its own upper bound says no more than that bound.

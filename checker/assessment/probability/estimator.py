@@ -46,9 +46,8 @@ class Effort:
             budget = (
                 300_000 if method == "auto" else 40_000 if method in _EXTRAPOLATING else 140_000
             )
-            return cls(
-                given or counted, budget if method == "auto" else given or budget, 24_000, 0.0, 40
-            )
+            budget = budget if method == "auto" else given or budget
+            return cls(given or counted, budget, 12_000 if settings.in_study else 24_000, 0.0, 40)
         # Without a table a sample costs hundreds of passages for each train.
         trains = len(responses.trains)
         budget = given or max(12_000 // trains, _FEWEST_FOR_AUTO)
@@ -95,14 +94,17 @@ class Estimator:
             found, notes=notes, pf=pf, interval=(low, min(high + self.beyond_table, 1.0))
         )
 
-    def search(
-        self, method: str, target: float, label: str, sample: Floats, also: Sequence[int] = ()
-    ) -> SpeedCurve:
-        """Estimates around the speed where pf reaches the target.
+    def guess(self, sample: Floats, target: float) -> int:
+        """Where a search should start, by the tail of ln(utilisation) by sample and speed."""
+        so_far = np.maximum.accumulate(sample, axis=1)[:, self.steps]
+        (usual, rare), shares = np.quantile(so_far, [0.9, 0.995], axis=0), ndtri([0.9, 0.995])
+        at_target = rare + (rare - usual) * (-ndtri(target) - shares[1]) / (shares[1] - shares[0])
+        return int(np.argmax(np.append(at_target[:-1] >= 0, True)))
 
-        `sample` is ln(utilisation) by sample and speed, whose tail says where to start. The
-        steps `also` are estimated too.
-        """
+    def search(
+        self, method: str, target: float, label: str, guess: int, also: Sequence[int] = ()
+    ) -> SpeedCurve:
+        """Estimates around the speed where pf reaches the target, and at the steps `also`."""
 
         def curve_of(estimator: Estimator) -> SpeedCurve:
             def estimate_at(step: int) -> Estimate:
@@ -112,10 +114,6 @@ class Estimator:
             curve = SpeedCurve(self.speeds, estimate_at)
             return curve
 
-        so_far = np.maximum.accumulate(sample, axis=1)[:, self.steps]
-        (usual, rare), shares = np.quantile(so_far, [0.9, 0.995], axis=0), ndtri([0.9, 0.995])
-        at_target = rare + (rare - usual) * (-ndtri(target) - shares[1]) / (shares[1] - shares[0])
-        guess = int(np.argmax(np.append(at_target[:-1] >= 0, True)))
         curve = curve_of(self)
         if method == "auto" and self.responses.table:
             # The table alone finds the place. Only what lands near the target needs the solver.
@@ -140,10 +138,16 @@ class Estimator:
             method, step, self.effort.budget, target if method in _EXTRAPOLATING else None
         )
 
-    def by_auto(self, speed: float) -> PointEstimate:
-        """pf up to the nearest speed, whatever method was chosen."""
+    def by_auto(self, speed: float, target: float) -> PointEstimate:
+        """pf up to the nearest speed, whatever the method. Near the target, it is confirmed."""
         step, budget = self.step_of(speed), max(self.effort.search_budget, _FEWEST_FOR_AUTO)
-        return self.described(step, self.run("auto", step, budget, None, _SEARCH_PRECISION))
+        for confirm in (False, True) if self.responses.table else (True,):
+            found = replace(self, confirm=confirm).run(
+                "auto", step, budget, None, _SEARCH_PRECISION
+            )
+            if not target / _NEAR < found.pf < target * _NEAR:
+                break
+        return self.described(step, found)
 
     def described(self, step: int, found: Estimate) -> PointEstimate:
         return PointEstimate(

@@ -24,6 +24,8 @@ from checker.rules import clauses
 MARGIN = 0.35
 _MOST_OF_MARGIN = 0.8
 _WIDENING = 1.4
+_ROOM = 1.04
+"""A table is extended a little further than it must be."""
 _PAIRS_PER_TASK = {"screened": 3_000_000, "direct": 4_000}
 
 Done = Callable[[int, int], None]
@@ -50,6 +52,7 @@ class Tabulated:
     """A table, and what it was built for."""
 
     table: ResponseTable
+    log_peaks: Floats
     margin: float
     reach: Floats
     modes: int
@@ -75,16 +78,36 @@ class Responses:
         view.trains, view.table = self.trains[[train]], self.table and self.table.only(train)
         return view
 
-    def adopt(self, other: Tabulated, samples: Population) -> bool:
-        """Take a table of the same span and trains, if it covers these samples."""
-        fits = (
+    def adopt(self, other: Tabulated, samples: Population) -> Tabulated | None:
+        """Take a table of the same span and trains, extended to these samples' frequencies.
+
+        None if it lacks their damping or their mode shapes.
+        """
+        at_its_frequency = replace(samples, frequency=np.full(len(samples), other.reach[2, 0]))
+        if not (
             other.modes == self._mode_count
             and other.speeds[0] <= self.speeds[0] <= self.speeds[-1] <= other.speeds[1]
-            and bool(_inside(samples, other.reach).all())
-        )
-        if fits:
-            self.table, self._margin, self._reach = other.table, other.margin, other.reach
-        return fits
+            and _inside(at_its_frequency, other.reach).all()
+        ):
+            return None
+        if not _inside(samples, other.reach).all():
+            low, high = other.reach[2]
+            wanted = samples.frequency.min(), samples.frequency.max()
+            low = low if wanted[0] >= low else wanted[0] / _ROOM
+            high = high if wanted[1] <= high else wanted[1] * _ROOM
+            before = other.table.grid
+            grid, shorter = before.reaching((low, high), np.array(other.speeds))
+            fresh = np.delete(grid.wavelength.nodes, shorter + np.arange(before.wavelength.count))
+            added = self._log_peaks(samples.geometry[0], grid, fresh, lambda *_: None)
+            parts = added[:, :, :shorter], other.log_peaks, added[:, :, shorter:]
+            log_peaks, reach = (
+                np.concatenate(parts, axis=2),
+                np.array([*other.reach[:2], (low, high)]),
+            )
+            table = ResponseTable.of(grid, log_peaks)
+            other = replace(other, table=table, log_peaks=log_peaks, reach=reach)
+        self.table, self._margin, self._reach = other.table, other.margin, other.reach
+        return other
 
     def tabulate(self, samples: Population, done: Done, probes: int = 6) -> Tabulated | None:
         """Build a table that covers these samples, if they share their geometry."""
@@ -95,14 +118,8 @@ class Responses:
         grid = Grid.fitting(
             shared, samples.damping, samples.frequency, self.speeds, self._mode_count
         )
-        planes, damping = [], grid.damping.nodes[:, None, None]
-        for flexibility, stretch in zip(grid.flexibility.nodes, grid.stretch, strict=True):
-            passages = self.trains, stretch * grid.wavelength.nodes[:, None], damping
-            planes.append(
-                np.log(self._peaks(samples.geometry[0], flexibility, *passages, self.jobs))
-            )
-            done(len(planes), grid.flexibility.count)
-        self.table = ResponseTable.of(grid, np.array(planes))
+        log_peaks = self._log_peaks(samples.geometry[0], grid, grid.wavelength.nodes, done)
+        self.table = ResponseTable.of(grid, log_peaks)
 
         def probe(index: int) -> float:
             sample = samples[index : index + 1]
@@ -113,7 +130,7 @@ class Responses:
         worst = max(run_tasks(probe, np.flatnonzero(self.covered(samples))[:probes], self.jobs))
         self._margin = max(MARGIN, _WIDENING * worst)
         ends = self.speeds[0], self.speeds[-1]
-        return Tabulated(self.table, self._margin, self._reach, self._mode_count, ends)
+        return Tabulated(self.table, log_peaks, self._margin, self._reach, self._mode_count, ends)
 
     def covered(self, samples: Population) -> Bools:
         """Which samples the table holds."""
@@ -217,6 +234,15 @@ class Responses:
         found.exceeds[sample[failed], speed[failed]] = True
         np.minimum.at(found.first, (sample[failed], train[failed]), speed[failed])
         return found, Measured(len(peaks), error, relative / margin)
+
+    def _log_peaks(self, geometry: Floats, grid: Grid, wavelengths: Floats, done: Done) -> Floats:
+        """By flexibility, damping, wavelength and train."""
+        planes, damping = [], grid.damping.nodes[:, None, None]
+        for flexibility, stretch in zip(grid.flexibility.nodes, grid.stretch, strict=True):
+            passages = self.trains, stretch * wavelengths[:, None], damping
+            planes.append(np.log(self._peaks(geometry, flexibility, *passages, self.jobs)))
+            done(len(planes), grid.flexibility.count)
+        return np.array(planes)
 
     def _loads_for(self, geometry: tuple[float, ...]) -> list[Train]:
         bridge = replace(self.scatter.bridge, trains=self.scatter.trains_for(geometry))

@@ -8,29 +8,24 @@ from checker.assessment.probability.responses import Done, Responses, Tabulated
 
 @dataclass
 class TableStore:
-    frequency_room: float = 1.0
-    """A new table also covers frequencies this many times higher and lower."""
     flexibility_room: float = 1.0
+    """A new table also covers supports this many times more and less flexible."""
     probes: int = 6
     """Samples on which a new table's error is first measured."""
     kept: list[Tabulated] = field(default_factory=list)
 
     def provide(self, responses: Responses, samples: Population, done: Done) -> None:
         """Give `responses` a table that covers these samples, if there can be one."""
-        if any(responses.adopt(tabulated, samples) for tabulated in self.kept):
-            return
-        if (self.frequency_room, self.flexibility_room) != (1, 1):
-            samples = Population.joined([self._moved(samples, power) for power in (0, -1, 1)])
+        for index, earlier in enumerate(self.kept):
+            if extended := responses.adopt(earlier, samples):
+                self.kept[index] = extended
+                return
+        if self.flexibility_room != 1:
+            moved = (samples.flexibility * self.flexibility_room**power for power in (0, -1, 1))
+            samples = Population.joined([replace(samples, flexibility=each) for each in moved])
         if tabulated := responses.tabulate(samples, done, self.probes):
             self.kept.append(tabulated)
 
     def trim(self, most_bytes: float) -> None:
-        while sum(tabulated.table.bytes for tabulated in self.kept) > most_bytes:
+        while sum(t.table.bytes + t.log_peaks.nbytes for t in self.kept) > most_bytes:
             self.kept.pop(0)
-
-    def _moved(self, samples: Population, power: int) -> Population:
-        return replace(
-            samples,
-            frequency=samples.frequency * self.frequency_room**power,
-            flexibility=samples.flexibility * self.flexibility_room**power,
-        )

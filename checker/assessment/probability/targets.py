@@ -17,7 +17,7 @@ from checker.reliability.intervals import samples_to_show
 
 # With this many failures expected at the target, counting finds the speed limit well enough.
 _COUNTABLE = 30
-_COUNTABLE_FOR_A_TRAIN = 10
+_ROUGHLY_COUNTABLE = 10
 # A count speaks against a method once its interval is this far above the method's pf.
 _CONTRADICTION = 1.5
 # The share of the target that may lie beyond what the methods can see.
@@ -81,7 +81,9 @@ def first_target(
     estimates, doubts = list[PointEstimate](), list[str]()
     reached, established = pf >= target, count.samples >= samples_to_show(target)
     if not by_counting and estimator.responses.scatter.variables:
-        curve = estimator.search(method, target, "speed limit", sample)
+        seen = target * count.samples >= _ROUGHLY_COUNTABLE and reached.any()
+        guess = int(reached.argmax()) if seen else estimator.guess(sample, target)
+        curve = estimator.search(method, target, "speed limit", guess)
         if method == "auto":
             _bridge_the_gap(curve, failures)
         else:
@@ -197,7 +199,8 @@ def second_target(
     assert estimator.limit
     method = "auto" if method in COUNTING else method
     cheap = bool(estimator.responses.table) or method != "auto"
-    curve = estimator.search(method, target, "second target", sample, [design] * cheap)
+    guess = estimator.guess(sample, target)
+    curve = estimator.search(method, target, "second target", guess, [design] * cheap)
     if method == "auto":
         at_design = _decided(estimator, None, design, target, _listed(estimator, curve))
     else:
@@ -229,7 +232,7 @@ def critical_speeds(
         return [first_reached(estimator.speeds, overall.reached)], []
     if (
         method in COUNTING
-        or target * count.samples >= _COUNTABLE_FOR_A_TRAIN
+        or target * count.samples >= _ROUGHLY_COUNTABLE
         or not overall.estimates
         or not estimator.effort.search_budget
     ):
@@ -239,7 +242,9 @@ def critical_speeds(
     for train in range(len(responses.trains)):
         alone = replace(estimator, responses=responses.only(train))
         sample = alone.responses.log_utilisation(drawn, by_speed=True)
-        curve = alone.search("auto", target, f"critical speed {train + 1}", sample)
+        curve = alone.search(
+            "auto", target, f"critical speed {train + 1}", alone.guess(sample, target)
+        )
         speeds.append(first_reached(estimator.speeds, _reached(alone, curve, target)))
         if _doubts(alone, curve, target):
             doubtful.append(responses.scatter.bridge.trains[train].name)

@@ -16,7 +16,7 @@ from checker.assessment.probability.evidence import FailureCurve
 from checker.assessment.probability.preparation import Prepared, prepare, targets_of
 from checker.assessment.probability.table_store import TableStore
 from checker.assessment.probability.targets import standing
-from checker.assessment.results import PointEstimate
+from checker.assessment.results import PointEstimate, Standing
 from checker.assessment.settings import Settings
 from checker.assessment.speed_grid import listed_speeds
 from checker.assessment.study.results import Allowed, Safety
@@ -31,6 +31,7 @@ RUNGS_PER_UNIT = 20
 WASTEFUL = 10
 """A limit is wasteful where what it barely allows is this many times safer than the target."""
 _LEAST_LIMIT = 0.1
+_NEGLIGIBLE = 1e-3
 
 
 def limit_at(physical: float, rung: int) -> float:
@@ -60,7 +61,7 @@ class Allowance:
     tables: TableStore
     sizer: Sizer | None
     least_size: float
-    _by_size: dict[float, PointEstimate | None] = field(default_factory=dict)
+    by_size: dict[float, PointEstimate | None] = field(default_factory=dict)
 
     @property
     def target(self) -> float:
@@ -91,20 +92,17 @@ class Allowance:
     def resized(self, found: Allowed, sizer: Sizer, size: float | None) -> Allowed:
         if not (size and (bridge := scaled(sizer.bridge, sizer.sizing, size))):
             return found
-        if size not in self._by_size:
+        if size not in self.by_size:
             design = clauses.design_speed(self.settings.rules, bridge.line_speed)
             estimator = self.curve and self._estimator(bridge, merged(design))
-            self._by_size[size] = estimator.by_auto(design) if estimator else None
+            self.by_size[size] = estimator.by_auto(design, self.target) if estimator else None
         found = replace(found, size=size, mass_kg_m=bridge.mass, stiffness_n_m2=bridge.stiffness)
-        return self.judged(found, self._by_size[size], limited=size > self.least_size)
+        return self.judged(found, self.by_size[size], limited=size > self.least_size)
 
     def judged(self, found: Allowed, estimate: PointEstimate | None, *, limited: bool) -> Allowed:
         safety: Safety = "not checked"
         if estimate:
-            # The curve's intervals are sound bounds even where it could not place a speed limit.
-            verdict = standing(
-                replace(estimate, method="lhs") if _counted(estimate) else estimate, self.target
-            )
+            verdict = _standing(estimate, self.target)
             if verdict != "met":
                 safety = "unsafe" if verdict == "missed" else "undecided"
             elif not limited:
@@ -170,5 +168,9 @@ class Allowance:
         return prepared.estimator if isinstance(prepared, Prepared) else None
 
 
-def _counted(estimate: PointEstimate) -> bool:
-    return not estimate.evaluations and estimate.interval != [0, 1]
+def _standing(estimate: PointEstimate, target: float) -> Standing:
+    """An upper bound holds without convergence if it is a count's, or pf is nowhere near it."""
+    counted = not estimate.evaluations and estimate.interval != [0, 1]
+    if estimate.interval[1] < target and (counted or estimate.pf < _NEGLIGIBLE * target):
+        return "met"
+    return standing(estimate, target)

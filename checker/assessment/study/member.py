@@ -22,9 +22,9 @@ from checker.model.speeds import in_kmh, merged
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
 
-# The sizes that other limits give mostly have frequencies within this factor of the member's.
-_FREQUENCY_ROOM = 1.2
-_PROBES = 2
+# Other limits mostly give a stiffness within this factor of the member's.
+_FLEXIBILITY_ROOM = 1.5
+_PROBES = 1
 _FIRST_NUDGE, _MOST_NUDGES = 0.002, 6
 
 
@@ -49,6 +49,8 @@ def study_member(member: Member, family: Family, settings: Settings) -> Studied:
     allowance = Allowance(
         sweep.bridge, settings, _envelope(sweep), curve, tables, sizer, family.size_range[0]
     )
+    if size and evidence and settings.method == "auto" and tables.kept:
+        allowance.by_size[size] = evidence.up_to(sweep.design_speed)
     assert assessment.safety_factors, "a single span is always analysed"
     allowed = []
     for other, limit in zip(
@@ -91,13 +93,9 @@ def _sized(sizer: Sizer, family: Family, jobs: int) -> tuple[float | None, Sweep
 
 
 def _tables_for(bridge: Bridge, sizing: str | None) -> TableStore:
-    if not sizing:
-        return TableStore(probes=_PROBES)
-    fixed = keeps_frequency(bridge, sizing)
-    shapes_change = math.isfinite(bridge.bearing_stiffness) and (fixed or sizing != LEAST_MASS)
-    # Even a frequency that is kept comes back with a rounding error.
-    frequency_room = 1.001 if fixed else _FREQUENCY_ROOM
-    return TableStore(frequency_room, _FREQUENCY_ROOM**2 if shapes_change else 1.0, _PROBES)
+    stiffens = sizing and (sizing != LEAST_MASS or keeps_frequency(bridge, sizing))
+    shapes_change = stiffens and math.isfinite(bridge.bearing_stiffness)
+    return TableStore(_FLEXIBILITY_ROOM if shapes_change else 1.0, _PROBES)
 
 
 def _envelope(sweep: Sweep) -> tuple[Floats, Floats]:

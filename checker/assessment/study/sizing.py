@@ -6,7 +6,8 @@ one curve serves every size and limit. It is solved only as far as each question
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import lru_cache
+from itertools import repeat
 
 import numpy as np
 
@@ -20,12 +21,13 @@ from checker.assessment.deck import (
 )
 from checker.assessment.speed_grid import lowest_checked
 from checker.dynamics.modes import (
+    Modes,
     first_frequency,
     span_modes,
     stiffness_for_frequency,
     support_flexibility,
 )
-from checker.dynamics.solver import FINE, Solver
+from checker.dynamics.solver import FINE, SAMPLING, Resolution, Solver
 from checker.model.arrays import Floats, Ints
 from checker.model.bridge import FIRST_FREQUENCY_RANGE, Bridge
 from checker.model.family import LEAST_MASS
@@ -37,8 +39,12 @@ _SIZE_TOLERANCE = 3e-4
 # A little under the limit, so that the code check's own speeds cannot find it exceeded.
 _AIM = 0.998
 # As in the code check: steps of ζ/2 read a peak within 3 %, and near ones are then refined.
-_STEP_OVER_DAMPING, _FINEST_STEP, _CONTENDER, _PARTS = 0.5, 3e-4, 0.94, 8
+_STEP_OVER_DAMPING, _FINEST_STEP, _CONTENDER, _PARTS = 0.5, 3e-4, 0.93, 8
 _CHUNK = 48
+# The samples' resolution, which draws the rough curve, can read this much above the code check's.
+_ROUGH_EXCESS = 1.01
+
+_span_modes = lru_cache(4)(span_modes)
 
 
 def keeps_frequency(bridge: Bridge, sizing: str) -> bool:
@@ -80,26 +86,30 @@ class _Envelope:
 
     def __init__(self, bridge: Bridge, rules: RuleSet, flexibility: float, modes: int) -> None:
         self._bridge, self._rules, self._shape = bridge, rules, (flexibility, modes)
+        self._loads = loads_on_deck(bridge, rules, bridge.sleeper_spacing)
         added = float(added_damping(bridge, rules, bridge.span))
         self._damping = structural_damping(bridge, rules) + added
         self.step = max(_STEP_OVER_DAMPING * self._damping, _FINEST_STEP) / _PARTS
-        self._known: dict[int, float] = {}
+        self._known: dict[Resolution, dict[int, float]] = {SAMPLING: {}, FINE: {}}
 
-    def known(self, nodes: Ints) -> Floats:
+    def known(self, nodes: Ints, resolution: Resolution = SAMPLING) -> Floats:
         """0 where it has not been solved."""
-        return np.array([self._known.get(node, 0.0) for node in nodes.tolist()])
+        return np.array([*map(self._known[resolution].get, nodes.tolist(), repeat(0.0))])
 
-    def at(self, nodes: Ints, jobs: int) -> Floats:
-        missing = np.unique(nodes[self.known(nodes) == 0])
+    def at(self, nodes: Ints, resolution: Resolution, jobs: int) -> Floats:
+        missing = nodes[self.known(nodes, resolution) == 0]
         if len(missing):
             bridge, wavelengths = self._bridge, np.exp(missing * self.step)
-            loads = loads_on_deck(bridge, self._rules, bridge.sleeper_spacing)
-            solver = Solver(span_modes(bridge.span, *self._shape), loads, FINE)
-            trains = np.arange(len(loads))[:, None]
+            solver = Solver(self._modes, self._loads, resolution)
+            trains = np.arange(len(self._loads))[:, None]
             peaks = solver.peaks(trains, wavelengths, self._damping, displacement=False, jobs=jobs)
             worst = peaks[0].max(axis=0) * spreading_factor(bridge, self._rules, wavelengths)
-            self._known.update(zip(missing.tolist(), worst.tolist(), strict=True))
-        return self.known(nodes)
+            self._known[resolution].update(zip(missing.tolist(), worst.tolist(), strict=True))
+        return self.known(nodes, resolution)
+
+    @property
+    def _modes(self) -> Modes:
+        return _span_modes(self._bridge.span, *self._shape)
 
 
 class _Case:
@@ -111,10 +121,9 @@ class _Case:
         ends = lowest_checked(bridge, rules), clauses.design_speed(rules, bridge.line_speed)
         self._low, self._high = (math.log(speed / f1) / envelope.step for speed in ends)
 
-    @cached_property
-    def _coarse(self) -> Ints:
         first, last = math.floor(self._low / _PARTS), math.ceil(self._high / _PARTS)
-        return _PARTS * np.arange(first, last + 1)
+        self._coarse = _PARTS * np.arange(first, last + 1)
+        self._coarse_scale = self._scale(self._coarse)
 
     def _scale(self, nodes: Ints) -> Floats:
         bridge, frequency = self._bridge, self._frequency
@@ -125,23 +134,29 @@ class _Case:
         return factor / self._mass
 
     def known_peak(self) -> float:
-        inside = self._coarse[1:-1]
-        return float((self._envelope.known(inside) * self._scale(inside)).max(initial=0.0))
+        """No more than the true one."""
+        rough = self._envelope.known(self._coarse) * self._coarse_scale
+        return float(rough[1:-1].max(initial=0.0)) / _ROUGH_EXCESS
 
-    def exceeds(self, limit: float, jobs: int) -> bool:
+    def exceeds_roughly(self, limit: float, jobs: int) -> bool:
         """From the top speed down, where passages are cheapest and peaks highest."""
-        chunks = self._coarse // (_PARTS * _CHUNK)
-        for chunk in np.unique(chunks)[::-1]:
-            self._envelope.at(_PARTS * np.arange(chunk * _CHUNK, (chunk + 1) * _CHUNK), jobs)
+        unsolved = self._coarse[self._envelope.known(self._coarse) == 0]
+        for chunk in np.unique(unsolved // (_PARTS * _CHUNK))[::-1]:
+            nodes = _PARTS * np.arange(chunk * _CHUNK, (chunk + 1) * _CHUNK)
+            self._envelope.at(nodes, SAMPLING, jobs)
             if self.known_peak() > limit:
                 return True
-        coarse = self._coarse
-        near = self._envelope.known(coarse) * self._scale(coarse) > _CONTENDER * limit
-        cells = coarse[:-1][near[:-1] | near[1:]]
-        nodes = np.union1d(coarse, (cells[:, None] + np.arange(_PARTS)).ravel())
-        values = self._envelope.at(nodes, jobs) * self._scale(nodes)
-        places = np.clip(nodes, self._low, self._high)
-        return bool(np.interp(places, nodes, values).max() > limit)
+        return self.known_peak() > limit
+
+    def exceeds(self, limit: float, jobs: int) -> bool:
+        """Looks closely wherever the rough curve, which must be complete, comes near the limit."""
+        near = self._envelope.known(self._coarse) * self._coarse_scale > _CONTENDER * limit
+        cells = self._coarse[:-1][near[:-1] | near[1:]]
+        if not len(cells):
+            return False
+        nodes = np.unique(cells[:, None] + np.arange(_PARTS + 1))
+        values = self._envelope.at(nodes, FINE, jobs) * self._scale(nodes)
+        return bool(np.interp(np.clip(nodes, self._low, self._high), nodes, values).max() > limit)
 
 
 class Sizer:
@@ -181,10 +196,8 @@ class Sizer:
             self._peaks[size] = max((case.known_peak() for case in cases), default=math.inf)
             return self._peaks[size]
 
-        if known() > limit:
-            return False
-        exceeded = any(case.exceeds(limit, jobs) for case in cases)
-        return known() <= limit and not exceeded
+        rough = known() > limit or any(case.exceeds_roughly(limit, jobs) for case in cases)
+        return not (known() > limit or rough or any(case.exceeds(limit, jobs) for case in cases))
 
     def _cases(self, size: float) -> list[_Case]:
         """None for a size that cannot be built or solved."""
