@@ -2,12 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test lint benchmark pango
+.PHONY: demo test lint benchmark validation pango
 
 # Exit status 1 is a verdict (a bridge fails), not an error.
 demo: $(READY) pango
 	$(BIN)/railspan check samples/canelas.xlsx --out out/canelas || test $$? -eq 1
-	$(BIN)/railspan check samples/canelas-two-modes.xlsx --out out/canelas-two-modes
+	$(BIN)/railspan check samples/canelas-rail.xlsx --out out/canelas-rail
 
 test: $(READY) pango
 	$(BIN)/pytest
@@ -21,6 +21,10 @@ lint: $(READY)
 benchmark: $(READY) pango
 	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/full_check.py
+	$(BIN)/python benchmarks/full_check.py study
+
+validation: $(READY)
+	$(BIN)/python -m benchmarks.validation
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,7 +1,7 @@
-"""Times `railspan check` with its PDF: python benchmarks/full_check.py [INPUT [OPTION ...]]
+"""Times a whole command, PDF included: python benchmarks/full_check.py [study] [INPUT [OPTION ...]]
 
-The first run fills numba's cache; the others are warm. Memory is that of the command and its
-typesetting process together, and needs Linux.
+The first run fills numba's cache; the others are warm. Memory is the sum of the peaks of all the
+command's processes, and needs Linux.
 """
 
 import re
@@ -11,14 +11,16 @@ import tempfile
 import time
 from pathlib import Path
 
-CANELAS = Path(__file__).parents[1] / "samples" / "canelas.xlsx"
-WARM_RUNS = 3
+SAMPLES = Path(__file__).parents[1] / "samples"
+INPUTS = {"check": SAMPLES / "canelas.xlsx", "study": SAMPLES / "span-study.xlsx"}
+RUNS = {"check": ("first", "warm", "warm", "warm"), "study": ("first",)}
 
 
 def peak_memory(pid):
     """Megabytes so far, for a process and each of its children."""
     try:
-        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        lists = Path(f"/proc/{pid}/task").glob("*/children")
+        children = [child for listed in lists for child in listed.read_text().split()]
         found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
     except OSError:
         return {}
@@ -27,15 +29,16 @@ def peak_memory(pid):
 
 
 def main():
-    arguments = sys.argv[1:] or [CANELAS]
+    job = "study" if sys.argv[1:2] == ["study"] else "check"
+    arguments = sys.argv[1 + (job == "study") :] or [INPUTS[job]]
     with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "checker", "check", *arguments, "--out", out]
-        for label in ("first", *["warm"] * WARM_RUNS):
+        command = [sys.executable, "-m", "checker", job, *arguments, "--out", out]
+        for label in RUNS[job]:
             start, peaks = time.perf_counter(), {}
             with subprocess.Popen(command, stdout=subprocess.DEVNULL) as run:
                 while run.poll() is None:
                     peaks.update(peak_memory(run.pid))
-                    time.sleep(0.05)
+                    time.sleep(0.05 if job == "check" else 0.5)
             if run.returncode > 1:
                 sys.exit(run.returncode)
             print(f"{label:6}{time.perf_counter() - start:6.1f} s {sum(peaks.values()):6.0f} MB")

@@ -46,6 +46,26 @@ def canelas(name, **changes):
     }
 
 
+def canelas_under_the_tgv():
+    """The bodies' masses in tonnes are Rocha's (2015), 4.3.5.6, with his mean bogie and wheelset."""
+    power, end, coach, running_gear = 51.5, 35.86, 22.525, 2.9 + 2 * 1.8
+    carried = [power / 2] * 2 + [end / 2, (end + coach) / 2] + [coach] * 5
+    carried += [(end + coach) / 2, end / 2] + [power / 2] * 2
+    bogies = [0, 14, 20.28, *(38.98 + 18.7 * n for n in range(7)), 169.88, 176.16, 190.16]
+    axles = [
+        {
+            "train": "Empty TGV double",
+            "position": round(unit + bogie + axle, 2),
+            "load": round(9.81 * (body + running_gear) / 2, 1),
+        }
+        for unit in (0, 200.15)
+        for bogie, body in zip(bogies, carried, strict=True)
+        for axle in (0, 3)
+    ]
+    changes = {"trains": "Empty TGV double", "second_limit": 3.5, "second_target_pf": 0.0002}
+    return canelas("Canelas, TGV double", load_distribution="rail", **changes) | {"axles": axles}
+
+
 def line_sampling_beam():
     return {
         "project": project("The 17.5 m beam of the line-sampling study", compare_methods="yes"),
@@ -176,6 +196,7 @@ SAMPLES = {
     "canelas": canelas("Canelas"),
     "canelas-two-modes": canelas("Canelas, two modes", modes=2),
     "canelas-rail": canelas("Canelas, with the rail", load_distribution="rail"),
+    "canelas-tgv": canelas_under_the_tgv(),
     "line-sampling-beam": line_sampling_beam(),
     "ballastless-study": ballastless_study(),
     "form-study": form_study(),

@@ -163,6 +163,11 @@ class FamilyReader:
                 "Every span has the same bending stiffness. Give it as a formula of span or as a "
                 "table, unless that is meant."
             )
+        if any(bridge.random_trains for bridge in bridges):
+            notes.append(
+                "The code check sees a random train at its means only, so the factors needed also "
+                "have to cover the other trains that the samples meet."
+            )
         return notes
 
 

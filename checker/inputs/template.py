@@ -89,6 +89,7 @@ def write_workbook(
     coaches: Sequence[Values] = (),
     correlations: Sequence[Values] = (),
     study: Sequence[Values] = (),
+    axles: Sequence[Values] = (),
 ) -> None:
     """Bridge values are in the usual units. Without any, the workbook holds a worked example."""
     book = Workbook()
@@ -98,7 +99,7 @@ def write_workbook(
     _by_column(book.create_sheet("Bridges"), BRIDGE, titles, bridges)
     _by_row(book.create_sheet("Variables"), VARIABLE, variables)
     _by_row(book.create_sheet("Correlations"), CORRELATION, correlations)
-    _by_row(book.create_sheet("Trains"), AXLE, [])
+    _by_row(book.create_sheet("Trains"), AXLE, axles)
     _by_row(book.create_sheet("Coaches"), COACHES, coaches)
     _study(book.create_sheet("Study"), study)
     help_sheet = book.create_sheet(HELP_SHEET)
