@@ -101,10 +101,6 @@ def results():
         }
 
 
-def signed(value, decimals=0):
-    return f"{round(value, decimals) + 0:+.{decimals}f}".replace("-", "−")
-
-
 def page(found):
     environment = Environment(
         loader=FileSystemLoader(HERE),
@@ -113,7 +109,7 @@ def page(found):
         keep_trailing_newline=True,
     )
     environment.filters |= {
-        "signed": signed,
+        "signed": wording.signed,
         "fixed": lambda value, decimals=2: "–" if value is None else f"{value:.{decimals}f}",
         "pf": lambda value: f"{value:.2e}".replace("e-0", "e-"),
     }

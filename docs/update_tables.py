@@ -1,11 +1,11 @@
-"""Rewrites the parameter tables of input.md from the code: python docs/update_tables.py"""
+"""Rewrites the parameter tables of the docs from the code: python docs/update_tables.py"""
 
 import re
 from pathlib import Path
 
 from checker.model import parameters
 
-PAGE = Path(__file__).with_name("input.md")
+PAGES = [Path(__file__).with_name(name) for name in ("input.md", "study.md")]
 
 
 def table(name):
@@ -34,4 +34,5 @@ def updated(text):
 
 
 if __name__ == "__main__":
-    PAGE.write_text(updated(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+    for page in PAGES:
+        page.write_text(updated(page.read_text(encoding="utf-8")), encoding="utf-8")

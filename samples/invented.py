@@ -93,7 +93,8 @@ SAMPLES = {
         "study": [
             setting("spans", "5 to 40 by 1"),
             setting("deck_types", "composite, prestressed concrete, reinforced concrete"),
-            setting("sizing", "least stiffness"),
+            setting("sizing", "least mass"),
+            setting("size_range", "0.5 to 10"),
             setting("mass", "10000 + 250 * span", "kg/m", deck_type="composite"),
             setting("mass", "11000 + 350 * span", "kg/m", deck_type="prestressed concrete"),
             *table(

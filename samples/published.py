@@ -47,7 +47,7 @@ def canelas(name, **changes):
 
 
 def canelas_under_the_tgv():
-    """The bodies' masses in tonnes are Rocha's (2015), 4.3.5.6, with his mean bogie and wheelset."""
+    """Masses in tonnes from Rocha (2015), 4.3.5.6, with the mean bogie and wheelset."""
     power, end, coach, running_gear = 51.5, 35.86, 22.525, 2.9 + 2 * 1.8
     carried = [power / 2] * 2 + [end / 2, (end + coach) / 2] + [coach] * 5
     carried += [(end + coach) / 2, end / 2] + [power / 2] * 2

@@ -2,10 +2,12 @@
 
 import re
 
-from helpers import ROOT
+from helpers import ROOT, write_input
 
+from checker.inputs.reader import read_input
+from checker.rules.clauses import acceleration_limit
 from checker.rules.ruleset import load_rules
-from docs.update_tables import PAGE, updated
+from docs.update_tables import PAGES, updated
 
 
 def examples(page, language):
@@ -14,8 +16,8 @@ def examples(page, language):
 
 
 def test_the_parameter_tables_are_up_to_date():
-    text = PAGE.read_text(encoding="utf-8")
-    assert updated(text) == text, "run: python docs/update_tables.py"
+    for text in (page.read_text(encoding="utf-8") for page in PAGES):
+        assert updated(text) == text, "run: python docs/update_tables.py"
 
 
 def test_the_python_examples_run(monkeypatch, capsys):
@@ -25,7 +27,17 @@ def test_the_python_examples_run(monkeypatch, capsys):
     assert len(capsys.readouterr().out.splitlines()) == 2
 
 
-def test_the_example_rule_set_loads(tmp_path):
-    (example,) = examples("rules.md", "toml")
-    (tmp_path / "own.toml").write_text(example, encoding="utf-8")
-    assert load_rules("own.toml", tmp_path, "")["acceleration_limit"]["ballasted_m_s2"] == 6
+def test_the_example_rule_sets_load(tmp_path):
+    limits = []
+    for example in examples("rules.md", "toml"):
+        (tmp_path / "own.toml").write_text(example, encoding="utf-8")
+        limits.append(acceleration_limit(load_rules("own.toml", tmp_path, ""), "ballasted", 12))
+    assert limits == [6, 3.4]
+
+
+def test_the_example_study_sheet_is_read(tmp_path):
+    (example,) = examples("study.md", "csv")
+    folder = write_input(tmp_path)
+    (folder / "Study.csv").write_text(example, encoding="utf-8")
+    masses = [bridge.mass for bridge in read_input(folder, as_study=True).bridges]
+    assert masses == [12500, 15000, 17500, 14000, 20500, 27000]

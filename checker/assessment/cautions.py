@@ -7,6 +7,7 @@ from checker.model.speeds import KMH, in_kmh, whole_kmh_below
 from checker.rules import clauses
 from checker.rules.ruleset import BASE, shipped
 
+THIN_MARGIN = "The margin to the limit is under 0.5 %, close to the solver's own accuracy."
 _NUMERICAL_ACCURACY = 0.005
 _AT_A_SUPPORT = 0.4
 _STRONG_WAVELENGTH = 8.0  # metres: about a third of a coach
@@ -57,7 +58,7 @@ def _against_a_pass(
 ) -> list[str]:
     found = []
     if result.utilisation > 1 - _NUMERICAL_ACCURACY:
-        found.append("The margin to the limit is under 0.5 %, close to the solver's own accuracy.")
+        found.append(THIN_MARGIN)
     if probabilistic and probabilistic.target_at_design_speed == "missed":
         found.append(
             "The code's limit is met, but with the scatter allowed for, the probability of "

@@ -80,10 +80,6 @@ class ResponseTable:
         # Straight lines between nodes cut off peaks, by a twelfth of the bend on average.
         return cls(grid, log_peaks - bends.sum(axis=0) / 12, _roughness(bends))
 
-    @property
-    def bytes(self) -> int:
-        return self._values.nbytes + self._roughness.nbytes + self._summary.nbytes
-
     def only(self, train: int) -> "ResponseTable":
         return ResponseTable(self.grid, self._values[..., [train]], self._roughness[..., [train]])
 

@@ -66,9 +66,7 @@ def _environment() -> Environment:
         "speed": wording.speed,
         "unit": wording.unit,
         "fixed": lambda value, decimals=2: "–" if value is None else f"{value:.{decimals}f}",
-        "signed": lambda value, decimals=0: f"{round(value, decimals) + 0:+.{decimals}f}".replace(
-            "-", "−"
-        ),
+        "signed": wording.signed,
         "count": lambda value: f"{value:,.0f}",
         "rule_values": _rule_values,
         "data_uri": lambda image: "data:image/svg+xml;base64," + base64.b64encode(image).decode(),

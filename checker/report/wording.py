@@ -26,6 +26,11 @@ def number(value: float | None, digits: int = 5) -> str:
     return f"{float(f'{value:.{digits}g}'):g}".replace("-", "−")
 
 
+def signed(value: float, decimals: int = 0) -> str:
+    text = f"{value:+.{decimals}f}".replace("-", "−")
+    return text if round(value, decimals) else text[1:]
+
+
 def probability(value: float) -> str:
     if 0.999 < value < 1:
         return f"{math.floor(value * 1e5) / 1e5:g}"

@@ -102,9 +102,19 @@ class Estimator:
         return int(np.argmax(np.append(at_target[:-1] >= 0, True)))
 
     def search(
-        self, method: str, target: float, label: str, guess: int, also: Sequence[int] = ()
+        self,
+        method: str,
+        target: float,
+        label: str,
+        guess: int,
+        also: Sequence[int] = (),
+        *,
+        near: bool = False,
     ) -> SpeedCurve:
-        """Estimates around the speed where pf reaches the target, and at the steps `also`."""
+        """Estimates around the speed where pf reaches the target, and at the steps `also`.
+
+        `near` says that the guess is a good one.
+        """
 
         def curve_of(estimator: Estimator) -> SpeedCurve:
             def estimate_at(step: int) -> Estimate:
@@ -115,7 +125,7 @@ class Estimator:
             return curve
 
         curve = curve_of(self)
-        if method == "auto" and self.responses.table:
+        if method == "auto" and self.responses.table and not near:
             # The table alone finds the place. Only what lands near the target needs the solver.
             rough = curve_of(replace(self, confirm=False))
             rough.find(target, guess, self.effort.resolution)
@@ -138,16 +148,10 @@ class Estimator:
             method, step, self.effort.budget, target if method in _EXTRAPOLATING else None
         )
 
-    def by_auto(self, speed: float, target: float) -> PointEstimate:
-        """pf up to the nearest speed, whatever the method. Near the target, it is confirmed."""
+    def by_auto(self, speed: float) -> PointEstimate:
+        """pf up to the nearest speed, whatever method was chosen."""
         step, budget = self.step_of(speed), max(self.effort.search_budget, _FEWEST_FOR_AUTO)
-        for confirm in (False, True) if self.responses.table else (True,):
-            found = replace(self, confirm=confirm).run(
-                "auto", step, budget, None, _SEARCH_PRECISION
-            )
-            if not target / _NEAR < found.pf < target * _NEAR:
-                break
-        return self.described(step, found)
+        return self.described(step, self.run("auto", step, budget, None, _SEARCH_PRECISION))
 
     def described(self, step: int, found: Estimate) -> PointEstimate:
         return PointEstimate(

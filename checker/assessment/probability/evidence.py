@@ -33,7 +33,7 @@ class FailureCurve:
         if not self.improvable[step]:
             return self._read(step)
         if step not in self.estimates:
-            self.estimates[step] = estimator().by_auto(float(self.speeds[step]), self.target)
+            self.estimates[step] = estimator().by_auto(float(self.speeds[step]))
         return self.estimates[step]
 
     def _read(self, step: int) -> PointEstimate:

@@ -49,14 +49,19 @@ class Measured:
 
 @dataclass(frozen=True, eq=False)
 class Tabulated:
-    """A table, and what it was built for."""
+    """A table's values, and what they were solved for."""
 
-    table: ResponseTable
+    grid: Grid
     log_peaks: Floats
     margin: float
     reach: Floats
     modes: int
     speeds: tuple[float, float]
+
+
+@lru_cache(1)
+def _table_of(tabulated: Tabulated) -> ResponseTable:
+    return ResponseTable.of(tabulated.grid, tabulated.log_peaks)
 
 
 class Responses:
@@ -95,7 +100,7 @@ class Responses:
             wanted = samples.frequency.min(), samples.frequency.max()
             low = low if wanted[0] >= low else wanted[0] / _ROOM
             high = high if wanted[1] <= high else wanted[1] * _ROOM
-            before = other.table.grid
+            before = other.grid
             grid, shorter = before.reaching((low, high), np.array(other.speeds))
             fresh = np.delete(grid.wavelength.nodes, shorter + np.arange(before.wavelength.count))
             added = self._log_peaks(samples.geometry[0], grid, fresh, lambda *_: None)
@@ -104,9 +109,8 @@ class Responses:
                 np.concatenate(parts, axis=2),
                 np.array([*other.reach[:2], (low, high)]),
             )
-            table = ResponseTable.of(grid, log_peaks)
-            other = replace(other, table=table, log_peaks=log_peaks, reach=reach)
-        self.table, self._margin, self._reach = other.table, other.margin, other.reach
+            other = replace(other, grid=grid, log_peaks=log_peaks, reach=reach)
+        self.table, self._margin, self._reach = _table_of(other), other.margin, other.reach
         return other
 
     def tabulate(self, samples: Population, done: Done, probes: int = 6) -> Tabulated | None:
@@ -130,7 +134,7 @@ class Responses:
         worst = max(run_tasks(probe, np.flatnonzero(self.covered(samples))[:probes], self.jobs))
         self._margin = max(MARGIN, _WIDENING * worst)
         ends = self.speeds[0], self.speeds[-1]
-        return Tabulated(self.table, log_peaks, self._margin, self._reach, self._mode_count, ends)
+        return Tabulated(grid, log_peaks, self._margin, self._reach, self._mode_count, ends)
 
     def covered(self, samples: Population) -> Bools:
         """Which samples the table holds."""

@@ -27,5 +27,5 @@ class TableStore:
             self.kept.append(tabulated)
 
     def trim(self, most_bytes: float) -> None:
-        while sum(t.table.bytes + t.log_peaks.nbytes for t in self.kept) > most_bytes:
+        while sum(each.log_peaks.nbytes for each in self.kept) > most_bytes:
             self.kept.pop(0)

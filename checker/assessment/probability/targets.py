@@ -83,7 +83,7 @@ def first_target(
     if not by_counting and estimator.responses.scatter.variables:
         seen = target * count.samples >= _ROUGHLY_COUNTABLE and reached.any()
         guess = int(reached.argmax()) if seen else estimator.guess(sample, target)
-        curve = estimator.search(method, target, "speed limit", guess)
+        curve = estimator.search(method, target, "speed limit", guess, near=bool(seen))
         if method == "auto":
             _bridge_the_gap(curve, failures)
         else:

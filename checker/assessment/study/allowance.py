@@ -95,7 +95,7 @@ class Allowance:
         if size not in self.by_size:
             design = clauses.design_speed(self.settings.rules, bridge.line_speed)
             estimator = self.curve and self._estimator(bridge, merged(design))
-            self.by_size[size] = estimator.by_auto(design, self.target) if estimator else None
+            self.by_size[size] = estimator.by_auto(design) if estimator else None
         found = replace(found, size=size, mass_kg_m=bridge.mass, stiffness_n_m2=bridge.stiffness)
         return self.judged(found, self.by_size[size], limited=size > self.least_size)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from checker.assessment.assess import assess, assess_sweep
+from checker.assessment.cautions import THIN_MARGIN
 from checker.assessment.factors.comparison import compared_rule_sets
 from checker.assessment.probability.preparation import targets_of
 from checker.assessment.probability.table_store import TableStore
@@ -71,8 +72,10 @@ def study_member(member: Member, family: Family, settings: Settings) -> Studied:
         needed_factor=allowance.needed_factor([found for found, alike in allowed if alike]),
         rule_sets=[found for found, _ in allowed],
     )
-    notes = [_sizing_note(family, size)] if sizer else []
-    return Studied(_slimmed(assessment, notes), result, allowance)
+    if sizer:  # A thin margin is then the aim.
+        others = (warning for warning in assessment.warnings if warning != THIN_MARGIN)
+        assessment = replace(assessment, warnings=[_sizing_note(family, size), *others])
+    return Studied(_slimmed(assessment), result, allowance)
 
 
 def _sized(sizer: Sizer, family: Family, jobs: int) -> tuple[float | None, Sweep | None]:
@@ -144,9 +147,14 @@ def _sizing_note(family: Family, size: float | None) -> str:
     )
 
 
-def _slimmed(assessment: BridgeAssessment, notes: list[str]) -> BridgeAssessment:
-    """Without the histories that only a single bridge's report draws; they are megabytes."""
+def _slimmed(assessment: BridgeAssessment) -> BridgeAssessment:
+    """Without the curves that only a single bridge's report draws; they are megabytes."""
     result = assessment.deterministic
     assert result
-    result = replace(result, governing_passage=replace(result.governing_passage, histories={}))
-    return replace(assessment, deterministic=result, warnings=[*notes, *assessment.warnings])
+    nothing = np.empty(0), np.empty(0)
+    result = replace(
+        result,
+        governing_passage=replace(result.governing_passage, histories={}),
+        trains={name: replace(train, scan=nothing) for name, train in result.trains.items()},
+    )
+    return replace(assessment, deterministic=result, mode_shapes=None)

@@ -23,7 +23,7 @@ _Result = TypeVar("_Result")
 # A process takes a few seconds to start. Fewer members than this share the cores by threads.
 _FEWEST_FOR_PROCESSES = 3
 # Tables are kept for the calibration within this many bytes, and otherwise built again.
-_KEPT_TABLES = 400e6
+_KEPT_TABLES = 250e6
 
 
 def run_study(family: Family, settings: Settings) -> tuple[list[BridgeAssessment], Study]:

@@ -25,13 +25,13 @@ _DASHES = ("--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
 def figures_of(group: Group, study: Study) -> dict[str, bytes]:
     rows = math.ceil(min(len(group.series), _MOST_SERIES) / 3)
-    drawn = {"speeds": svg(partial(_speeds, group), 0.7 + 1.7 * rows)}
+    drawn = {"speeds": svg(partial(_speeds, group), 0.7 + 2.3 * rows)}
     if study.sizing:
-        drawn["sizes"] = svg(partial(_sizes, group, study.sizing), 0.7 + 1.6 * rows)
+        drawn["sizes"] = svg(partial(_sizes, group, study.sizing), 0.7 + 1.9 * rows)
     if group.proposals:
         panels = len(study.rule_sets) + len(group.proposals)
         drawn["factor"] = svg(partial(_factor, group), 2.9)
-        drawn["beta"] = svg(partial(_beta, group), 0.6 + 1.65 * math.ceil(panels / 3))
+        drawn["beta"] = svg(partial(_beta, group), 0.6 + 1.8 * math.ceil(panels / 3))
         drawn["definitions"] = svg(partial(_definitions, group), 4.0)
     return drawn
 
@@ -135,7 +135,13 @@ def _beta_mark(pf: float | None, interval: list[float] | None) -> Mark:
 
 
 def _estimate_mark(estimate: PointEstimate | None) -> Mark:
-    return _beta_mark(estimate.pf, estimate.interval) if estimate else (None, ".")
+    if not estimate:
+        return None, "."
+    beta, marker = _beta_mark(estimate.pf, estimate.interval)
+    if beta and marker == "^" and estimate.method.startswith("auto"):
+        # Its bound is only the table's reach, and would be drawn below less safe members.
+        beta = max(beta, wording.index_or_bound(estimate.interval[1] / 100, [0, 1])[0] or beta)
+    return beta, marker
 
 
 def _target(axes: Axes, group: Group) -> None:
