@@ -10,17 +10,20 @@ from pathlib import Path
 
 import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from scipy.stats import norm
 
 import checker
 from checker.inputs.template import write_workbook
 from checker.report import wording
 from samples import published
+from samples.parts import variable
 
 HERE = Path(__file__).parent
 sys.path.insert(0, str(HERE.parent / "tests"))
 from helpers import DATA, PROBABILITY_CASES, SAMPLES, probability_input, table
 
 PAGE = HERE.parent / "docs" / "validation.md"
+CANELAS_SPEEDS = (264, 280, 264, 276, 285, 290, 300, 310, 310, 264)
 METHODS = ("auto", "importance", "subset")
 
 
@@ -86,14 +89,42 @@ def form_study_with_bogie_loads(folder):
     return family(folder / "bogie-loads.xlsx")
 
 
+def factors_at_the_published_speeds(canelas, folder):
+    """Each scenario is checked as a bridge of its own."""
+    sheets, peaks = published.canelas("Scenario", load_distribution="rail"), []
+    for scenario in canelas.safety_factors.by_scenarios.scenarios:
+        values = dict(scenario.values)
+        sheets["bridges"][0]["damping"] = values.pop("damping")
+        sheets["variables"] = [variable(name, "constant", mean=x) for name, x in values.items()]
+        write_workbook(folder / "scenario.xlsx", **sheets)
+        result = (
+            checker.check(folder / "scenario.xlsx", probabilistic=False).bridges[0].deterministic
+        )
+        pairs = zip(result.trains.values(), CANELAS_SPEEDS, strict=True)
+        peaks.append([t.acceleration_m_s2[result.speeds_kmh.index(v)] for t, v in pairs])
+    return 7 / np.max(peaks, axis=0)
+
+
+def highest_up_to(result, speed):
+    end = result.speeds_kmh.index(speed) + 1
+    return max(max(train.acceleration_m_s2[:end]) for train in result.trains.values())
+
+
+def mean_index(result, speed):
+    mean = np.mean(np.array(result.pf_at_speed)[np.array(result.speeds_kmh) <= speed])
+    return norm.isf(mean) if mean else None
+
+
 def results():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        canelas = {n: sample(n) for n in ("canelas-rail", "canelas", "canelas-two-modes")}
         return {
             "peaks": list(peaks()),
             "probabilities": list(probabilities(folder)),
             "beam": sample("line-sampling-beam"),
-            "canelas": {n: sample(n) for n in ("canelas-rail", "canelas", "canelas-two-modes")},
+            "canelas": canelas,
+            "at_published_speeds": factors_at_the_published_speeds(canelas["canelas-rail"], folder),
             "tgv": sample("canelas-tgv"),
             "ballastless": family(SAMPLES / "ballastless-study.xlsx"),
             "form": family(SAMPLES / "form-study.xlsx"),
@@ -113,8 +144,16 @@ def page(found):
         "fixed": lambda value, decimals=2: "–" if value is None else f"{value:.{decimals}f}",
         "pf": lambda value: f"{value:.2e}".replace("e-0", "e-"),
     }
+    environment.globals |= {
+        "zip": zip,
+        "wording": wording,
+        "speeds": CANELAS_SPEEDS,
+        "highest_up_to": highest_up_to,
+        "mean_index": mean_index,
+        "largest": lambda ours, theirs: np.abs(np.subtract(ours, theirs)).max(),
+    }
     template = environment.get_template("validation.md.jinja")
-    return template.render(found, zip=zip, wording=wording).replace("\u00a0", " ")
+    return template.render(found).replace("\u00a0", " ")
 
 
 if __name__ == "__main__":

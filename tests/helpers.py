@@ -90,3 +90,8 @@ def probability_input(folder, case):
         variable("model_uncertainty", "normal", std=case["model_uncertainty_std"]),
     ]
     return write_input(folder, deck, variables=scatter)
+
+
+def setting(parameter, value, unit="", **only_for):
+    """A row of the Study sheet."""
+    return {"parameter": parameter, "unit": unit, "value": value, **only_for}

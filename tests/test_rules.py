@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import code_check, problems_of, write_input
 
+from checker import InputError
 from checker.rules import clauses
 from checker.rules.catalogue import hslm_a
 from checker.rules.ruleset import load_rules, shipped, shipped_names
@@ -104,3 +105,28 @@ def test_a_wrong_rule_set_is_refused(tmp_path, text, message):
     (problem,) = problems_of(write_input(tmp_path), str(tmp_path / "mine.toml"))
     assert problem.startswith("mine.toml")
     assert message in problem
+
+
+def test_a_span_takes_its_band_the_stricter_of_two_or_else_the_general_limit(tmp_path):
+    text = "[acceleration_limit]\nballasted_by_span = [[5, 10, 4.0], [10, 20, 3.0], [30, 40, 6]]"
+    (tmp_path / "own.toml").write_text(text, encoding="utf-8")
+    rules = load_rules("own.toml", tmp_path, "")
+    limits = [clauses.acceleration_limit(rules, "ballasted", x) for x in (4, 5, 10, 15, 25, 40)]
+    assert limits == [3.5, 4, 3, 3, 3.5, 6]
+    assert clauses.acceleration_limit(rules, "ballastless", 8) == 5
+
+
+@pytest.mark.parametrize(
+    "bands",
+    ["4.0", "[5, 10, 4]", "[[5, 10]]", "[[10, 5, 4]]", "[[5, 9, 0]]", "[[5, 9, 4], [8, 20, 4]]"],
+)
+def test_unusable_bands_are_refused(tmp_path, bands):
+    (tmp_path / "own.toml").write_text(f"[acceleration_limit]\nballasted_by_span = {bands}")
+    with pytest.raises(InputError, match="ballasted_by_span"):
+        load_rules("own.toml", tmp_path, "")
+
+
+def test_the_rail_spreads_an_axle_under_a_triangle():
+    assert clauses.axle_shares(shipped("eurocode"), 1) == [0.25, 0.5, 0.25]
+    triangle = [8 - abs(n) for n in range(-7, 8)]
+    assert clauses.axle_shares(shipped("eurocode"), 4) == pytest.approx([n / 64 for n in triangle])

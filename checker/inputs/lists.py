@@ -32,7 +32,10 @@ def read_list(field: Field, parameter: Parameter, *, stepped: bool = True) -> li
     text = cell.checked_text()
     if cell.number is not None or cell.is_date:
         return [read_quantity(field, parameter)]
-    items = [item.strip() for item in re.split(";" if ";" in text else r",(?!\d| by )", text)]
+    items = [
+        item.strip()
+        for item in re.split(";" if ";" in text else r",(?!\d| (?:by|step|every) )", text)
+    ]
     matches = [(item, _RANGE.fullmatch(item)) for item in items if item]
     groups = [[part for part in m.groups() if part] if m else [item] for item, m in matches]
     texts = [part for group in groups for part in group]
