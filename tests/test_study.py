@@ -21,6 +21,7 @@ from checker.assessment.study.results import Allowed, MemberResult
 from checker.assessment.study.sizing import Sizer, scaled
 from checker.assessment.sweep import Sweep
 from checker.cli.main import main
+from checker.model.family import Family
 from checker.model.speeds import KMH
 from checker.report.json_file import as_json
 from checker.rules.ruleset import shipped
@@ -36,7 +37,7 @@ SCATTER = [variable("EI", "lognormal", cov=0.08, bias=1.1), *CHI]
 
 
 def study(folder, rows, scatter, deck=BASE, **options):
-    path = write_input(folder, deck, study=rows, variables=scatter)
+    path = write_input(folder, deck, variables=scatter, **({"study": rows} if rows else {}))
     return checker.study(path, **({"jobs": 1, "samples": 20_000} | options))
 
 
@@ -124,7 +125,8 @@ def test_a_band_is_raised_until_a_member_that_is_not_monotonic_meets_the_target(
     members = dict(
         enumerate([member(10, 1.5), member(20, 2.0), member(30, None), member(40, None)])
     )
-    calibration = Calibration(members, dict.fromkeys(members, "ballasted"), RULES, None)
+    family = Family((), "least mass", (1, 2), None, ())
+    calibration = Calibration(members, dict.fromkeys(members, "ballasted"), RULES, family)
     calibration.settle(trials)
     single, by_span = calibration.proposals("")
     assert 2.35 <= single.bands[0].factor <= 2.45
@@ -240,3 +242,39 @@ def test_scaling_keeps_the_scatter_in_proportion(tmp_path):
     assert after.scale == pytest.approx(before.scale / 2)
     assert after.frequency == pytest.approx(before.frequency / math.sqrt(2))
     assert scaled(replace(deck, mass=100.0), "least stiffness", 100) is None
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_an_interval_that_straddles_the_target_does_not_reach_down_to_slow_speeds(tmp_path, seed):
+    deck = bridge(TRAINS | {"span [m]": 15, "EI [N m2]": 2e10, "mass [kg/m]": 16000})
+    found = study(tmp_path, [], SCATTER, deck, samples=100_000, seed=seed)
+    scatter, code = found.bridges[0].probabilistic, found.bridges[0].deterministic
+    assert scatter.confident_speed_limit_kmh > scatter.speed_limit_kmh - 15
+
+    def factor_at(speed):
+        end = code.speeds_kmh.index(speed) + 1
+        return 7 / max(max(train.acceleration_m_s2[:end]) for train in code.trains.values())
+
+    needed, limit = found.study.members[0].needed_factor, scatter.speed_limit_kmh
+    assert 0.99 * factor_at(limit) <= needed <= factor_at(limit - 8)
+
+
+def test_a_family_that_no_limit_allows_is_no_evidence_for_a_higher_one(tmp_path):
+    light = BASE | {"frequency": 5, "mass [kg/m]": 1500, "max_speed": 300}
+    for proposal in study(tmp_path, [setting("spans", "8, 10")], CHI, light).study.proposals:
+        assert (proposal.limits_by_span, proposal.not_allowed) == ({"ballasted": []}, 2)
+
+
+def test_a_proposal_keeps_the_users_bands_around_its_own(tmp_path):
+    text = "[acceleration_limit]\nballasted_by_span = [[5, 14, 2.0], [25, 40, 2.5]]"
+    (tmp_path / "own.toml").write_text(text, encoding="utf-8")
+    rows = [setting("spans", "12, 18"), setting("sizing", "least mass")]
+    found = study(tmp_path, rows, CHI, rules=tmp_path / "own.toml").study
+    first, own, last = found.proposals[0].limits_by_span["ballasted"]
+    assert (first, own[:2], last) == ([5, 12, 2.0], [12, 18], [25, 40, 2.5])
+    assert [member.proposals[0].limit_m_s2 for member in found.members] == [2.0, own[2]]
+
+
+def test_bridges_without_scatter_are_not_called_safe(tmp_path):
+    found = study(tmp_path, [], [variable("model_uncertainty", "constant", mean=0)]).study
+    assert (found.proposals, found.members[0].rule_sets[0].safety) == ([], "not checked")

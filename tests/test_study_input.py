@@ -48,7 +48,17 @@ def test_lists_and_ranges(text, spans):
 
 
 @pytest.mark.parametrize(
-    "text", ["10,20", "10,20,30", "5 to 40", "40 to 5 by 1", "5 to 9 by 0", "1 to 500 by 0.01", ","]
+    "text",
+    [
+        "10,20",
+        "10,20,30",
+        "5 to 40",
+        "40 to 5 by 1",
+        "5 to 9 by 0",
+        "1 to 500 by 0.01",
+        ",",
+        "10 + 10",
+    ],
 )
 def test_a_list_that_is_unclear_is_refused(text):
     with pytest.raises(checker.InputError, match="Study!C2"):
@@ -56,7 +66,8 @@ def test_a_list_that_is_unclear_is_refused(text):
 
 
 def test_a_minus_in_an_exponent_is_no_range():
-    assert listed("1e-4, 1E-3", "targets") == [1e-4, 1e-3]
+    found = listed("1e-4, 1E-3, 10^-5, 2×10⁻⁶, 1/100", "targets")
+    assert found == pytest.approx([1e-4, 1e-3, 1e-5, 2e-6, 0.01])
 
 
 @given(st.integers(10, 400), st.integers(1, 50), st.integers(0, 30))
@@ -142,6 +153,8 @@ def test_a_workbook_of_the_first_format_opens_for_both_jobs():
     ("rows", "message"),
     [
         ([setting("spanz", 10)], "Study!A2: 'spanz' is not a setting"),
+        ([setting("E", 30, "GPa")], "Study!C2: E is given without I"),
+        ([setting("acceleration_limit", 7)], "Give it on Variables"),
         ([setting("base", "B9")], "Study!C2: 'B9' is not a bridge"),
         ([setting("spans", 10), setting("span", 12)], "Study!C3: spans is also at Study!C2"),
         ([setting("spans", 10, deck_type="steel")], "Study!D2: spans holds for the whole family"),
@@ -166,6 +179,11 @@ def test_scatter_about_a_fixed_mean_is_refused_where_the_members_differ(tmp_path
     rows = [setting("spans", "10, 20"), BY_SPAN, setting("mass", "8 + span / 2", "t/m")]
     fixed = [variable("mass", "normal", unit="t/m", mean=14, cov=0.05)]
     assert "Variables!A2: mass differs" in refusals(tmp_path, rows, variables=fixed)[0]
+
+
+def test_a_continuous_deck_is_not_turned_into_single_spans(tmp_path):
+    (problem,) = refusals(tmp_path, [setting("spans", 10)], bridge({"span [m]": "10 + 12"}))
+    assert "Bridges!B2: A continuous deck" in problem
 
 
 def test_what_has_no_effect_is_noted(tmp_path):

@@ -94,21 +94,27 @@ def _facts(bridge: BridgeAssessment) -> Iterator[tuple[str, str]]:
 def show_study(report: StudyAssessment) -> None:
     study = report.study
     sized = f", each of {study.sizing}" if study.sizing else ""
-    say(f"{len(study.members)} member{'s' * (len(study.members) > 1)}{sized}", "bold")
+    say(wording.counted(len(study.members), "member") + sized, "bold")
     kinds = [kind for kind in get_args(Safety) if any(kind in r.members for r in study.rule_sets)]
     table = _table("What it barely allows is", *kinds)
     for rules in study.rule_sets:
         table.add_row(Text(rules.name), *(str(rules.members.get(kind, 0)) for kind in kinds))
     _console().print(table)
     if study.proposals:
-        table = _table("Proposal", "Target", "Spans, m", "Factor", "Limit, m/s²")
+        table = _table("Proposal", "Target", "Spans, m", "Factor", "Limit, m/s²", "Rules out")
         for proposal in study.proposals:
             name = proposal.name + ("" if proposal.confirmed else ", not confirmed")
             for band in proposal.bands:
                 limits = ", ".join(f"{x:.2f} {track}" for track, x in band.limits_m_s2.items())
                 spans = f"{band.from_span_m:g} to {band.to_span_m:g}"
                 factor = f"{band.factor:.2f}" if band.factor else "no evidence"
-                table.add_row(name, f"{proposal.target_pf:g}", spans, factor, limits or "unchanged")
+                cells = (
+                    spans,
+                    factor,
+                    limits or "unchanged",
+                    f"{band.not_allowed} of {band.members}",
+                )
+                table.add_row(name, f"{proposal.target_pf:g}", *cells)
         _console().print(table)
     else:
         say("No factor was calibrated: no member has a probabilistic result with any scatter.")

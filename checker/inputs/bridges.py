@@ -69,9 +69,6 @@ class BridgeReader:
         written = {canonical(name) for text in texts for name in names_written(text)}
         return {row for name, row in rows.items() if name in written or name in self._properties}
 
-    def span(self) -> Quantity:
-        return self._quantity("span")
-
     def mass_shares(self) -> tuple[float, float]:
         """The two mass cases over the nominal mass."""
         (low, high), mass = self._masses(), self._quantity("mass").value
@@ -92,7 +89,7 @@ class BridgeReader:
                 if parameter.required:
                     required_field(self._record, parameter)
                 if name == "span":
-                    spans = tuple(span.value for span in self._spans())
+                    spans = tuple(span.value for span in self.spans())
                 elif name in _NUMERIC:
                     self._number(name)
                 else:
@@ -180,7 +177,7 @@ class BridgeReader:
             return str(parameter.default or required_field(self._record, parameter))
         return read_choice(field, parameter) if parameter.choices else field.cell.checked_text()
 
-    def _spans(self) -> list[Quantity]:
+    def spans(self) -> list[Quantity]:
         field = required_field(self._record, BRIDGE["span"])
         parts = re.split(r"(?<=[^eE])\+", field.cell.checked_text())
         if re.fullmatch(r"=[\d. ]+(\+[\d. ]+)+", field.cell.formula or field.cell.text):
@@ -200,7 +197,7 @@ class BridgeReader:
         """The cell's value, or the parameter's fixed default."""
         parameter = BRIDGE[name]
         if name == "span":
-            return max(self._spans(), key=lambda span: span.value)
+            return max(self.spans(), key=lambda span: span.value)
         if not self._given(name) and isinstance(parameter.default, float | int):
             return self._in_usual_unit(name, parameter.default * usual_size(parameter))
         if name not in self._quantities:

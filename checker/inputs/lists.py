@@ -3,33 +3,36 @@
 import math
 import re
 from dataclasses import replace
+from unicodedata import normalize
 
 from checker.inputs.numbers import leading_number
 from checker.inputs.tables import Field
+from checker.inputs.units import size_in_si
 from checker.inputs.values import Quantity, no_names, read_choice, read_quantity, read_unbounded
 from checker.model.parameters import Parameter
 
 _RANGE = re.compile(
-    r"(?:from )?(.+?) ?(?:\bto\b|\.\.+|…|(?<![eE])[-–]) ?(.+?)(?: ?,? (?:by|step|every) (.+))?",
+    r"(?:from )?(.+?) ?(?:\bto\b|\.\.+|…|(?<![eE^(])[-–]) ?(.+?)(?: ?,? (?:by|step|every) (.+))?",
     re.IGNORECASE,
 )
 _ONE_DECIMAL = re.compile(r"(0,\d+|\d+,\d([eE][-+]?\d+)?)( ?[^\d,]*)?")
 _MOST_VALUES = 2000
 
 
-def names_listed(field: Field) -> list[Field]:
-    parts = re.split("[,;]", field.cell.checked_text())
+def names_listed(field: Field, separators: str = "") -> list[Field]:
+    text = field.cell.checked_text()
+    parts = re.split(separators or (";" if ";" in text else ","), text)
     return [_part(field, part) for part in parts if part.strip()]
 
 
 def read_choices(field: Field, parameter: Parameter) -> list[str]:
-    return list(dict.fromkeys(read_choice(part, parameter) for part in names_listed(field)))
+    return list(dict.fromkeys(read_choice(part, parameter) for part in names_listed(field, "[,;]")))
 
 
 def read_list(field: Field, parameter: Parameter, *, stepped: bool = True) -> list[Quantity]:
     """Each value once, in the order typed. Without `stepped`, a range stands for its two ends."""
     cell = field.cell
-    text = cell.checked_text()
+    text = re.sub("⁻([⁰¹²³⁴-⁹]+)", lambda m: f"^-{normalize('NFKC', m[1])}", cell.checked_text())
     if cell.number is not None or cell.is_date:
         return [read_quantity(field, parameter)]
     items = [
@@ -43,11 +46,15 @@ def read_list(field: Field, parameter: Parameter, *, stepped: bool = True) -> li
         remedy = "Put a space after each comma that separates values, or use semicolons."
         raise cell.refusal(f"{cell.quoted} could be a list or hold decimal commas.", remedy)
     # In "5 to 40 ft" the unit is that of both.
-    written = [found[1] for t in texts if (found := leading_number(cell, t)) and found[1]]
+    rests = (found[1] for t in texts if (found := leading_number(cell, t)))
+    written = [rest for rest in rests if rest and size_in_si(rest, parameter.unit or "-")]
     field = replace(field, unit=written[-1] if written else field.unit)
     values = []
     for group in groups:
         ends = [read_quantity(_part(field, part), parameter) for part in group[:2]]
+        if parameter.unit != "-" and any(isinstance(end.formula, tuple) for end in ends):
+            remedy = "Write it like '10, 20' or '5 to 40 by 1'."
+            raise cell.refusal(f"{cell.quoted} is not a list of numbers.", remedy)
         is_range = len(group) == 3 or (len(group) == 2 and stepped)
         values += _stepped(field, parameter, ends, group[2:]) if is_range else ends
     if not values:
@@ -64,7 +71,7 @@ def _stepped(
 ) -> list[Quantity]:
     cell, (first, last) = field.cell, ends
     if not step_text:
-        remedy = f"Write it like '{cell.text} by 1', or list the values."
+        remedy = "Add 'by' and the step, or list the values with commas between them."
         raise cell.refusal(f"{cell.quoted} is a range without a step.", remedy)
     step = read_unbounded(_part(field, step_text[0]), parameter, no_names, {}).value
     if step <= 0 or last.value < first.value:

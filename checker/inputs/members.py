@@ -75,14 +75,14 @@ class FamilyReader:
         if first_at or len(members) < count:
             raise InputError(*first_at.values())
         self._refuse_fixed_means()
-        warnings += self._notes([bridge for bridge, _ in members], crossed)
+        warnings += self._notes(family, [bridge for bridge, _ in members], crossed)
         return replace(family, members=_labelled(members, crossed, self._rules))
 
     def _bridge(self, base: Record, crossed: Mapping[str, Field]) -> Bridge:
         if "span" in crossed:
-            self._refuse_two_units(base, crossed["span"])
+            self._check_base_span(base, crossed["span"])
         record = replace(base, fields={**base.fields, **crossed})
-        span = self._reader_of(record, self._rows).span().value
+        span = max(each.value for each in self._reader_of(record, self._rows).spans())
         member = {
             name: read_choice(required_field(record, BRIDGE[name]), BRIDGE[name])
             for name in ("deck_type", "track")
@@ -102,9 +102,7 @@ class FamilyReader:
                 self._properties_used.update(used)
         findings.raise_any()
 
-        if any(name in given for form in STIFFNESS_FORMS for name in form):
-            for form in (form for form in STIFFNESS_FORMS if not given.keys() & set(form)):
-                fields = {name: field for name, field in fields.items() if name not in form}
+        fields = _without_other_stiffness(fields, given)
         following = [n for n in _MASS_CASES if "mass" in given and n not in given and base.given(n)]
         fields = {name: field for name, field in fields.items() if name not in following}
         record = replace(record, fields=fields | {n: f for n, f in given.items() if n in BRIDGE})
@@ -117,14 +115,18 @@ class FamilyReader:
                 self._means[rows[row]].append((mean, value))
         return self._with_mass_cases(replace(bridge, second_target=False), base, following)
 
-    def _refuse_two_units(self, base: Record, span: Field) -> None:
-        """Formulas take `span` as the number typed for it."""
+    def _check_base_span(self, base: Record, span: Field) -> None:
         if base.given("span"):
-            own = self._reader_of(base, self._rows).span()
+            own, *others = self._reader_of(base, self._rows).spans()
+            if others:
+                cause = "A continuous deck cannot be the base of a range of spans."
+                raise base.cell("span").refusal(cause, "Name other bridges under 'base' on Study.")
             listed = read_list(span, FAMILY["spans"])[0]
             if own.unit_size != listed.unit_size:
                 cause = f"The spans are in {listed.unit}, but {base.cell('span').address} is not."
-                raise span.cell.refusal(cause, "Use one unit for both, since formulas use it.")
+                raise span.cell.refusal(
+                    cause, "Use one unit for both: formulas take span as the number typed."
+                )
 
     def _with_mass_cases(self, bridge: Bridge, base: Record, names: Sequence[str]) -> Bridge:
         """The base's mass cases keep their proportion to a mass that the Study sheet gives."""
@@ -152,12 +154,26 @@ class FamilyReader:
                 findings.add(row.cell.refusal(cause, remedy))
         findings.raise_any()
 
-    def _notes(self, bridges: Sequence[Bridge], crossed: Mapping[str, list[Field]]) -> list[str]:
+    def _notes(
+        self, family: Family, bridges: Sequence[Bridge], crossed: Mapping[str, list[Field]]
+    ) -> list[str]:
         notes = [
             f"{row.value.cell.address}: no member takes its {row.name} from this row."
             for row in self._study.properties
             if row not in self._properties_used
         ]
+        settings, spans = self._study.settings, {round(max(b.spans), 6) for b in bridges}
+        if "size_range" in settings and not family.sizing:
+            notes.append(
+                f"{settings['size_range'].cell.address}: without sizing, this has no effect."
+            )
+        if moved := [
+            f"{edge:g}" for edge in family.band_edges or () if round(edge, 6) not in spans
+        ]:
+            notes.append(
+                f"{settings['span_bands'].cell.address}: no member spans {' or '.join(moved)} m, "
+                "so the bands divide at the nearest span that one has."
+            )
         if len(crossed.get("span", ())) > 1 and len({b.stiffness for b in bridges}) == 1:
             notes.append(
                 "Every span has the same bending stiffness. Give it as a formula of span or as a "
@@ -206,6 +222,19 @@ def _without_members(study: StudySheet) -> Family:
     findings.raise_any()
     chosen = None if sizing == "none" else sizing
     return Family((), chosen, (least, greatest), edges, tuple(study.entries))
+
+
+def _without_other_stiffness(
+    fields: dict[str, Field], given: Mapping[str, Field]
+) -> dict[str, Field]:
+    """A stiffness that the Study sheet gives replaces the base's, whichever way that was given."""
+    for name, other in (("E", "I"), ("I", "E")):
+        if name in given and other not in given and (other not in fields or fields[other].is_blank):
+            raise given[name].cell.refusal(f"{name} is given without {other}.", "Add a row for it.")
+    others = [form for form in STIFFNESS_FORMS if not given.keys() & set(form)]
+    if len(others) == len(STIFFNESS_FORMS):
+        return fields
+    return {name: field for name, field in fields.items() if not any(name in f for f in others)}
 
 
 def _with_mean(row: Row, mean: Field | None) -> Row:

@@ -12,7 +12,7 @@ from checker.inputs.variables import canonical, owner_of
 from checker.model.errors import suggestion
 from checker.model.family import StudyEntry
 from checker.model.formula import Formula
-from checker.model.parameters import BRIDGE, FAMILY, STUDY, Parameter
+from checker.model.parameters import BRIDGE, FAMILY, RESISTANCE, STUDY, Parameter
 
 CROSSED = {
     "span": "spans",
@@ -24,6 +24,8 @@ CROSSED = {
 """The bridge parameters that a family is crossed over, and the setting that lists each."""
 _ALIASES = {**CROSSED, "target": "targets", "bases": "base", "base_bridge": "base"}
 _SELECTORS = ("bridge", "deck_type", "track")
+_SECOND_TARGET = ("second_target", "second_limit", "second_target_pf")
+_ANY = ("all", "both", "any")
 _SAME_SPAN = 1e-6
 
 
@@ -56,6 +58,7 @@ def read_study(
     study = StudySheet()
     for record in read_records(sheet, STUDY, findings, either_way=False):
         with findings.collecting():
+            record = _without_any(record)
             if not record.given("value"):
                 if record.given("span") or "value" not in record.fields:
                     required_field(record, STUDY["value"])
@@ -77,20 +80,32 @@ def read_study(
     return study
 
 
+def _without_any(record: Record) -> Record:
+    """A selector that says 'all' is a blank one."""
+    said = [c for c in ("deck_type", "track", "span") if key_of(record.cell(c).text) in _ANY]
+    return replace(record, fields={c: f for c, f in record.fields.items() if c not in said})
+
+
 def _name(cell: Cell, variables: Sequence[str]) -> str:
     name, key = canonical(cell.checked_text()), key_of(cell.text)
     if name not in variables and _ALIASES.get(key, key) in FAMILY:
         return _ALIASES.get(key, key)
     known = [*(n for n in BRIDGE if n not in ("name", *CROSSED)), *variables]
+    if name in RESISTANCE:
+        raise cell.refusal(f"{name} does not belong on this sheet.", "Give it on Variables.")
+    if name in _SECOND_TARGET:
+        raise cell.refusal("A study has no second target.", "List it under 'targets'.")
     if name not in known:
-        cause = f"{cell.quoted} is not a setting of the study, a bridge parameter or a variable."
+        cause = f"{cell.quoted} is not a setting, a bridge parameter or a name on Variables."
         raise cell.refusal(cause, suggestion(cell.text, [*FAMILY, *known]))
     return name
 
 
 def _add_setting(study: StudySheet, name: str, value: Field, record: Record) -> None:
     if extra := next(filter(None, map(record.given, (*_SELECTORS, "span"))), None):
-        raise extra.cell.refusal(f"{name} holds for the whole family.", "Clear this cell.")
+        raise extra.cell.refusal(
+            f"{name} holds for the whole family.", "Clear this cell. In CSV, put a list in quotes."
+        )
     if twin := study.settings.get(name):
         remedy = "List all its values in one cell."
         raise value.cell.refusal(f"{name} is also at {twin.cell.address}.", remedy)
@@ -150,8 +165,10 @@ def value_for(rows: Sequence[Property], span: float) -> tuple[Field, list[Proper
 
 def _between(below: Property, above: Property, share: float) -> Field:
     parameter = BRIDGE.get(below.name)
-    if parameter and not parameter.unit:
-        cause = f"{below.name} is not a number, so it has no value between two spans."
+    if parameter and (
+        not parameter.unit or (parameter.whole and below.value.cell.text != above.value.cell.text)
+    ):
+        cause = f"{below.name} has no value between two spans."
         raise above.value.cell.refusal(cause, "Give it a row for every span.")
 
     def not_a_number(_: str, cell: Cell) -> Formula:

@@ -205,7 +205,7 @@ STUDY = _by_name(
               "whose mean the row then gives.", required=True),
     Parameter("unit", "The unit of the value."),
     Parameter("value", "A number, a formula of span and the variables, a choice, or a list.",
-              when_blank="the row is passed over"),
+              when_blank="the row is passed over, unless it has a span"),
     Parameter("bridge", "The base bridge that the row is for.", when_blank="all"),
     Parameter("deck_type", "The deck types that the row is for.", when_blank="all"),
     Parameter("track", "The track that the row is for.", when_blank="both"),
@@ -217,7 +217,8 @@ _OF_THE_BASE = "the base's"
 FAMILY = _by_name(
     Parameter("base", "The bridges of the Bridges sheet that the family is made from.",
               when_blank="all of them"),
-    Parameter("spans", "A range such as 5 to 40 by 1, or a list such as 10, 20, 30.",
+    Parameter("spans", "A list such as 10, 20, 30, or a range such as 5 to 40 by 1, which stops at "
+              "its last whole step.",
               "m", (1, 500), when_blank=_OF_THE_BASE, unit_optional=True),
     Parameter("deck_types", "A list.", choices=DECK_TYPES, when_blank=_OF_THE_BASE),
     Parameter("tracks", "A list.", choices=TRACKS, when_blank=_OF_THE_BASE),

@@ -26,6 +26,10 @@ def number(value: float | None, digits: int = 5) -> str:
     return f"{float(f'{value:.{digits}g}'):g}".replace("-", "−")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def signed(value: float, decimals: int = 0) -> str:
     text = f"{value:+.{decimals}f}".replace("-", "−")
     return text if round(value, decimals) else text[1:]

@@ -8,6 +8,9 @@ from checker.model.arrays import Floats
 from checker.model.speeds import merged, whole_kmh_below
 from checker.rules.ruleset import BY_SPAN, RuleSet
 
+Bands = list[list[float]]
+"""Rows of from span, to span and limit."""
+
 
 def acceleration_limit(rules: RuleSet, track: str, span: float) -> float:
     """A span on the edge of two bands takes the lower limit, and one in none the general limit."""
@@ -15,9 +18,29 @@ def acceleration_limit(rules: RuleSet, track: str, span: float) -> float:
     return float(min(band_limits(rules, track, span), default=general))
 
 
+def span_bands(rules: RuleSet, track: str) -> Bands:
+    return list(rules["acceleration_limit"].values.get(BY_SPAN[track], ()))
+
+
 def band_limits(rules: RuleSet, track: str, span: float) -> list[float]:
-    bands = rules["acceleration_limit"].values.get(BY_SPAN[track], ())
+    return limits_at(span_bands(rules, track), span)
+
+
+def limits_at(bands: Bands, span: float) -> list[float]:
     return [limit for start, end, limit in bands if start - 1e-9 <= span <= end + 1e-9]
+
+
+def overlaid(below: Bands, above: Bands) -> Bands:
+    """The bands `above`, and what they leave uncovered of those `below`."""
+    for start, end, _ in above:
+        parts = [([a, min(b, start), limit], [max(a, end), b, limit]) for a, b, limit in below]
+        below = [
+            part
+            for whole, sides in zip(below, parts, strict=True)
+            for part in (sides if whole[0] <= end and start <= whole[1] else [whole])
+            if part[0] < part[1] or part is whole
+        ]
+    return sorted([*below, *above])
 
 
 def has_span_bands(rules: RuleSet) -> bool:

@@ -26,6 +26,8 @@ _PILOT = {"screened": 4000, "direct": 200}
 # The table reaches so far that what lies beyond it holds a hundredth of the rarest target.
 _BEYOND_TABLE = 1e-2
 _LEAST_REACH = 5.0
+# A study also plots β well above the target.
+_FURTHER_IN_STUDY = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,7 @@ def prepare(
     responses = Responses(scatter, speeds, modes, settings.jobs)
     rarest = min(targets_of(bridge, rules)[: 1 + bridge.second_target])
     reach = max(float(reliability_index(_BEYOND_TABLE * rarest)), _LEAST_REACH)
+    reach += _FURTHER_IN_STUDY * settings.in_study
     done = partial(settings.progress, "response table")
     tables.provide(responses, scatter.extremes(reach, seed), done)
     effort = Effort.of(settings, responses)

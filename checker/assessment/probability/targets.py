@@ -81,7 +81,7 @@ def first_target(
     estimates, doubts = list[PointEstimate](), list[str]()
     reached, established = pf >= target, count.samples >= samples_to_show(target)
     if not by_counting and estimator.responses.scatter.variables:
-        seen = target * count.samples >= _ROUGHLY_COUNTABLE and reached.any()
+        seen = method == "auto" and target * count.samples >= _ROUGHLY_COUNTABLE and reached.any()
         guess = int(reached.argmax()) if seen else estimator.guess(sample, target)
         curve = estimator.search(method, target, "speed limit", guess, near=bool(seen))
         if method == "auto":
@@ -99,9 +99,10 @@ def first_target(
                 f"{failures[at]:,} of {count.samples:,} samples fail. The count is used there."
             )
         use_count = missed | np.isnan(own) | ((failures >= _COUNTABLE) & (method == "auto"))
-        # Below the lowest estimate, that estimate bounds pf better than an empty count does.
+        # Below the lowest estimate, the lower of its bound and the count's holds.
         bounded = (np.arange(len(own)) < min(curve.estimates)) & ~missed[min(curve.estimates)]
         pf = np.where(bounded, np.minimum(pf, np.nanmin(own)), np.where(use_count, pf, own))
+        own_interval[bounded, 1] = np.minimum(own_interval[:, 1], interval[:, 1])[bounded]
         interval = np.where((use_count & ~bounded)[:, None], interval, own_interval)
         pf = np.maximum.accumulate(pf)
         interval = np.column_stack([np.minimum(interval[:, 0], pf), np.maximum(interval[:, 1], pf)])

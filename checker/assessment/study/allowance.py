@@ -44,9 +44,13 @@ def top_rung(physical: float) -> int:
 
 
 def misses(allowed: Allowed, target: float) -> bool:
-    """Whether a stricter limit is called for. An interval counts only where it is a tight one."""
-    found = allowed.estimate
-    return bool(found and (found.pf >= target or (found.converged and found.interval[1] >= target)))
+    """Whether a stricter limit is called for."""
+    return allowed.estimate is not None and _misses(allowed.estimate, target)
+
+
+def _misses(found: PointEstimate, target: float) -> bool:
+    """An interval counts only where it is a tight one."""
+    return found.pf >= target or (found.converged and target <= found.interval[1] < 1)
 
 
 @dataclass
@@ -61,7 +65,8 @@ class Allowance:
     tables: TableStore
     sizer: Sizer | None
     least_size: float
-    by_size: dict[float, PointEstimate | None] = field(default_factory=dict)
+    by_size: dict[tuple[float, float], PointEstimate | None] = field(default_factory=dict)
+    """By size and design speed."""
 
     @property
     def target(self) -> float:
@@ -92,12 +97,12 @@ class Allowance:
     def resized(self, found: Allowed, sizer: Sizer, size: float | None) -> Allowed:
         if not (size and (bridge := scaled(sizer.bridge, sizer.sizing, size))):
             return found
-        if size not in self.by_size:
-            design = clauses.design_speed(self.settings.rules, bridge.line_speed)
+        design = clauses.design_speed(sizer.rules, bridge.line_speed)
+        if (size, design) not in self.by_size:
             estimator = self.curve and self._estimator(bridge, merged(design))
-            self.by_size[size] = estimator.by_auto(design) if estimator else None
+            self.by_size[size, design] = estimator.by_auto(design) if estimator else None
         found = replace(found, size=size, mass_kg_m=bridge.mass, stiffness_n_m2=bridge.stiffness)
-        return self.judged(found, self.by_size[size], limited=size > self.least_size)
+        return self.judged(found, self.by_size[size, design], limited=size > self.least_size)
 
     def judged(self, found: Allowed, estimate: PointEstimate | None, *, limited: bool) -> Allowed:
         safety: Safety = "not checked"
@@ -119,14 +124,25 @@ class Allowance:
         return self._needed_for_size(tried) if self.sizer else self._needed_for_speed(self.curve)
 
     def _needed_for_speed(self, curve: FailureCurve) -> float | None:
-        missed = curve.pf >= curve.target
-        if curve.established and curve.interval[0, 1] < 1:
-            missed |= (curve.interval[:, 1] >= curve.target) & (curve.interval[:, 1] < 1)
-        if not missed.any():
+        """Steps back from where pf reaches the target until the interval is clear of it too."""
+        reached, count = curve.pf >= curve.target, len(curve.pf)
+
+        def missed(step: int) -> bool:
+            return _misses(curve.up_to(curve.speeds[step], self._own_estimator), curve.target)
+
+        high = int(reached.argmax()) if reached.any() else count
+        low, stride = high - 1, 1
+        while low >= 0 and missed(low):
+            high, low, stride = low, max(low - stride, -1), 2 * stride
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if missed(middle) else (middle, high)
+        if high == count:
             return None
+        # If even the first speed misses, only a limit that rules the member out will do.
         speeds, peaks = self.envelope
-        last_safe = curve.speeds[max(int(missed.argmax()) - 1, 0)]
-        return max(self.physical / float(np.interp(last_safe, speeds, peaks)), 1.0)
+        factor = self.physical / float(np.interp(curve.speeds[max(low, 0)], speeds, peaks))
+        return max(factor, 1.0) if low >= 0 or factor > 1 else None
 
     def _needed_for_size(self, tried: list[Allowed]) -> float | None:
         """Halves the gap between a factor that misses and one that does not."""
@@ -169,8 +185,6 @@ class Allowance:
 
 
 def _standing(estimate: PointEstimate, target: float) -> Standing:
-    """An upper bound holds without convergence if it is a count's, or pf is nowhere near it."""
-    counted = not estimate.evaluations and estimate.interval != [0, 1]
-    if estimate.interval[1] < target and (counted or estimate.pf < _NEGLIGIBLE * target):
-        return "met"
-    return standing(estimate, target)
+    """Far enough below the target, it does not matter whether `auto` pinned pf down."""
+    remote = estimate.method.startswith("auto:") and estimate.pf < _NEGLIGIBLE * target
+    return "met" if remote and estimate.interval[1] < target else standing(estimate, target)

@@ -5,7 +5,7 @@ tried under the proposal itself, and a band in which one misses is raised until 
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
@@ -16,9 +16,19 @@ from checker.assessment.study.allowance import (
     misses,
     top_rung,
 )
-from checker.assessment.study.results import Allowed, Band, Gain, MemberResult, Proposal, Spread
+from checker.assessment.study.results import (
+    Allowed,
+    Band,
+    Gain,
+    MemberResult,
+    Proposal,
+    Safety,
+    Spread,
+)
+from checker.model.family import Family
 from checker.reliability.intervals import reliability_index
 from checker.rules import clauses
+from checker.rules.clauses import Bands
 from checker.rules.ruleset import RuleSet
 
 SINGLE, BY_SPAN = "single", "by span"
@@ -58,15 +68,16 @@ class Calibration:
         members: dict[int, MemberResult],
         tracks: dict[int, str],
         rules: RuleSet,
-        edges: Sequence[float] | None,
+        family: Family,
     ) -> None:
+        self._sized = bool(family.sizing)
         self._members, self._tracks, self._rules = members, tracks, rules
         self._target = next(iter(members.values())).target_pf
         self._physical = {t: clauses.physical_limit(rules, t) for t in sorted(set(tracks.values()))}
         self._top = top_rung(min(self._physical.values()))
         spans = [member.span_m for member in members.values()]
         whole = min(spans), max(spans)
-        by_span = list(pairwise(band_edges(spans, edges))) or [whole]
+        by_span = list(pairwise(band_edges(spans, family.band_edges))) or [whole]
         self._bands = {
             SINGLE: [self._band(*whole)],
             BY_SPAN: [self._band(*ends) for ends in by_span],
@@ -82,19 +93,43 @@ class Calibration:
             band.rung = min(rung, self._top)
         return band
 
-    def _deciding(self, name: str, number: int) -> list[_Band]:
-        """The bands that set a member's limit: the stricter of two that it lies between."""
-        own = [band for band in self._bands[name] if number in band.members]
-        strictest = max(band.rung or 0 for band in own)
-        return [band for band in own if (band.rung or 0) == strictest]
+    def _rows(self, name: str, track: str) -> Bands:
+        """The proposal's bands as its rule set has them, over those of the chosen one."""
+        own = [
+            [band.start, band.end, limit_at(self._physical[track], band.rung)]
+            for band in self._bands[name]
+            if band.rung and track in map(self._tracks.get, band.members)
+        ]
+        return clauses.overlaid(clauses.span_bands(self._rules, track), own)
 
     def _limit(self, name: str, number: int) -> float:
-        track = self._tracks[number]
-        if rung := self._deciding(name, number)[0].rung:
-            return limit_at(self._physical[track], rung)
-        return float(self._rules["acceleration_limit"][f"{track}_m_s2"])
+        track, span = self._tracks[number], self._members[number].span_m
+        general = self._rules["acceleration_limit"][f"{track}_m_s2"]
+        return float(min(clauses.limits_at(self._rows(name, track), span), default=general))
 
     def settle(self, trials: Trials) -> None:
+        self._raise_until_met(trials)
+        for name, bands in self._bands.items():
+            for band in bands:
+                if band.rung and not self._has_evidence(name, band) and self._relaxes(band):
+                    band.rung = band.governing = None
+        self._raise_until_met(trials)
+
+    def _has_evidence(self, name: str, band: _Band) -> bool:
+        """Whether the band's limit lets some member through, and holds that member back."""
+        return any(
+            self.allowed[number, name].safety not in ("not allowed", "not limited")
+            for number in band.members
+        )
+
+    def _relaxes(self, band: _Band) -> bool:
+        return all(
+            limit_at(self._physical[self._tracks[n]], band.rung or 1)
+            >= clauses.acceleration_limit(self._rules, self._tracks[n], self._members[n].span_m)
+            for n in band.members
+        )
+
+    def _raise_until_met(self, trials: Trials) -> None:
         while asks := [
             (number, name, limit)
             for name in self._bands
@@ -105,13 +140,15 @@ class Calibration:
             for (number, name, _), found in zip(asks, trials(asks), strict=True):
                 self.allowed[number, name] = found
             for name, bands in self._bands.items():
-                missed = [n for n in self._members if misses(self.allowed[n, name], self._target)]
+                missed = {
+                    number: self.allowed[number, name].factor
+                    for number in self._members
+                    if misses(self.allowed[number, name], self._target)
+                }
                 # A member on an edge tells on both sides of it, whichever band set its limit.
                 for band in bands:
-                    if own := [number for number in missed if number in band.members]:
-                        self._raise(
-                            band, max(own, key=lambda n: self.allowed[n, name].factor), name
-                        )
+                    if own := [number for number in band.members if number in missed]:
+                        self._raise(band, max(own, key=missed.__getitem__), name)
 
     def _raise(self, band: _Band, number: int, name: str) -> None:
         tried = math.floor(RUNGS_PER_UNIT * self.allowed[number, name].factor + 1e-9)
@@ -119,7 +156,8 @@ class Calibration:
         band.rung = min(max(band.rung or 0, tried, RUNGS_PER_UNIT - 1) + step, self._top)
         band.governing, band.raised = number, band.raised + 1
 
-    def proposals(self, file_suffix: str) -> list[Proposal]:
+    def proposals(self, file_suffix: str, *, complete: bool = True) -> list[Proposal]:
+        """`complete` says that no member was left out for want of a probabilistic result."""
         files = {
             BY_SPAN: f"proposal{file_suffix}.toml",
             SINGLE: f"proposal-single{file_suffix}.toml",
@@ -130,25 +168,40 @@ class Calibration:
                 file=files[name],
                 target_pf=self._target,
                 target_beta=float(reliability_index(self._target)),
-                bands=[self._described(band) for band in bands],
-                confirmed=not any(
-                    self.allowed[number, name].safety in ("unsafe", "undecided", "not checked")
-                    for number in self._members
-                ),
-                not_allowed=sum(
-                    self.allowed[number, name].safety == "not allowed" for number in self._members
-                ),
+                bands=[self._described(name, band) for band in bands],
+                limits_by_span={track: self._rows(name, track) for track in self._physical},
+                confirmed=complete and self._confirmed(name),
+                not_allowed=self._count(name, self._members, "not allowed"),
                 gains=self._gains(name),
             )
             for name, bands in self._bands.items()
         ]
 
-    def _described(self, band: _Band) -> Band:
+    def _confirmed(self, name: str) -> bool:
+        # A member that is ruled out at speed may still run slowly, where nothing was sampled.
+        freer_unseen = any(
+            found.train_speed_kmh == 0
+            and not self._sized
+            and found.limit_m_s2 > member.rule_sets[0].limit_m_s2
+            for number, member in self._members.items()
+            for found in [self.allowed[number, name]]
+        )
+        return (
+            all(self._has_evidence(name, band) for band in self._bands[name] if band.rung)
+            and not self._count(name, self._members, "unsafe", "undecided", "not checked")
+            and not freer_unseen
+        )
+
+    def _count(self, name: str, members: Iterable[int], *safety: Safety) -> int:
+        return sum(self.allowed[number, name].safety in safety for number in members)
+
+    def _described(self, name: str, band: _Band) -> Band:
         rung, tracks = band.rung, sorted({self._tracks[number] for number in band.members})
         return Band(
             from_span_m=band.start,
             to_span_m=band.end,
             members=len(band.members),
+            not_allowed=self._count(name, band.members, "not allowed"),
             factor=rung / RUNGS_PER_UNIT if rung else None,
             limits_m_s2={t: limit_at(self._physical[t], rung) for t in tracks} if rung else {},
             governing_member=None if band.governing is None else self._members[band.governing].name,

@@ -46,12 +46,12 @@ def study_member(member: Member, family: Family, settings: Settings) -> Studied:
     sweep = sweep or Sweep(bridge, rules, settings.jobs)
     tables = _tables_for(bridge, family.sizing)
     assessment, evidence = assess_sweep(sweep, settings, tables)
-    curve = evidence.curve if evidence else None
+    curve = evidence.curve if evidence and evidence.estimator.responses.scatter.variables else None
     allowance = Allowance(
         sweep.bridge, settings, _envelope(sweep), curve, tables, sizer, family.size_range[0]
     )
-    if size and evidence and settings.method == "auto" and tables.kept:
-        allowance.by_size[size] = evidence.up_to(sweep.design_speed)
+    if size and evidence and curve and settings.method == "auto" and tables.kept:
+        allowance.by_size[size, sweep.design_speed] = evidence.up_to(sweep.design_speed)
     assert assessment.safety_factors, "a single span is always analysed"
     allowed = []
     for other, limit in zip(
@@ -65,7 +65,9 @@ def study_member(member: Member, family: Family, settings: Settings) -> Studied:
             found = allowance.resized(found, own, its_size)
         elif found.train_speed_kmh != 0:
             limited = limit.train_speed_kmh is not None
-            found = allowance.judged(found, limit.at_train_speed, limited=limited)
+            found = allowance.judged(
+                found, limit.at_train_speed if curve else None, limited=limited
+            )
         allowed.append((found, other.analyses_like(rules)))
     result = replace(
         _result(member, sweep.bridge, rules, size),

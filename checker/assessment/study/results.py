@@ -55,6 +55,7 @@ class Band:
     from_span_m: float
     to_span_m: float
     members: int
+    not_allowed: int
     factor: float | None
     """None where no member gives evidence for one; the chosen rule set's limit then stays."""
     limits_m_s2: dict[str, float]
@@ -87,8 +88,10 @@ class Proposal:
     target_pf: float
     target_beta: float
     bands: list[Band]
+    limits_by_span: dict[str, list[list[float]]]
+    """By track, the rows of its file: these bands, and what remains of the chosen rule set's."""
     confirmed: bool
-    """Every bridge that it barely allows meets the target at the upper end of its interval."""
+    """Every bridge that it barely allows is shown to meet the target; see docs/study.md."""
     not_allowed: int
     """Members that it allows at no speed, or at no size."""
     gains: list[Gain]

@@ -57,9 +57,11 @@ def run_study(family: Family, settings: Settings) -> tuple[list[BridgeAssessment
     proposals = []
     for target, sharing in by_target.items():
         tracks = {number: bridges[number].track for number in sharing}
-        calibration = Calibration(sharing, tracks, settings.rules, family.band_edges)
+        calibration = Calibration(sharing, tracks, settings.rules, family)
         calibration.settle(trials)
-        made = calibration.proposals(f"-{target:g}" if len(by_target) > 1 else "")
+        analysed = sum(bool(m.rule_sets) and m.target_pf == target for m in members)
+        suffix = f"-{target:g}" if len(by_target) > 1 else ""
+        made = calibration.proposals(suffix, complete=analysed == len(sharing))
         proposals += made
         for number, member in sharing.items():
             allowed = [calibration.allowed[number, proposal.name] for proposal in made]

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from checker.assessment.results import BridgeAssessment, PointEstimate
+from checker.assessment.results import BridgeAssessment
 from checker.assessment.study.results import Allowed, MemberResult, Study
 from checker.model.family import LEAST_MASS
 from checker.report import wording
@@ -16,9 +16,10 @@ from checker.report.canvas import GREY, INK, RED, SERIES, svg
 from checker.report.study.layout import Group, Pair
 
 Mark = tuple[float | None, str]
-"""A value and its marker: a dot, or a triangle that points to where the true value lies."""
+"""A value and its marker: a dot, a circle if extrapolated, or a triangle that points to it."""
 
-_BETA_RANGE = (-1.0, 7.0)
+# Further above the target, mostly bounds are known.
+_LEAST_BETA, _BETA_ABOVE_TARGET = -1.0, 1.4
 _MOST_SERIES = 12
 _DASHES = ("--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
@@ -40,9 +41,10 @@ def _plot(
     axes: Axes, pairs: Sequence[Pair], marks: Sequence[Mark], colour: str, label: str
 ) -> None:
     spans = [member.span_m for member, _ in pairs]
+    axes.update_datalim([(spans[0], 1), (spans[-1], 1)], updatey=False)  # Even with no value.
     values = [math.nan if value is None else value for value, _ in marks]
     axes.plot(spans, values, color=colour, linewidth=0.9, label=wording.short(label, 34))
-    for marker in ".^v":
+    for marker in ".o^v":
         own = [
             (x, y) for x, (y, m) in zip(spans, marks, strict=True) if m == marker and y is not None
         ]
@@ -117,31 +119,22 @@ def _factor(group: Group, figure: Figure) -> None:
         bands = [band for band in proposal.bands if band.factor]
         spans = [x for band in bands for x in (band.from_span_m, band.to_span_m, math.nan)]
         factors = [band.factor or 0 for band in bands for _ in range(3)]
-        axes.plot(spans, factors, color=INK, linewidth=width, label=f"proposal, {proposal.name}")
+        label = f"proposal, {proposal.name}"
+        axes.plot(spans, factors, "_-", color=INK, linewidth=width, mew=width, label=label)
     axes.set(xlabel="Span (m)", ylabel="Factor needed, γ", ylim=(0.9, None))
     _legend(figure, [axes], 4)
 
 
-def _beta_mark(pf: float | None, interval: list[float] | None) -> Mark:
+def _beta_mark(pf: float | None, interval: list[float] | None, group: Group) -> Mark:
     if pf is None or interval is None:
         return None, "."
     beta, side = wording.index_or_bound(pf, interval)
     if beta is None:
         return None, "."
-    low, high = _BETA_RANGE
-    if not low <= beta <= high:
-        return min(max(beta, low), high), "^" if beta > high else "v"
+    high = group.proposals[0].target_beta + _BETA_ABOVE_TARGET
+    if not _LEAST_BETA <= beta <= high:
+        return min(max(beta, _LEAST_BETA), high), "^" if beta > high else "v"
     return beta, {">": "^", "<": "v", "": "."}[side]
-
-
-def _estimate_mark(estimate: PointEstimate | None) -> Mark:
-    if not estimate:
-        return None, "."
-    beta, marker = _beta_mark(estimate.pf, estimate.interval)
-    if beta and marker == "^" and estimate.method.startswith("auto"):
-        # Its bound is only the table's reach, and would be drawn below less safe members.
-        beta = max(beta, wording.index_or_bound(estimate.interval[1] / 100, [0, 1])[0] or beta)
-    return beta, marker
 
 
 def _target(axes: Axes, group: Group) -> None:
@@ -157,7 +150,8 @@ def _beta(group: Group, figure: Figure) -> None:
 
         def mark(member: MemberResult, _: BridgeAssessment, name: str = name) -> Mark:
             found = _allowed(member).get(name)
-            return _estimate_mark(found.estimate if found else None)
+            known = found and found.estimate
+            return _beta_mark(known.pf, known.interval, group) if known else (None, ".")
 
         _by_series(axes, group, mark)
         _target(axes, group)
@@ -183,7 +177,14 @@ def _speeds(group: Group, figure: Figure) -> None:
             marks = [_speed_mark(result.speed_limit_kmh, bridge) for _, bridge, result in sampled]
             _plot(axes, [(m, b) for m, b, _ in sampled], marks, RED, "the target is reached")
         speeds = [(m.span_m, b.deterministic.design_speed_kmh) for m, b in pairs if b.deterministic]
-        axes.plot(*zip(*speeds, strict=True), color=INK, ls="-.", lw=0.7, label="design speed")
+        axes.plot(
+            *zip(*speeds, strict=True),
+            color=INK,
+            ls="-.",
+            lw=0.7,
+            marker="_" if len(speeds) == 1 else "",
+            label="design speed",
+        )
     _legend(figure, panels, 6)
 
 
@@ -211,15 +212,11 @@ def _definitions(group: Group, figure: Figure) -> None:
     def existing(_: MemberResult, bridge: BridgeAssessment) -> Mark:
         if not (found := bridge.safety_factors and bridge.safety_factors.by_demand):
             return None, "."
-        return (
-            (found.existing_interval[0], "^")
-            if found.extrapolated
-            else (found.existing_factor, ".")
-        )
+        return found.existing_factor, "o" if found.extrapolated else "."
 
     def at_speed(_: MemberResult, bridge: BridgeAssessment) -> Mark:
         found = bridge.safety_factors and bridge.safety_factors.by_speeds
-        return _beta_mark(found.mean_pf, found.mean_pf_interval) if found else (None, ".")
+        return _beta_mark(found.mean_pf, found.mean_pf_interval, group) if found else (None, ".")
 
     marks = {
         "Scenario factor": scenario,

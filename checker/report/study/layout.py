@@ -42,6 +42,12 @@ def groups_of(report: StudyAssessment) -> list[Group]:
     return groups
 
 
+def leading(groups: list[Group]) -> int:
+    """The group with the greatest factor needed, which page one shows."""
+    needs = [max(member.needed_factor or 0 for member, _ in group.pairs) for group in groups]
+    return needs.index(max(needs)) if needs else 0
+
+
 def spans_with(pairs: Iterable[Pair], rule_set: int, *safety: str) -> str:
     """Runs of neighbouring members, such as "5–9, 14"."""
     runs = []

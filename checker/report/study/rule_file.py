@@ -5,10 +5,12 @@ from typing import Any
 import tomli_w
 
 from checker.assessment.study.results import Proposal, StudyAssessment
+from checker.report.wording import counted
 from checker.rules.ruleset import BASE, BY_SPAN, shipped, shipped_names
 
 _HEADER = """\
-# Written by railspan study. It is a proposal, not a code.
+# Written by railspan study. It is a proposal, not a code, and holds for the family studied.
+# A deck of another mass or frequency can meet these limits and still miss the target.
 # Each band is [from span, to span, limit], in m and m/s². A span on the edge of two bands takes
 # the lower limit, and a span in none keeps the general limit.
 
@@ -35,18 +37,14 @@ def as_rule_file(report: StudyAssessment, proposal: Proposal) -> bytes:
         scope += f" of {report.study.sizing} at {', '.join(f'{v:g}' for v in speeds)} km/h"
     limits = tables.setdefault("acceleration_limit", {})
     limits["clause"] = (
-        f"Not a code value: calibrated on {len(bridges)} bridges ({scope}), "
+        f"Not a code value: calibrated on {counted(len(bridges), 'bridge')} ({scope}), "
         f"input {report.input_sha256[:16]}"
     )
-    for track in sorted({bridge.track for bridge in bridges}):
-        limits[BY_SPAN[track]] = [
-            [band.from_span_m, band.to_span_m, band.limits_m_s2[track]]
-            for band in proposal.bands
-            if track in band.limits_m_s2
-        ]
+    limits |= {BY_SPAN[track]: rows for track, rows in proposal.limits_by_span.items()}
     tables.setdefault("reliability", {}).update(
         clause="Not a code value: the target of the calibration", target_pf=proposal.target_pf
     )
     title = f"Proposal for a target of {proposal.target_pf:g}, {proposal.name}; only for {scope}"
+    title += f"; rules out {proposal.not_allowed} of those studied" * bool(proposal.not_allowed)
     title += "" if proposal.confirmed else "; NOT CONFIRMED"
     return (_HEADER + tomli_w.dumps({"title": title, "extends": parent, **tables})).encode()

@@ -110,6 +110,7 @@ def _proposals(report: StudyAssessment) -> Iterator[dict[str, Any]]:
                 "from span [m]": band.from_span_m,
                 "to span [m]": band.to_span_m,
                 "members": band.members,
+                "members not allowed": band.not_allowed,
                 "factor": band.factor or "no evidence",
                 **{f"limit, {track} [m/s2]": limit for track, limit in band.limits_m_s2.items()},
                 "governing member": band.governing_member,
