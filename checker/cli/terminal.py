@@ -95,6 +95,8 @@ def show_study(report: StudyAssessment) -> None:
     study = report.study
     sized = f", each of {study.sizing}" if study.sizing else ""
     say(wording.counted(len(study.members), "member") + sized, "bold")
+    if not study.inputs:
+        say("The input has no Study sheet, or a blank one, so its bridges are the family.")
     kinds = [kind for kind in get_args(Safety) if any(kind in r.members for r in study.rule_sets)]
     table = _table("What it barely allows is", *kinds)
     for rules in study.rule_sets:

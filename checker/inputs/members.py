@@ -9,17 +9,18 @@ from itertools import product
 from checker.inputs.bridges import BridgeReader
 from checker.inputs.cells import Findings, key_of
 from checker.inputs.correlations import Pair, with_correlations
-from checker.inputs.lists import read_choices, read_list
+from checker.inputs.lists import read_list
+from checker.inputs.member_names import named
 from checker.inputs.relations import STIFFNESS_FORMS
 from checker.inputs.study import CROSSED, Property, StudySheet, chosen_bases, value_for
+from checker.inputs.study_settings import crossed_values, family_without_members
 from checker.inputs.tables import Field, Record
 from checker.inputs.values import read_choice, required_field
 from checker.inputs.variables import Row
 from checker.model.bridge import Bridge, Entry
 from checker.model.errors import InputError, Problem, refusal
-from checker.model.family import Family, Member
+from checker.model.family import Family
 from checker.model.parameters import BRIDGE, FAMILY
-from checker.model.speeds import in_kmh
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
 
@@ -51,11 +52,11 @@ class FamilyReader:
         crossed: dict[str, list[Field]] = {}
         for name in (name for name, setting in CROSSED.items() if setting in settings):
             with findings.collecting():
-                crossed[name] = _listed(settings[CROSSED[name]], name)
+                crossed[name] = crossed_values(settings[CROSSED[name]], name)
         with findings.collecting():
             bases = chosen_bases(self._study, records)
         with findings.collecting():
-            family = _without_members(self._study)
+            family = family_without_members(self._study)
         findings.raise_any()
         if (count := len(bases) * math.prod(map(len, crossed.values()))) > MOST_MEMBERS:
             cause = f"The family would have {count:,} members, over {MOST_MEMBERS:,}."
@@ -76,7 +77,7 @@ class FamilyReader:
             raise InputError(*first_at.values())
         self._refuse_fixed_means()
         warnings += self._notes(family, [bridge for bridge, _ in members], crossed)
-        return replace(family, members=_labelled(members, crossed, self._rules))
+        return replace(family, members=named(members, crossed, self._rules))
 
     def _bridge(self, base: Record, crossed: Mapping[str, Field]) -> Bridge:
         if "span" in crossed:
@@ -187,43 +188,6 @@ class FamilyReader:
         return notes
 
 
-def _listed(setting: Field, name: str) -> list[Field]:
-    """Each value of a setting, as a cell of the Bridges sheet would give it."""
-    parameter, cell = FAMILY[CROSSED[name]], setting.cell
-    if parameter.choices:
-        choices = read_choices(setting, parameter) or [read_choice(setting, parameter)]
-        return [Field(replace(cell, text=choice)) for choice in choices]
-    values = read_list(setting, parameter)
-    fields = []
-    for each in sorted(values, key=lambda q: q.value) if name == "span" else values:
-        number = float(f"{each.value / values[0].unit_size:.12g}")
-        unit = "" if values[0].unit == "-" else values[0].unit
-        fields.append(Field(replace(cell, text=f"{number:.12g}", number=number), unit))
-    return fields
-
-
-def _without_members(study: StudySheet) -> Family:
-    settings, findings = study.settings, Findings()
-    sizing, edges = "none", None
-    least, greatest = map(float, FAMILY["size_range"].default_text.split(" to "))
-    with findings.collecting():
-        if given := settings.get("sizing"):
-            sizing = read_choice(given, FAMILY["sizing"])
-    with findings.collecting():
-        if given := settings.get("size_range"):
-            ends = [q.value for q in read_list(given, FAMILY["size_range"], stepped=False)]
-            if len(ends) != 2 or ends[0] > ends[1]:
-                cause = f"{given.cell.quoted} is not a least and a greatest factor."
-                raise given.cell.refusal(cause, "Write it like '0.5 to 4'.")
-            least, greatest = ends
-    with findings.collecting():
-        if given := settings.get("span_bands"):
-            edges = tuple(sorted(q.value for q in read_list(given, FAMILY["span_bands"])))
-    findings.raise_any()
-    chosen = None if sizing == "none" else sizing
-    return Family((), chosen, (least, greatest), edges, tuple(study.entries))
-
-
 def _without_other_stiffness(
     fields: dict[str, Field], given: Mapping[str, Field]
 ) -> dict[str, Field]:
@@ -246,38 +210,3 @@ def _with_mean(row: Row, mean: Field | None) -> Row:
         raise (mean.unit_cell or mean.cell).refusal(cause, "Use the same, or clear this cell.")
     fields = {**row.record.fields, "mean": Field(mean.cell)}
     return replace(row, record=replace(row.record, fields=fields))
-
-
-def _labelled(
-    members: Sequence[tuple[Bridge, str]], crossed: Mapping[str, list[Field]], rules: RuleSet
-) -> tuple[Member, ...]:
-    """A member is named after whatever tells it from the others."""
-    words = [
-        {
-            "base": base,
-            "span": f"{max(bridge.spans):g} m",
-            "deck_type": bridge.deck_type,
-            "track": bridge.track,
-            "line_speed": f"{round(float(in_kmh(bridge.line_speed)), 1):g} km/h",
-            "target_pf": f"target {bridge.target_pf or rules['reliability']['target_pf']:g}",
-        }
-        for bridge, base in members
-    ]
-    differ = {key for key in words[0] if len({each[key] for each in words}) > 1}
-    by_span = "span" in crossed
-    in_name = {"span" if by_span else "base", *differ & {"base", *crossed}}
-    in_group = differ & {"track", "target_pf", *crossed.keys() & {"line_speed"}}
-    in_series = {"deck_type", *(differ & {"base"} if by_span else ())}
-
-    def label(own: dict[str, str], keys: set[str]) -> str:
-        return ", ".join(word for key, word in own.items() if key in keys)
-
-    return tuple(
-        Member(
-            replace(bridge, name=label(own, in_name)),
-            base,
-            label(own, in_group),
-            label(own, in_series),
-        )
-        for (bridge, base), own in zip(members, words, strict=True)
-    )

@@ -90,22 +90,8 @@ def first_target(
             curve.at(design)
             curve.fill(target, estimator.effort.most_estimates)
         estimates, doubts = _listed(estimator, curve), _doubts(estimator, curve, target)
-        own, own_interval = curve.interpolated(estimator.speeds)
-        missed = interval[:, 0] > _CONTRADICTION * own
-        if missed.any():
-            at = missed.argmax()
-            doubts.append(
-                f"At {in_kmh(estimator.speeds[at]):g} km/h it gives {own[at]:.1e}, but "
-                f"{failures[at]:,} of {count.samples:,} samples fail. The count is used there."
-            )
-        use_count = missed | np.isnan(own) | ((failures >= _COUNTABLE) & (method == "auto"))
-        # Below the lowest estimate, the lower of its bound and the count's holds.
-        bounded = (np.arange(len(own)) < min(curve.estimates)) & ~missed[min(curve.estimates)]
-        pf = np.where(bounded, np.minimum(pf, np.nanmin(own)), np.where(use_count, pf, own))
-        own_interval[bounded, 1] = np.minimum(own_interval[:, 1], interval[:, 1])[bounded]
-        interval = np.where((use_count & ~bounded)[:, None], interval, own_interval)
-        pf = np.maximum.accumulate(pf)
-        interval = np.column_stack([np.minimum(interval[:, 0], pf), np.maximum(interval[:, 1], pf)])
+        pf, interval, overruled = _with_estimates(estimator, curve, count, method)
+        doubts += overruled
         reached, established = pf >= target, not doubts
         doubts = [f"The method '{method}' cannot be relied on here. {doubt}" for doubt in doubts]
 
@@ -119,6 +105,31 @@ def first_target(
     if verdict == "met" and reached[design]:  # The speed limit says otherwise, so do not claim it.
         verdict = "undecided"
     return FirstTarget(pf, interval, reached, at_design, verdict, estimates, established, doubts)
+
+
+def _with_estimates(
+    estimator: Estimator, curve: SpeedCurve, count: Count, method: str
+) -> tuple[Floats, Floats, list[str]]:
+    """pf and its interval from the estimates, or from the count where that knows better."""
+    failures, doubts = count.tally.up_to[estimator.steps], []
+    pf, interval = failures / count.samples, count.intervals(up_to=True)[estimator.steps]
+    own, own_interval = curve.interpolated(estimator.speeds)
+    missed = interval[:, 0] > _CONTRADICTION * own
+    if missed.any():
+        at = missed.argmax()
+        doubts.append(
+            f"At {in_kmh(estimator.speeds[at]):g} km/h it gives {own[at]:.1e}, but "
+            f"{failures[at]:,} of {count.samples:,} samples fail. The count is used there."
+        )
+    use_count = missed | np.isnan(own) | ((failures >= _COUNTABLE) & (method == "auto"))
+    # Below the lowest estimate, the lower of its bound and the count's holds.
+    bounded = (np.arange(len(own)) < min(curve.estimates)) & ~missed[min(curve.estimates)]
+    pf = np.where(bounded, np.minimum(pf, np.nanmin(own)), np.where(use_count, pf, own))
+    own_interval[bounded, 1] = np.minimum(own_interval[:, 1], interval[:, 1])[bounded]
+    interval = np.where((use_count & ~bounded)[:, None], interval, own_interval)
+    pf = np.maximum.accumulate(pf)
+    interval = np.column_stack([np.minimum(interval[:, 0], pf), np.maximum(interval[:, 1], pf)])
+    return pf, interval, doubts
 
 
 def failure_curve(
