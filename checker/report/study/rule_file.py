@@ -1,5 +1,6 @@
 """A proposal as a rule set that `--rules` accepts."""
 
+import re
 from typing import Any
 
 import tomli_w
@@ -8,6 +9,8 @@ from checker.assessment.study.results import Proposal, StudyAssessment
 from checker.report.wording import counted
 from checker.rules.ruleset import BASE, BY_SPAN, shipped, shipped_names
 
+# The writer gives every number a line, and a band reads better on one.
+_BAND = re.compile(r"\[\n +([\d.]+),\n +([\d.]+),\n +([\d.]+),\n +\]")
 _HEADER = """\
 # Written by railspan study. It is a proposal, not a code, and holds for the family studied.
 # A deck of another mass or frequency can meet these limits and still miss the target.
@@ -47,4 +50,5 @@ def as_rule_file(report: StudyAssessment, proposal: Proposal) -> bytes:
     title = f"Proposal for a target of {proposal.target_pf:g}, {proposal.name}; only for {scope}"
     title += f"; rules out {proposal.not_allowed} of those studied" * bool(proposal.not_allowed)
     title += "" if proposal.confirmed else "; NOT CONFIRMED"
-    return (_HEADER + tomli_w.dumps({"title": title, "extends": parent, **tables})).encode()
+    text = tomli_w.dumps({"title": title, "extends": parent, **tables})
+    return (_HEADER + _BAND.sub(r"[\1, \2, \3]", text)).encode()
