@@ -18,12 +18,18 @@ from checker.reliability.result import Estimate, Plan
 from checker.reliability.space import Space
 
 COUNTING = ("mc", "lhs")
+TABLE_ALONE = "By the table alone."
 _EXTRAPOLATING = ("gpd", "sigmoid", "tail-median", "enhanced")
 # One km/h changes pf by a fifth or so, so a search needs no more precision than this.
 _SEARCH_PRECISION = 0.1
 # The table's own error is far less than this factor in pf.
 _NEAR = 3.0
 _FEWEST_FOR_AUTO = 3000
+
+
+def is_near(pf: float, target: float) -> bool:
+    """Whether the table's error could put pf on the other side of the target."""
+    return target / _NEAR < pf < target * _NEAR
 
 
 @dataclass(frozen=True)
@@ -89,7 +95,7 @@ class Estimator:
         pf, low, high = (
             min(p / (1 - self.impossible_share), 1.0) for p in (found.pf, *found.interval)
         )
-        notes = found.notes if self.confirm else (*found.notes, "By the table alone.")
+        notes = found.notes if self.confirm else (*found.notes, TABLE_ALONE)
         return replace(
             found, notes=notes, pf=pf, interval=(low, min(high + self.beyond_table, 1.0))
         )
@@ -133,7 +139,7 @@ class Estimator:
             for step in also:
                 rough.at(step)
             for step, found in rough.estimates.items():
-                if not target / _NEAR < found.pf < target * _NEAR:
+                if not is_near(found.pf, target):
                     curve.estimates[step] = found
         curve.find(target, guess, self.effort.resolution)
         for step in also:
@@ -148,10 +154,11 @@ class Estimator:
             method, step, self.effort.budget, target if method in _EXTRAPOLATING else None
         )
 
-    def by_auto(self, speed: float) -> PointEstimate:
+    def by_auto(self, speed: float, *, confirm: bool) -> PointEstimate:
         """pf up to the nearest speed, whatever method was chosen."""
+        own = replace(self, confirm=confirm or not self.responses.table)
         step, budget = self.step_of(speed), max(self.effort.search_budget, _FEWEST_FOR_AUTO)
-        return self.described(step, self.run("auto", step, budget, None, _SEARCH_PRECISION))
+        return self.described(step, own.run("auto", step, budget, None, _SEARCH_PRECISION))
 
     def described(self, step: int, found: Estimate) -> PointEstimate:
         return PointEstimate(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from checker.assessment.probability.estimator import Estimator
+from checker.assessment.probability.estimator import Estimator, is_near
 from checker.assessment.probability.exceedance import Count
 from checker.assessment.results import PointEstimate, Probabilistic
 from checker.model.arrays import Bools, Floats
@@ -33,7 +33,11 @@ class FailureCurve:
         if not self.improvable[step]:
             return self._read(step)
         if step not in self.estimates:
-            self.estimates[step] = estimator().by_auto(float(self.speeds[step]))
+            at, likely_near = float(self.speeds[step]), is_near(self.pf[step], self.target)
+            found = estimator().by_auto(at, confirm=likely_near)
+            if is_near(found.pf, self.target) and not likely_near:
+                found = estimator().by_auto(at, confirm=True)
+            self.estimates[step] = found
         return self.estimates[step]
 
     def _read(self, step: int) -> PointEstimate:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from checker.assessment.deck import code_frequencies
-from checker.assessment.probability.estimator import Estimator
+from checker.assessment.probability.estimator import TABLE_ALONE, Estimator, is_near
 from checker.assessment.probability.evidence import FailureCurve
 from checker.assessment.probability.preparation import Prepared, prepare, targets_of
 from checker.assessment.probability.table_store import TableStore
@@ -65,8 +65,8 @@ class Allowance:
     tables: TableStore
     sizer: Sizer | None
     least_size: float
-    by_size: dict[tuple[float, float], PointEstimate | None] = field(default_factory=dict)
-    """By size and design speed."""
+    by_size: dict[tuple[float, float, bool], PointEstimate | None] = field(default_factory=dict)
+    """By size, design speed, and whether the solver was to confirm it."""
 
     @property
     def target(self) -> float:
@@ -98,11 +98,26 @@ class Allowance:
         if not (size and (bridge := scaled(sizer.bridge, sizer.sizing, size))):
             return found
         design = clauses.design_speed(sizer.rules, bridge.line_speed)
-        if (size, design) not in self.by_size:
-            estimator = self.curve and self._estimator(bridge, merged(design))
-            self.by_size[size, design] = estimator.by_auto(design) if estimator else None
+        estimate = self._at_size(size, bridge, design, confirm=False)
+        # A nameless limit is one step of a search, whose outcome the calibration confirms.
+        if (
+            found.name
+            and estimate
+            and TABLE_ALONE in estimate.notes
+            and is_near(estimate.pf, self.target)
+        ):
+            estimate = self._at_size(size, bridge, design, confirm=True)
         found = replace(found, size=size, mass_kg_m=bridge.mass, stiffness_n_m2=bridge.stiffness)
-        return self.judged(found, self.by_size[size, design], limited=size > self.least_size)
+        return self.judged(found, estimate, limited=size > self.least_size)
+
+    def _at_size(
+        self, size: float, bridge: Bridge, speed: float, *, confirm: bool
+    ) -> PointEstimate | None:
+        if (size, speed, confirm) not in self.by_size:
+            estimator = self.curve and self._estimator(bridge, merged(speed))
+            found = estimator.by_auto(speed, confirm=confirm) if estimator else None
+            self.by_size[size, speed, confirm] = found
+        return self.by_size[size, speed, confirm]
 
     def judged(self, found: Allowed, estimate: PointEstimate | None, *, limited: bool) -> Allowed:
         safety: Safety = "not checked"

@@ -51,7 +51,7 @@ def study_member(member: Member, family: Family, settings: Settings) -> Studied:
         sweep.bridge, settings, _envelope(sweep), curve, tables, sizer, family.size_range[0]
     )
     if size and evidence and curve and settings.method == "auto" and tables.kept:
-        allowance.by_size[size, sweep.design_speed] = evidence.up_to(sweep.design_speed)
+        allowance.by_size[size, sweep.design_speed, False] = evidence.up_to(sweep.design_speed)
     assert assessment.safety_factors, "a single span is always analysed"
     allowed = []
     for other, limit in zip(
