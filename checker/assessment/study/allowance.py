@@ -76,8 +76,7 @@ class Allowance:
     def physical(self) -> float:
         return clauses.physical_limit(self.settings.rules, self.bridge.track)
 
-    def under(self, name: str, limit: float, sizer: Sizer | None = None) -> Allowed:
-        """`sizer` is for a rule set that analyses the bridge in another way."""
+    def under(self, name: str, limit: float) -> Allowed:
         speeds, peaks = self.envelope
         within = int(np.searchsorted(peaks, limit, side="right"))
         speed = None if within == len(speeds) else float(speeds[within - 1]) if within else 0.0
@@ -85,7 +84,7 @@ class Allowance:
         found = Allowed(
             name, limit, self.physical / limit, shown, None, None, None, None, "not allowed"
         )
-        if sizer := sizer or self.sizer:
+        if sizer := self.sizer:
             return self.resized(found, sizer, sizer.least(limit, self.settings.jobs))
         if speed == 0:
             return found

@@ -28,7 +28,7 @@ def figures_of(group: Group, study: Study) -> dict[str, bytes]:
     rows = math.ceil(min(len(group.series), _MOST_SERIES) / 3)
     drawn = {"speeds": svg(partial(_speeds, group), 0.7 + 2.3 * rows)}
     if study.sizing:
-        drawn["sizes"] = svg(partial(_sizes, group, study.sizing), 0.7 + 1.9 * rows)
+        drawn["sizes"] = svg(partial(_sizes, group, study.sizing), 0.7 + 1.6 * rows)
     if group.proposals:
         panels = len(study.rule_sets) + len(group.proposals)
         drawn["factor"] = svg(partial(_factor, group), 2.9)
