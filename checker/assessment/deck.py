@@ -36,6 +36,10 @@ def added_damping(bridge: Bridge, rules: RuleSet, span: ArrayLike) -> Floats:
     return clauses.additional_damping(rules, span) * bridge.additional_damping
 
 
+def total_damping(bridge: Bridge, rules: RuleSet) -> float:
+    return structural_damping(bridge, rules) + float(added_damping(bridge, rules, bridge.span))
+
+
 def loads_on_deck(bridge: Bridge, rules: RuleSet, sleeper_spacing: float) -> list[Train]:
     if bridge.load_distribution not in ("sleepers", "rail"):
         return list(bridge.trains)
@@ -83,7 +87,7 @@ class Deck:
         )
         self.modes = span_modes(span, self.flexibility, bridge.modes or len(required))
         self.frequencies = required[0] * self.modes.ratios
-        self.damping = structural_damping(bridge, rules) + float(added_damping(bridge, rules, span))
+        self.damping = total_damping(bridge, rules)
         self.solver = Solver(self.modes, loads_on_deck(bridge, rules, bridge.sleeper_spacing), FINE)
         self._modal_stiffness = mass * (2 * math.pi * self.frequencies[0]) ** 2
 

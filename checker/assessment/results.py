@@ -18,6 +18,11 @@ _FOR_FIGURES = {"json": False}
 """Marks a field that results.json leaves out."""
 
 
+def is_only_a_bound(pf: float, interval: Sequence[float]) -> bool:
+    """An estimate far below its own upper bound says no more than that bound."""
+    return 100 * pf < interval[1] < 1
+
+
 @dataclass(frozen=True)
 class Check:
     id: str

@@ -12,6 +12,8 @@ from checker.rules.ruleset import RuleSet
 
 # A resonance is at least ζ wide, relative to its speed, so steps of ζ/2 read it within 3 %.
 _STEP_OVER_DAMPING = 0.5
+# Without damping, the train's finite length still gives a resonance a width.
+_FINEST_STEP = 3e-4
 
 
 def listed_speeds(bridge: Bridge, rules: RuleSet) -> Floats:
@@ -28,11 +30,17 @@ def lowest_checked(bridge: Bridge, rules: RuleSet) -> float:
     return float(merged(min(code, bridge.min_speed or code))[0])
 
 
-def scan_speeds(low: float, high: float, damping: float, finest_step: float) -> Floats:
+def relative_step(damping: float, finest_step: float = _FINEST_STEP) -> float:
+    return max(_STEP_OVER_DAMPING * damping, finest_step)
+
+
+def scan_speeds(
+    low: float, high: float, damping: float, finest_step: float = _FINEST_STEP
+) -> Floats:
     """Every whole km/h from `low` to `high`, divided further as far as the damping asks."""
-    relative_step = max(_STEP_OVER_DAMPING * damping, finest_step)
+    step = relative_step(damping, finest_step)
     speeds = [
-        np.linspace(whole, whole + 1, math.ceil(1 / (whole * relative_step)), endpoint=False)
+        np.linspace(whole, whole + 1, math.ceil(1 / (whole * step)), endpoint=False)
         for whole in range(max(math.floor(in_kmh(low)), 1), math.ceil(in_kmh(high)) + 1)
     ]
     inside = np.clip(np.concatenate(speeds) * KMH, low, high)

@@ -14,8 +14,6 @@ from checker.model.speeds import KMH, merged, whole_kmh_below
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
 
-# Without damping, the train's finite length still gives a resonance a width.
-_FINEST_STEP = 3e-4
 _CONTENDER = 0.92
 _REFINEMENTS = 2
 _BETWEEN = np.arange(1, 4) / 4
@@ -118,15 +116,9 @@ class Sweep:
     def scan(
         self, low: float, high: float, including: ArrayLike = (), floor: float = 0.0
     ) -> list[Curve]:
-        grids = [
-            merged(scan_speeds(low, high, deck.damping, _FINEST_STEP), including)
-            for deck in self.decks
-        ]
-        asks = [
-            (deck, train, speeds)
-            for deck, speeds in zip(self.decks, grids, strict=True)
-            for train in range(len(self.bridge.trains))
-        ]
+        speeds = merged(scan_speeds(low, high, self.decks[0].damping), including)
+        trains = range(len(self.bridge.trains))
+        asks = [(deck, train, speeds) for deck in self.decks for train in trains]
         found = zip(asks, peaks_together(asks, self._jobs), strict=True)
         curves = [Curve(*ask, *peaks) for ask, peaks in found]
         for _ in range(_REFINEMENTS):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from checker.assessment.probability.preparation import targets_of
 from checker.inputs.tables import Field
 from checker.model.bridge import Bridge
 from checker.model.family import Member
@@ -21,7 +22,7 @@ def named(
             "deck_type": bridge.deck_type,
             "track": bridge.track,
             "line_speed": f"{round(float(in_kmh(bridge.line_speed)), 1):g} km/h",
-            "target_pf": f"target {bridge.target_pf or rules['reliability']['target_pf']:g}",
+            "target_pf": f"target {targets_of(bridge, rules)[0]:g}",
         }
         for bridge, base in members
     ]

@@ -21,6 +21,11 @@ def whole_kmh_below(speed: float) -> float:
     return math.floor(in_kmh(speed)) * KMH
 
 
+def rounded_down_kmh(speed: float) -> float:
+    """In km/h, to the tenth below."""
+    return math.floor(10 * in_kmh(speed) + 1e-6) / 10
+
+
 def merged(*speeds: ArrayLike) -> Floats:
     """Ascending and without repeats; equal speeds get equal bits, however they were reached."""
     return np.unique(np.concatenate([np.atleast_1d(in_kmh(part)) for part in speeds])) * KMH

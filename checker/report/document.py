@@ -10,7 +10,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.ticker import MaxNLocator
 
-from checker.assessment.results import Assessment, BridgeAssessment, Probabilistic
+from checker.assessment.results import Assessment, BridgeAssessment, Probabilistic, is_only_a_bound
 from checker.assessment.study.results import StudyAssessment
 from checker.report import wording
 from checker.report.canvas import svg
@@ -71,7 +71,12 @@ def _environment() -> Environment:
         "rule_values": _rule_values,
         "data_uri": lambda image: "data:image/svg+xml;base64," + base64.b64encode(image).decode(),
     }
-    environment.globals |= {"wording": wording, "table_rows": _table_rows, "topics_of": _topics_of}
+    environment.globals |= {
+        "wording": wording,
+        "table_rows": _table_rows,
+        "topics_of": _topics_of,
+        "is_only_a_bound": is_only_a_bound,
+    }
     return environment
 
 

@@ -3,7 +3,7 @@
 import math
 from statistics import NormalDist
 
-from checker.assessment.results import BridgeAssessment, SpeedLimit
+from checker.assessment.results import BridgeAssessment, SpeedLimit, is_only_a_bound
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -51,7 +51,7 @@ def estimated(value: float, interval: list[float]) -> str:
 def index_or_bound(pf: float, interval: list[float]) -> tuple[float | None, str]:
     """β, or the bound on it that is all that is known, with ">" or "<"."""
     low, high = interval
-    if 100 * pf < high < 1:
+    if is_only_a_bound(pf, interval):
         return -NormalDist().inv_cdf(high), ">"
     if pf == 1 and 0 < low < 1:
         return -NormalDist().inv_cdf(low), "<"

@@ -12,21 +12,23 @@ Bands = list[list[float]]
 """Rows of from span, to span and limit."""
 
 
-def acceleration_limit(rules: RuleSet, track: str, span: float) -> float:
-    """A span on the edge of two bands takes the lower limit, and one in none the general limit."""
+def acceleration_limit(
+    rules: RuleSet, track: str, span: float, bands: Bands | None = None
+) -> float:
+    """A span on the edge of two bands takes the lower limit, and one in none the general limit.
+
+    `bands` stand in for the rule set's own.
+    """
     general = rules["acceleration_limit"][f"{track}_m_s2"]
-    return float(min(band_limits(rules, track, span), default=general))
+    return float(min(band_limits(rules, track, span, bands), default=general))
 
 
 def span_bands(rules: RuleSet, track: str) -> Bands:
     return list(rules["acceleration_limit"].values.get(BY_SPAN[track], ()))
 
 
-def band_limits(rules: RuleSet, track: str, span: float) -> list[float]:
-    return limits_at(span_bands(rules, track), span)
-
-
-def limits_at(bands: Bands, span: float) -> list[float]:
+def band_limits(rules: RuleSet, track: str, span: float, bands: Bands | None = None) -> list[float]:
+    bands = span_bands(rules, track) if bands is None else bands
     return [limit for start, end, limit in bands if start - 1e-9 <= span <= end + 1e-9]
 
 

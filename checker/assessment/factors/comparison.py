@@ -1,6 +1,5 @@
 """Speed limits under each rule set beside the probabilistic one, and the partial factors."""
 
-import math
 from dataclasses import replace
 from decimal import Decimal
 
@@ -17,7 +16,7 @@ from checker.assessment.results import (
     SpeedLimit,
 )
 from checker.assessment.sweep import Sweep, lowest_of
-from checker.model.speeds import KMH, in_kmh
+from checker.model.speeds import KMH, rounded_down_kmh
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet, shipped, shipped_names
 
@@ -78,7 +77,7 @@ def _rule_set_limit(sweep: Sweep, rules: RuleSet, evidence: Evidence | None) -> 
         title=rules.title,
         limit_m_s2=limit,
         speed_factor=rules["design_speed"]["factor"],
-        train_speed_kmh=None if speed is None else math.floor(10 * in_kmh(speed) + 1e-6) / 10,
+        train_speed_kmh=None if speed is None else rounded_down_kmh(speed),
         line_speed_kmh=line_speed_kmh(sweep, speed),
         implied_factor=clauses.physical_limit(rules, track) / limit,
         utilisation=sweep.worst(sweep.deciding(limit))[0] / limit,

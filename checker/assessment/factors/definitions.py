@@ -1,7 +1,7 @@
 """The results of the three published definitions. Attribute names are keys of results.json."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class Scenario:
     mass_kg_m: float
     frequency_hz: float
     damping_percent: float
-    values: Mapping[str, float] = field(hash=False)
+    values: Mapping[str, float]
     """The variables that are not at their means, each in its own unit."""
 
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from checker.assessment.factors.definitions import ByDemand
 from checker.assessment.probability.evidence import Evidence
+from checker.assessment.results import is_only_a_bound
 from checker.model.arrays import Floats, Ints
 from checker.reliability.intervals import reliability_index
 from checker.reliability.sampling import normal_block
@@ -16,8 +17,6 @@ from checker.rules.catalogue import factor_constants
 _RESAMPLES = 200
 _FEWEST_SAMPLES = 100
 _ENDS = (0.025, 0.975)
-# An estimate this far below its own upper bound says no more than that bound.
-_VAGUE = 100
 
 
 def factor_from_moments(beta: ArrayLike, cov: ArrayLike, k: ArrayLike) -> Floats:
@@ -35,7 +34,7 @@ def by_demand(evidence: Evidence, design_speed: float) -> ByDemand | None:
     if evidence.curve.improvable[evidence.estimator.step_of(design_speed)]:
         estimate = evidence.up_to(design_speed)
     safest, least = reliability_index(estimate.interval).tolist()
-    beta, extrapolated = estimate.beta, _VAGUE * estimate.pf < estimate.interval[1] < 1
+    beta, extrapolated = estimate.beta, is_only_a_bound(estimate.pf, estimate.interval)
     if extrapolated:
         beta, safest = max(median_index(demand / limits - 1), least), math.inf
 

@@ -28,7 +28,7 @@ from checker.rules.catalogue import factor_constants
 
 _MASS, _BEARINGS, _LOWER_BOUND, _OTHER = "mass", "bearings", "lower bound", "both bounds"
 _SIDES = {_MASS: ("light", "heavy"), _BEARINGS: ("soft bearings", "stiff bearings")}
-_MOST_TWO_SIDED = 6
+_MOST_OTHERS = 4
 
 
 def by_scenarios(evidence: Evidence) -> ByScenarios:
@@ -48,7 +48,7 @@ def by_scenarios(evidence: Evidence) -> ByScenarios:
         index, variable = designed[rank], scatter.variables[designed[rank]]
         role, rising = _role(scatter, cases[rank]) if importance[rank] >= least else (None, True)
         group = variable.name + " " if role == _OTHER else role
-        if role == _OTHER and len(groups.keys() - {*_SIDES, _LOWER_BOUND}) >= _MOST_TWO_SIDED - 2:
+        if role == _OTHER and len(groups.keys() - {*_SIDES, _LOWER_BOUND}) >= _MOST_OTHERS:
             role = group = None
         if group:
             groups.setdefault(group, []).append((index, bounds[index][:: 1 if rising else -1]))
@@ -56,7 +56,7 @@ def by_scenarios(evidence: Evidence) -> ByScenarios:
         screened.append(
             Bounds(variable.name, variable.unit, low, high, float(importance[rank]), role)
         )
-    decks = dict(_scenarios(scatter, means, groups))
+    decks = list(_scenarios(scatter, means, groups))
     return _factors(evidence, screened, decks, float(in_kmh(responses.speeds[0])))
 
 
@@ -123,7 +123,10 @@ def _scenarios(
 
 
 def _factors(
-    evidence: Evidence, screened: list[Bounds], decks: dict[Scenario, Deck], lowest_kmh: float
+    evidence: Evidence,
+    screened: list[Bounds],
+    decks: list[tuple[Scenario, Deck]],
+    lowest_kmh: float,
 ) -> ByScenarios:
     physical, trains = evidence.result.physical_limit_m_s2, {}
     for index, (name, train) in enumerate(evidence.result.trains.items()):
@@ -131,7 +134,7 @@ def _factors(
         if speed is None or not decks:
             trains[name] = ScenarioFactor(speed, None, None, None)
             continue
-        peaks = {s.name: float(deck.peaks(index, speed * KMH)[0]) for s, deck in decks.items()}
+        peaks = {s.name: float(deck.peaks(index, speed * KMH)[0]) for s, deck in decks}
         worst = max(peaks, key=peaks.__getitem__)
         trains[name] = ScenarioFactor(speed, peaks[worst], worst, physical / peaks[worst])
     # A train that is past the target from the start has no critical speed to speak of.
@@ -139,4 +142,4 @@ def _factors(
     first = min(known, key=known.__getitem__, default=None)
     usable = first is not None and known[first][0] != lowest_kmh
     factor = trains[first].factor if first and usable else None
-    return ByScenarios(factor, first, screened, list(decks), trains)
+    return ByScenarios(factor, first, screened, [scenario for scenario, _ in decks], trains)

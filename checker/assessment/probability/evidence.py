@@ -34,9 +34,10 @@ class FailureCurve:
             return self._read(step)
         if step not in self.estimates:
             at, likely_near = float(self.speeds[step]), is_near(self.pf[step], self.target)
-            found = estimator().by_auto(at, confirm=likely_near)
+            prepared = estimator()
+            found = prepared.by_auto(at, confirm=likely_near)
             if is_near(found.pf, self.target) and not likely_near:
-                found = estimator().by_auto(at, confirm=True)
+                found = prepared.by_auto(at, confirm=True)
             self.estimates[step] = found
         return self.estimates[step]
 

@@ -90,7 +90,7 @@ def first_target(
             curve.at(design)
             curve.fill(target, estimator.effort.most_estimates)
         estimates, doubts = _listed(estimator, curve), _doubts(estimator, curve, target)
-        pf, interval, overruled = _with_estimates(estimator, curve, count, method)
+        pf, interval, overruled = _with_estimates(estimator, curve, count, method, interval)
         doubts += overruled
         reached, established = pf >= target, not doubts
         doubts = [f"The method '{method}' cannot be relied on here. {doubt}" for doubt in doubts]
@@ -108,11 +108,11 @@ def first_target(
 
 
 def _with_estimates(
-    estimator: Estimator, curve: SpeedCurve, count: Count, method: str
+    estimator: Estimator, curve: SpeedCurve, count: Count, method: str, interval: Floats
 ) -> tuple[Floats, Floats, list[str]]:
-    """pf and its interval from the estimates, or from the count where that knows better."""
+    """pf and its interval from the estimates, or the count's where that knows better."""
     failures, doubts = count.tally.up_to[estimator.steps], []
-    pf, interval = failures / count.samples, count.intervals(up_to=True)[estimator.steps]
+    pf = failures / count.samples
     own, own_interval = curve.interpolated(estimator.speeds)
     missed = interval[:, 0] > _CONTRADICTION * own
     if missed.any():

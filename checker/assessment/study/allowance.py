@@ -23,7 +23,7 @@ from checker.assessment.study.results import Allowed, Safety
 from checker.assessment.study.sizing import Sizer, scaled
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
-from checker.model.speeds import in_kmh, merged
+from checker.model.speeds import merged, rounded_down_kmh
 from checker.rules import clauses
 
 RUNGS_PER_UNIT = 20
@@ -80,10 +80,7 @@ class Allowance:
         speeds, peaks = self.envelope
         within = int(np.searchsorted(peaks, limit, side="right"))
         speed = None if within == len(speeds) else float(speeds[within - 1]) if within else 0.0
-        shown = speed and math.floor(10 * in_kmh(speed) + 1e-6) / 10
-        found = Allowed(
-            name, limit, self.physical / limit, shown, None, None, None, None, "not allowed"
-        )
+        found = Allowed(name, limit, self.physical / limit, speed and rounded_down_kmh(speed))
         if sizer := self.sizer:
             return self.resized(found, sizer, sizer.least(limit, self.settings.jobs))
         if speed == 0:

@@ -104,8 +104,7 @@ class Calibration:
 
     def _limit(self, name: str, number: int) -> float:
         track, span = self._tracks[number], self._members[number].span_m
-        general = self._rules["acceleration_limit"][f"{track}_m_s2"]
-        return float(min(clauses.limits_at(self._rows(name, track), span), default=general))
+        return clauses.acceleration_limit(self._rules, track, span, self._rows(name, track))
 
     def settle(self, trials: Trials) -> None:
         self._raise_until_met(trials)

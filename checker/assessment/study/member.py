@@ -57,9 +57,9 @@ def study_member(member: Member, family: Family, settings: Settings) -> Studied:
     for other, limit in zip(
         compared_rule_sets(rules), assessment.safety_factors.rule_sets, strict=True
     ):
-        found = _as_it_stands(limit, allowance.physical, in_kmh(sweep.lowest))
+        found = _as_it_stands(limit, in_kmh(sweep.lowest))
+        alike = other.analyses_like(rules)
         if sizer:
-            alike = other.analyses_like(rules)
             own = sizer if alike else Sizer(bridge, other, sizer.sizing, family.size_range)
             its_size = size if other is rules else own.least(limit.limit_m_s2, settings.jobs)
             found = allowance.resized(found, own, its_size)
@@ -68,7 +68,7 @@ def study_member(member: Member, family: Family, settings: Settings) -> Studied:
             found = allowance.judged(
                 found, limit.at_train_speed if curve else None, limited=limited
             )
-        allowed.append((found, other.analyses_like(rules)))
+        allowed.append((found, alike))
     result = replace(
         _result(member, sweep.bridge, rules, size),
         needed_factor=allowance.needed_factor([found for found, alike in allowed if alike]),
@@ -109,14 +109,12 @@ def _envelope(sweep: Sweep) -> tuple[Floats, Floats]:
     return speeds, np.maximum.accumulate(peaks)
 
 
-def _as_it_stands(limit: SpeedLimit, physical: float, lowest_kmh: Floats) -> Allowed:
+def _as_it_stands(limit: SpeedLimit, lowest_kmh: Floats) -> Allowed:
     """A speed below the code's range counts as none: no sample was run there."""
     speed = limit.train_speed_kmh
     speed = 0.0 if speed is not None and speed < lowest_kmh else speed
-    factor = limit.implied_factor or physical / limit.limit_m_s2
-    return Allowed(
-        limit.name, limit.limit_m_s2, factor, speed, None, None, None, None, "not allowed"
-    )
+    assert limit.implied_factor, "a rule set has one"
+    return Allowed(limit.name, limit.limit_m_s2, limit.implied_factor, speed)
 
 
 def _result(member: Member, bridge: Bridge, rules: RuleSet, size: float | None) -> MemberResult:

@@ -21,13 +21,13 @@ class Allowed:
     factor: float
     train_speed_kmh: float | None
     """What the limit permits on the member as it stands, with None and 0 as for any speed limit."""
-    size: float | None
+    size: float | None = None
     """With sizing: the least factor on the input's mass or stiffness that meets the limit."""
-    mass_kg_m: float | None
-    stiffness_n_m2: float | None
-    estimate: PointEstimate | None
+    mass_kg_m: float | None = None
+    stiffness_n_m2: float | None = None
+    estimate: PointEstimate | None = None
     """pf up to `train_speed_kmh`; with sizing, of the resized member up to its design speed."""
-    safety: Safety
+    safety: Safety = "not allowed"
 
 
 @dataclass(frozen=True)

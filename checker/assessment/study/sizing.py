@@ -12,14 +12,13 @@ from itertools import repeat
 import numpy as np
 
 from checker.assessment.deck import (
-    added_damping,
     code_frequencies,
     loads_on_deck,
     slowest_affordable,
     spreading_factor,
-    structural_damping,
+    total_damping,
 )
-from checker.assessment.speed_grid import lowest_checked
+from checker.assessment.speed_grid import lowest_checked, relative_step
 from checker.dynamics.modes import (
     Modes,
     first_frequency,
@@ -38,8 +37,8 @@ _SCAN_STEP = 1.02
 _SIZE_TOLERANCE = 3e-4
 # A little under the limit, so that the code check's own speeds cannot find it exceeded.
 _AIM = 0.998
-# As in the code check: steps of ζ/2 read a peak within 3 %, and near ones are then refined.
-_STEP_OVER_DAMPING, _FINEST_STEP, _CONTENDER, _PARTS = 0.5, 3e-4, 0.93, 8
+# The rough curve has the code check's steps. Those near the limit are then divided.
+_CONTENDER, _PARTS = 0.93, 8
 _CHUNK = 48
 # The samples' resolution, which draws the rough curve, can read this much above the code check's.
 _ROUGH_EXCESS = 1.01
@@ -87,9 +86,8 @@ class _Envelope:
     def __init__(self, bridge: Bridge, rules: RuleSet, flexibility: float, modes: int) -> None:
         self._bridge, self._rules, self._shape = bridge, rules, (flexibility, modes)
         self._loads = loads_on_deck(bridge, rules, bridge.sleeper_spacing)
-        added = float(added_damping(bridge, rules, bridge.span))
-        self._damping = structural_damping(bridge, rules) + added
-        self.step = max(_STEP_OVER_DAMPING * self._damping, _FINEST_STEP) / _PARTS
+        self._damping = total_damping(bridge, rules)
+        self.step = relative_step(self._damping) / _PARTS
         self._known: dict[Resolution, dict[int, float]] = {SAMPLING: {}, FINE: {}}
 
     def known(self, nodes: Ints, resolution: Resolution = SAMPLING) -> Floats:

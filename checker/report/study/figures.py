@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from checker.assessment.results import BridgeAssessment
-from checker.assessment.study.results import Allowed, MemberResult, Study
+from checker.assessment.study.results import MemberResult, Study
 from checker.model.family import LEAST_MASS
 from checker.report import wording
 from checker.report.canvas import GREY, INK, RED, SERIES, svg
-from checker.report.study.layout import Group, Pair
+from checker.report.study.layout import Group, Pair, allowed_by_label
 
 Mark = tuple[float | None, str]
 """A value and its marker: a dot, a circle if extrapolated, or a triangle that points to it."""
@@ -25,7 +25,7 @@ _DASHES = ("--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
 
 def figures_of(group: Group, study: Study) -> dict[str, bytes]:
-    rows = math.ceil(min(len(group.series), _MOST_SERIES) / 3)
+    rows = math.ceil(len(_drawn(group)) / 3)
     drawn = {"speeds": svg(partial(_speeds, group), 0.7 + 2.3 * rows)}
     if study.sizing:
         drawn["sizes"] = svg(partial(_sizes, group, study.sizing), 0.7 + 1.6 * rows)
@@ -35,6 +35,10 @@ def figures_of(group: Group, study: Study) -> dict[str, bytes]:
         drawn["beta"] = svg(partial(_beta, group), 0.6 + 1.8 * math.ceil(panels / 3))
         drawn["definitions"] = svg(partial(_definitions, group), 4.0)
     return drawn
+
+
+def _drawn(group: Group) -> dict[str, list[Pair]]:
+    return dict(list(group.series.items())[:_MOST_SERIES])
 
 
 def _plot(
@@ -58,7 +62,7 @@ def _plot(
 def _by_series(
     axes: Axes, group: Group, mark: Callable[[MemberResult, BridgeAssessment], Mark]
 ) -> None:
-    for index, (name, pairs) in enumerate(list(group.series.items())[:_MOST_SERIES]):
+    for index, (name, pairs) in enumerate(_drawn(group).items()):
         _plot(axes, pairs, [mark(*pair) for pair in pairs], SERIES[index % 10], name)
 
 
@@ -88,13 +92,10 @@ def _legend(figure: Figure, panels: Sequence[Axes], columns: int) -> None:
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 
-def _allowed(member: MemberResult) -> dict[str, Allowed]:
-    proposed = {f"proposal, {each.name}": each for each in member.proposals}
-    return {each.name: each for each in member.rule_sets} | proposed
-
-
 def _names(group: Group) -> list[str]:
-    return list(dict.fromkeys(name for member, _ in group.pairs for name in _allowed(member)))
+    return list(
+        dict.fromkeys(name for member, _ in group.pairs for name in allowed_by_label(member))
+    )
 
 
 def _factor(group: Group, figure: Figure) -> None:
@@ -149,7 +150,7 @@ def _beta(group: Group, figure: Figure) -> None:
     for axes, name in zip(panels, names, strict=True):
 
         def mark(member: MemberResult, _: BridgeAssessment, name: str = name) -> Mark:
-            found = _allowed(member).get(name)
+            found = allowed_by_label(member).get(name)
             known = found and found.estimate
             return _beta_mark(known.pf, known.interval, group) if known else (None, ".")
 
@@ -166,11 +167,13 @@ def _speed_mark(speed: float | None, bridge: BridgeAssessment) -> Mark:
 
 
 def _speeds(group: Group, figure: Figure) -> None:
-    series = dict(list(group.series.items())[:_MOST_SERIES])
+    series = _drawn(group)
     panels = _panels(figure, list(series), "Train speed (km/h)")
     for axes, pairs in zip(panels, series.values(), strict=True):
         for index, name in enumerate(n for n in _names(group) if n != "proposal, single"):
-            own = [(pair, found) for pair in pairs if (found := _allowed(pair[0]).get(name))]
+            own = [
+                (pair, found) for pair in pairs if (found := allowed_by_label(pair[0]).get(name))
+            ]
             marks = [_speed_mark(found.train_speed_kmh, pair[1]) for pair, found in own]
             _plot(axes, [pair for pair, _ in own], marks, SERIES[index], name)
         if sampled := [(m, b, b.probabilistic) for m, b in pairs if b.probabilistic]:
@@ -189,12 +192,12 @@ def _speeds(group: Group, figure: Figure) -> None:
 
 
 def _sizes(group: Group, sizing: str, figure: Figure) -> None:
-    series, names = dict(list(group.series.items())[:_MOST_SERIES]), _names(group)
+    series, names = _drawn(group), _names(group)
     what = "Mass" if sizing == LEAST_MASS else "Stiffness"
     panels = _panels(figure, list(series), f"{what} over the input's")
     for axes, pairs in zip(panels, series.values(), strict=True):
         for index, name in enumerate(n for n in names if n != "proposal, single"):
-            found = [_allowed(member).get(name) for member, _ in pairs]
+            found = [allowed_by_label(member).get(name) for member, _ in pairs]
             _plot(axes, pairs, [(f.size if f else None, ".") for f in found], SERIES[index], name)
         axes.set_ylim(bottom=0, auto=None)
     _legend(figure, panels, 5)

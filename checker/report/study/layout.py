@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from checker.assessment.results import BridgeAssessment
-from checker.assessment.study.results import MemberResult, Proposal, StudyAssessment
+from checker.assessment.study.results import Allowed, MemberResult, Proposal, StudyAssessment
 
 Pair = tuple[MemberResult, BridgeAssessment]
 
@@ -40,6 +40,11 @@ def groups_of(report: StudyAssessment) -> list[Group]:
             Group(title, ordered, [p for p in report.study.proposals if p.target_pf == target])
         )
     return groups
+
+
+def allowed_by_label(member: MemberResult) -> dict[str, Allowed]:
+    proposed = {f"proposal, {each.name}": each for each in member.proposals}
+    return {each.name: each for each in member.rule_sets} | proposed
 
 
 def leading(groups: list[Group]) -> int:

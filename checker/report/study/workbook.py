@@ -8,6 +8,7 @@ from checker.assessment.results import BridgeAssessment
 from checker.assessment.study.results import Allowed, MemberResult, StudyAssessment
 from checker.report import factor_sheets, wording
 from checker.report.sheets import Rows, about, by_bridge, number_or_text, warnings_of, workbook_of
+from checker.report.study.layout import allowed_by_label
 
 
 def as_study_workbook(report: StudyAssessment) -> bytes:
@@ -66,8 +67,7 @@ def _member(member: MemberResult, bridge: BridgeAssessment) -> dict[str, Any]:
         if scatter
         else "not checked",
     }
-    for each in (*member.rule_sets, *member.proposals):
-        name = each.name if each in member.rule_sets else f"proposal, {each.name}"
+    for name, each in allowed_by_label(member).items():
         row |= {
             f"{name}: train speed [km/h]": _speed(each.train_speed_kmh, bridge),
             **({f"{name}: size": each.size} if each.size else {}),
