@@ -278,3 +278,11 @@ def test_a_proposal_keeps_the_users_bands_around_its_own(tmp_path):
 def test_bridges_without_scatter_are_not_called_safe(tmp_path):
     found = study(tmp_path, [], [variable("model_uncertainty", "constant", mean=0)]).study
     assert (found.proposals, found.members[0].rule_sets[0].safety) == ([], "not checked")
+
+
+def test_a_series_without_proposals_is_drawn_beside_one_that_has_them(tmp_path):
+    decks = [BASE, BASE | {"name": "Fixed", "deck_type": "steel"}]
+    fixed = variable("model_uncertainty", "constant", mean=0, bridge="Fixed")
+    path, out = write_input(tmp_path, decks, variables=[*CHI, fixed]), tmp_path / "out"
+    assert main(["study", str(path), "--out", str(out), "--samples", "2000", "--jobs", "1"]) == 0
+    assert "not confirmed" in PdfReader(out / "report.pdf").pages[0].extract_text()

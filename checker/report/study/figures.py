@@ -45,7 +45,7 @@ def _plot(
     axes: Axes, pairs: Sequence[Pair], marks: Sequence[Mark], colour: str, label: str
 ) -> None:
     spans = [member.span_m for member, _ in pairs]
-    axes.update_datalim([(spans[0], 1), (spans[-1], 1)], updatey=False)  # Even with no value.
+    axes.update_datalim([(span, 1) for span in spans], updatey=False)  # Even with no value.
     values = [math.nan if value is None else value for value, _ in marks]
     axes.plot(spans, values, color=colour, linewidth=0.9, label=wording.short(label, 34))
     for marker in ".o^v":
