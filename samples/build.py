@@ -1,10 +1,16 @@
 """Writes the sample workbooks: python -m samples.build"""
 
+from importlib.util import find_spec
 from pathlib import Path
 
 from checker.inputs.template import write_workbook
 from samples import invented, published
 
 if __name__ == "__main__":
-    for name, sheets in (published.SAMPLES | invented.SAMPLES).items():
+    samples = published.SAMPLES | invented.SAMPLES
+    if find_spec("openseespy"):
+        samples["steel-grillage"] = invented.steel_grillage()
+    else:
+        print("steel-grillage.xlsx is left as it is. It needs: pip install -e '.[benchmark]'")
+    for name, sheets in samples.items():
         write_workbook(Path(__file__).with_name(f"{name}.xlsx"), **sheets)

@@ -1,7 +1,31 @@
 """Invented bridges, of usual proportions."""
 
+from samples import grillage
 from samples.parts import articulated, project, setting, table, triangular, uniform, variable
 from samples.published import FORM_STUDY
+
+
+def steel_grillage():
+    return {
+        "project": project("An invented skew steel deck, with modes from an OpenSees grillage"),
+        "bridges": [
+            {
+                "name": "Half-through deck, 21 m",
+                "span": grillage.SPAN,
+                "EI": grillage.EI,
+                "mass": grillage.MASS,
+                "mass_min": 0.94 * grillage.MASS,
+                "mass_max": 1.08 * grillage.MASS,
+                "deck_type": "steel",
+                "track": "ballasted",
+                "line_speed": 160,
+                "max_speed": 300,
+                "trains": "HSLM-A, TGV double",
+            }
+        ],
+        "modes": grillage.mode_rows(),
+    }
+
 
 SAMPLES = {
     "passes": {
@@ -18,6 +42,8 @@ SAMPLES = {
                 "deck_type": "prestressed concrete",
                 "track": "ballastless",
                 "line_speed": 300,
+                "overhang": 0.6,
+                "deck_height": 2.8,
             }
         ],
     },
@@ -34,6 +60,47 @@ SAMPLES = {
                 "deck_type": "composite",
                 "track": "ballasted",
                 "line_speed": 250,
+            }
+        ],
+    },
+    "three-span": {
+        "project": project("An invented three-span deck"),
+        "bridges": [
+            {
+                "name": "Three spans",
+                "span": "24 + 30 + 24",
+                "EI": 7e10,
+                "mass": 22000,
+                "damping": 1,
+                "deck_type": "reinforced concrete",
+                "track": "ballasted",
+                "track_maintenance": "ignore",
+                "line_speed": 350,
+            }
+        ],
+    },
+    "viaduct": {
+        "project": project("An invented viaduct, with every check and a real train"),
+        "bridges": [
+            {
+                "name": "Viaduct, four spans",
+                "span": "26 + 34 + 34 + 22",
+                "E": 36,
+                "I": "6.2; 7.5; 7.5; 6.2",
+                "mass": "24000; 25500; 25500; 24000",
+                "mass_min": "22500; 24000; 24000; 22500",
+                "mass_max": "26000; 27500; 27500; 26000",
+                "rotational_stiffness": "free; free; 12000; free; free",
+                "overhang": 0.6,
+                "deck_height": 2.6,
+                "deck_type": "prestressed concrete",
+                "track": "ballasted",
+                "line_speed": 250,
+                "trains": "HSLM-A, Velaro E double",
+                "max_speed": 350,
+                "alpha": 1.21,
+                "sw2": "yes",
+                "comfort": "very good",
             }
         ],
     },

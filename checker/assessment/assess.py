@@ -6,19 +6,31 @@ from dataclasses import replace
 import numpy as np
 
 from checker.assessment.cautions import cautions
-from checker.assessment.checks import checks_of, checks_of_continuous, is_provisional, verdict_of
-from checker.assessment.deck import Deck, structural_damping
+from checker.assessment.checks import checks_of, checks_of_too_long, is_provisional, verdict_of
+from checker.assessment.deck import Deck, determinant_length, structural_damping
+from checker.assessment.design.fixes import fixes_of
+from checker.assessment.design.further import further_checks, left_out
+from checker.assessment.design.screening import screening_of, signatures_of
 from checker.assessment.deterministic import deterministic_result
 from checker.assessment.factors.comparison import safety_factors
 from checker.assessment.probability.evidence import Evidence
 from checker.assessment.probability.probabilistic import probabilistic_result
 from checker.assessment.probability.table_store import TableStore
-from checker.assessment.results import BridgeAssessment, Check, RulesUsed, RuleUsed, TrainSummary
+from checker.assessment.results import (
+    BridgeAssessment,
+    Check,
+    DeckModel,
+    RulesUsed,
+    RuleUsed,
+    Support,
+    TrainSummary,
+)
 from checker.assessment.settings import Settings
 from checker.assessment.speed_grid import lowest_checked
 from checker.assessment.sweep import Sweep
 from checker.assessment.workings import workings
 from checker.model.bridge import Bridge, Entry
+from checker.model.layout import MOST_SPANS
 from checker.model.speeds import in_kmh
 from checker.model.train import Train
 from checker.rules.catalogue import hslm_a_source
@@ -26,16 +38,34 @@ from checker.rules.ruleset import TITLES, RuleSet
 
 
 def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
-    rules = settings.rules
-    if len(bridge.spans) > 1:
-        return _described(bridge, checks_of_continuous(bridge, rules), [])
+    rules, jobs = settings.rules, settings.jobs
+    if len(bridge.spans) > MOST_SPANS:
+        return _described(bridge, checks_of_too_long(bridge, rules, left_out(rules, "")), [])
     settings.progress("code check", 0, 1)
-    return assess_sweep(Sweep(bridge, rules, settings.jobs), settings, TableStore())[0]
+    sweep = Sweep(bridge, rules, jobs)
+    settings.progress("load effects", 0, 1)
+    further = further_checks(sweep, jobs)
+    result, _ = assess_sweep(sweep, settings, TableStore(), further.checks)
+    fixes = []
+    if result.verdict == "fail":
+        settings.progress("fixes", 0, 1)
+        fixes = fixes_of(bridge, rules, jobs)
+    return replace(
+        result,
+        warnings=[*result.warnings, *further.warnings],
+        dynamic_analysis=further.requirement,
+        effects=further.effects,
+        further_workings=further.workings,
+        screening=screening_of(sweep),
+        signatures=signatures_of(sweep),
+        fixes=fixes,
+    )
 
 
 def assess_sweep(
-    sweep: Sweep, settings: Settings, tables: TableStore
+    sweep: Sweep, settings: Settings, tables: TableStore, further: list[Check]
 ) -> tuple[BridgeAssessment, Evidence | None]:
+    """All that concerns the deck acceleration. The verdict also counts the `further` checks."""
     bridge, rules = sweep.bridge, sweep.rules
     deterministic = deterministic_result(sweep)
     settings.progress("code check", 1, 1)
@@ -44,10 +74,11 @@ def assess_sweep(
     )
     probabilistic = evidence.result if evidence else None
     factors = safety_factors(sweep, evidence, settings.jobs)
-    warnings = cautions(sweep, deterministic, probabilistic, factors) + warnings
-    nominal = Deck(bridge, rules, bridge.mass)
+    checks = checks_of(sweep, further)
+    warnings = cautions(sweep, deterministic, probabilistic, factors, checks) + warnings
+    nominal = next(deck for deck in sweep.decks if deck.mass == bridge.mass)
     result = replace(
-        _described(bridge, checks_of(sweep, deterministic), warnings),
+        _described(bridge, checks, warnings),
         inputs=_with_rule_values(bridge, rules, nominal),
         frequencies_hz=nominal.frequencies.tolist(),
         damping_percent=100 * nominal.damping,
@@ -55,14 +86,14 @@ def assess_sweep(
         deterministic=deterministic,
         probabilistic=probabilistic,
         safety_factors=factors,
-        mode_shapes=nominal.modes.at(np.linspace(0, 1, 121)),
+        mode_shapes=nominal.modes.at(np.linspace(0, 1, 81 + 40 * len(bridge.spans))),
+        model=_model(nominal),
     )
     return result, evidence
 
 
 def _described(bridge: Bridge, checks: list[Check], warnings: list[str]) -> BridgeAssessment:
     """The part of an assessment that even a bridge that cannot be analysed gets."""
-    bearing = bridge.bearing_stiffness
     return BridgeAssessment(
         name=bridge.name,
         verdict=verdict_of(checks),
@@ -72,7 +103,7 @@ def _described(bridge: Bridge, checks: list[Check], warnings: list[str]) -> Brid
         deck_type=bridge.deck_type,
         track=bridge.track,
         line_speed_kmh=float(in_kmh(bridge.line_speed)),
-        bearing_stiffness_n_m=bearing if math.isfinite(bearing) else None,
+        bearing_stiffness_n_m=_finite(bridge.bearing_stiffness),
         inputs=list(bridge.entries),
         trains=[train_summary(train) for train in bridge.trains],
         frequencies_hz=[],
@@ -86,12 +117,38 @@ def _described(bridge: Bridge, checks: list[Check], warnings: list[str]) -> Brid
     )
 
 
+def _finite(stiffness: float) -> float | None:
+    return stiffness if math.isfinite(stiffness) else None
+
+
+def _model(deck: Deck) -> DeckModel:
+    bridge, modes, relative = deck.bridge, deck.modes, deck.relative_damping
+    supports = zip(
+        deck.supports.tolist(), bridge.layout.bearings, bridge.layout.restraints, strict=True
+    )
+    relative = np.ones(len(modes.ratios)) if relative is None else relative[: len(modes.ratios)]
+    return DeckModel(
+        imported=bool(bridge.imported),
+        both_directions=not modes.is_symmetric,
+        track_m=[round(modes.start + end, 9) for end in (0, modes.length)],
+        supports=[
+            Support(position, _finite(ratio * bridge.bearing_stiffness), _finite(restraint))
+            for position, ratio, restraint in supports
+        ],
+        points_off_track=len(bridge.imported.points) if bridge.imported else 0,
+        modal_masses_kg=(deck.mass * modes.modal_lengths).tolist(),
+        damping_percent=(100 * deck.damping * relative).tolist(),
+    )
+
+
 def _with_rule_values(bridge: Bridge, rules: RuleSet, nominal: Deck) -> list[Entry]:
     """The inputs, showing what the rule set gave for those left to it."""
     given = {
         "damping": (100 * structural_damping(bridge, rules), "%"),
         "modes": (nominal.required_modes, "-"),
         "min_speed": (float(in_kmh(lowest_checked(bridge, rules))), "km/h"),
+        "determinant_length": (determinant_length(bridge, rules), "m"),
+        "alpha": (rules["lm71"]["alpha"], "-"),
         "target_pf": (rules["reliability"]["target_pf"], "-"),
         "second_limit": (rules["second_target"]["limit_m_s2"], "m/s2"),
         "second_target_pf": (rules["second_target"]["target_pf"], "-"),

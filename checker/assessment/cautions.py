@@ -1,7 +1,19 @@
 """What a reader must know before relying on the code check."""
 
-from checker.assessment.deck import Deck
-from checker.assessment.results import Deterministic, Probabilistic, SafetyFactors, SpeedLimit
+from itertools import islice
+
+import numpy as np
+
+from checker.assessment.checks import ACCELERATION
+from checker.assessment.deck import Deck, structural_damping
+from checker.assessment.results import (
+    Check,
+    Deterministic,
+    Passage,
+    Probabilistic,
+    SafetyFactors,
+    SpeedLimit,
+)
 from checker.assessment.sweep import Sweep
 from checker.model.speeds import KMH, in_kmh, whole_kmh_below
 from checker.rules import clauses
@@ -9,14 +21,23 @@ from checker.rules.ruleset import BASE, shipped
 
 THIN_MARGIN = "The margin to the limit is under 0.5 %, close to the solver's own accuracy."
 _NUMERICAL_ACCURACY = 0.005
-_AT_A_SUPPORT = 0.4
+_NEAR_AN_END, _MOVING_END = 0.1, 0.01
 _STRONG_WAVELENGTH = 8.0  # metres: about a third of a coach
 
 
 def cautions(
-    sweep: Sweep, result: Deterministic, probabilistic: Probabilistic | None, factors: SafetyFactors
+    sweep: Sweep,
+    result: Deterministic,
+    probabilistic: Probabilistic | None,
+    factors: SafetyFactors,
+    checks: list[Check],
 ) -> list[str]:
     found = []
+    if failed := [c.title.lower() for c in checks if c.status == "fail" and c.id != ACCELERATION]:
+        found.append(
+            "The speed limits are for deck acceleration alone, and hold only once these pass too: "
+            f"{'; '.join(failed)}."
+        )
     if sweep.rules.name != BASE:
         code = next(limit for limit in factors.rule_sets if limit.name == BASE)
         found.append(
@@ -25,7 +46,7 @@ def cautions(
         )
     if result.utilisation <= 1:
         found += _against_a_pass(sweep, result, probabilistic)
-    found += _masses_between(sweep, result, factors.rule_sets[0])
+    found += _between_the_cases(sweep, result, factors.rule_sets[0])
     if all(deck.mass != result.governing_passage.mass_kg_m for deck in sweep.cases):
         found.append("Both of the code's mass cases meet the limit, but the nominal mass does not.")
     if result.governing_speed_kmh < result.speeds_kmh[0]:
@@ -39,18 +60,27 @@ def cautions(
             f"To find a line speed that passes, the search went on below "
             f"{result.lowest_speed_kmh:g} km/h, where the code's range ends."
         )
-    passage = result.governing_passage
-    from_middle = abs(passage.peak_acceleration_position_m / sweep.bridge.span - 0.5)
-    stepping = sweep.bridge.load_distribution != "rail"
-    if sweep.decks[0].flexibility and stepping and from_middle > _AT_A_SUPPORT:
-        found.append(
-            "The governing peak is at a bearing; at midspan the same crossing gives "
-            f"{passage.midspan_acceleration_m_s2:.2f} m/s². The model puts each axle onto the deck "
-            "at once, which excites the bearings more than continuous rails do, so the result and "
-            "the speed limits may be well on the safe side. load_distribution = rail shows by how "
-            "much."
-        )
-    return found + _departures(sweep)
+    return found + _stepping_on(sweep, result.governing_passage) + _departures(sweep)
+
+
+def _stepping_on(sweep: Sweep, passage: Passage) -> list[str]:
+    bridge, modes, at = sweep.bridge, sweep.decks[0].modes, passage.peak_acceleration_position_m
+    if at is None or bridge.load_distribution == "rail":
+        return []
+    distances = {0: at - modes.start, -1: modes.start + modes.length - at}
+    overhangs = bridge.layout.overhangs or (0.0, 0.0)
+    for end, distance in distances.items():
+        moves = np.abs(modes.shapes[end]).max() > _MOVING_END
+        if moves and distance < _NEAR_AN_END * bridge.spans[end] + overhangs[end]:
+            where = "the end of the deck" if bridge.imported or overhangs[end] else "a bearing"
+            return [
+                f"The governing peak is at {where}; at midspan the same crossing gives "
+                f"{passage.midspan_acceleration_m_s2:.2f} m/s². The model puts each axle onto the "
+                "deck at once, which excites its ends more than continuous rails do, so the result "
+                "and the speed limits may be well on the safe side. load_distribution = rail shows "
+                "by how much."
+            ]
+    return []
 
 
 def _against_a_pass(
@@ -83,21 +113,28 @@ def _below_the_range(sweep: Sweep, result: Deterministic) -> list[str]:
     ]
 
 
-def _masses_between(sweep: Sweep, result: Deterministic, limit: SpeedLimit) -> list[str]:
+def _between_the_cases(sweep: Sweep, result: Deterministic, limit: SpeedLimit) -> list[str]:
     """Checked at the design speed of a bridge that passes, and at the highest speed permitted."""
     permitted = result.speeds_kmh[-1] if limit.train_speed_kmh is None else limit.train_speed_kmh
     speeds = {"the design speed": sweep.design_speed} if result.utilisation <= 1 else {}
     speeds["the highest train speed permitted"] = permitted * KMH
-    for label, speed in speeds.items():
-        if len(sweep.cases) > 1 and speed > sweep.lowest:
-            mass, train, acceleration = _worst_mass_between(sweep, speed)
-            if acceleration > result.limit_m_s2:
-                return [
-                    f"Both mass cases meet the limit at {label}, {in_kmh(speed):g} km/h, but "
-                    f"a mass between them does not: at {mass:,.0f} kg/m, {train} gives "
-                    f"{acceleration:.2f} m/s²."
-                ]
-    return []
+    notes = (masses_between(sweep, label, speed) for label, speed in speeds.items())
+    return list(islice(filter(None, notes), 1))
+
+
+def masses_between(sweep: Sweep, label: str, speed: float) -> str:
+    """A warning if a mass between the two cases exceeds the limit at this speed."""
+    if len(sweep.cases) == 1 or speed <= sweep.lowest:
+        return ""
+    mass, train, acceleration = _worst_mass_between(sweep, speed)
+    if acceleration <= clauses.acceleration_limit(
+        sweep.rules, sweep.bridge.track, sweep.bridge.span
+    ):
+        return ""
+    return (
+        f"Both mass cases meet the limit at {label}, {in_kmh(speed):g} km/h, but a mass between "
+        f"them does not: at {mass:,.0f} kg/m, {train} gives {acceleration:.2f} m/s²."
+    )
 
 
 def _worst_mass_between(sweep: Sweep, speed: float) -> tuple[float, str, float]:
@@ -138,9 +175,12 @@ def _departures(sweep: Sweep) -> list[str]:
             "m/s² applies."
         )
     lower_bound = clauses.code_damping(sweep.rules, bridge.deck_type, bridge.span)
-    if bridge.damping is not None and bridge.damping > lower_bound + 5e-5:
+    damping = structural_damping(bridge, sweep.rules)
+    if bridge.imported:
+        damping *= float(bridge.imported.relative_damping[: len(sweep.decks[-1].frequencies)].max())
+    if damping > lower_bound + 5e-5:
         found.append(
-            f"The damping of {100 * bridge.damping:.3g} % is above the code's lower bound of "
+            f"The damping of {100 * damping:.3g} % is above the code's lower bound of "
             f"{100 * lower_bound:.3g} % and needs its own justification."
         )
     if bridge.additional_damping:

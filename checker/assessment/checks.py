@@ -2,82 +2,122 @@
 
 from dataclasses import replace
 
-from checker.assessment.results import Check, Deterministic, Verdict
+from checker.assessment.results import Check, Verdict
 from checker.assessment.sweep import Sweep
 from checker.model.bridge import Bridge
+from checker.model.layout import MOST_SPANS
 from checker.rules import clauses
 from checker.rules.catalogue import HSLM_B, hslm_a, hslm_a_source, outside_scope
 from checker.rules.ruleset import RuleSet
 
-_ACCELERATION, _HSLM_B = "deck_acceleration", "hslm_b"
+ACCELERATION, TORSION_MODES = "deck_acceleration", "torsion_modes"
+_HSLM_B, _MISSING_MODES, _DOUBT = "hslm_b", "missing_modes", "doubtful_input"
+_NEEDED = {ACCELERATION, _HSLM_B, _MISSING_MODES, TORSION_MODES, _DOUBT}
+_LEFT_OUT_BY_CHOICE = {"hslm_a", "higher_modes"}
 
 
 def verdict_of(checks: list[Check]) -> Verdict:
-    """A failure stands whatever is missing. A pass needs an analysis, with HSLM-B if due.
+    """A failure stands whatever is missing. A pass needs the whole check of the acceleration.
 
     Which HSLM-A trains and modes to use is the user's choice, and only makes a pass provisional.
     """
     if any(check.status == "fail" for check in checks):
         return "fail"
-    missing = {check.id for check in checks if check.status == "not checked"}
-    return "incomplete" if missing & {_ACCELERATION, _HSLM_B} else "pass"
+    return "incomplete" if _missing(checks) & _NEEDED else "pass"
 
 
 def is_provisional(checks: list[Check]) -> bool:
     """Whether the acceleration check itself lacks something that the code asks for."""
-    return any(c.status == "not checked" and c.id not in outside_scope() for c in checks)
+    return bool(_missing(checks) & (_NEEDED | _LEFT_OUT_BY_CHOICE))
 
 
-def checks_of(sweep: Sweep, result: Deterministic) -> list[Check]:
+def _missing(checks: list[Check]) -> set[str]:
+    return {check.id for check in checks if check.status == "not checked"}
+
+
+def checks_of(sweep: Sweep, further: list[Check]) -> list[Check]:
     bridge, rules = sweep.bridge, sweep.rules
+    limit = clauses.acceleration_limit(rules, bridge.track, bridge.span)
+    peak = sweep.worst(sweep.deciding(limit))[0]
     checks = [
         Check(
-            _ACCELERATION,
+            ACCELERATION,
             "Vertical deck acceleration",
             rules["acceleration_limit"].clause,
-            "pass" if result.max_acceleration_m_s2 <= result.limit_m_s2 else "fail",
-            result.max_acceleration_m_s2,
-            result.limit_m_s2,
+            "pass" if peak <= limit else "fail",
+            peak,
+            limit,
             "m/s2",
-            result.utilisation,
-        )
+            peak / limit,
+        ),
+        *_missing_trains(bridge, rules),
+        *_missing_modes(sweep),
     ]
-    if clauses.needs_hslm_b(rules, bridge.span) and HSLM_B not in result.trains:
+    if len(checks) > 1:
+        checks[0] = replace(checks[0], title=f"{checks[0].title}, for the cases that were run")
+    if bridge.doubts:
+        checks.append(
+            Check(_DOUBT, "A doubtful input", "", "not checked", note=" ".join(bridge.doubts))
+        )
+    return checks + further + _outside_scope(bridge)
+
+
+def _missing_trains(bridge: Bridge, rules: RuleSet) -> list[Check]:
+    names, checks = {train.name for train in bridge.trains}, []
+    if clauses.needs_hslm_b(rules, bridge.spans) and HSLM_B not in names:
         rule = rules["hslm_b"]
         note = (
             f"A span under {rule['below_span_m']:g} m needs HSLM-B as well. Read N and d off "
             f"{rule.clause} and enter them as hslm_b_axles and hslm_b_spacing."
         )
         checks.append(Check(_HSLM_B, "HSLM-B", rule.clause, "not checked", note=note))
-    if left_out := [train.name for train in hslm_a() if train.name not in result.trains]:
+    if left_out := [train.name for train in hslm_a() if train.name not in names]:
         which = "HSLM-A" if len(left_out) == len(hslm_a()) else ", ".join(left_out)
         note = f"The input leaves out {which}. The verdict holds only for the trains that were run."
         checks.append(Check("hslm_a", which, hslm_a_source()[0], "not checked", note=note))
+    return checks
+
+
+def _missing_modes(sweep: Sweep) -> list[Check]:
+    bridge, rule, notes = sweep.bridge, sweep.rules["mode_cutoff"], []
     required = max(deck.required_modes for deck in sweep.decks)
     if bridge.modes and bridge.modes < required:
-        note = (
-            f"The input limits the modes to {bridge.modes}; the code's cut-off takes {required}. "
-            "The accelerations may be too low."
+        notes.append(
+            f"The input limits the modes to {bridge.modes}; the code's cut-off takes {required}."
         )
-        clause = rules["mode_cutoff"].clause
-        checks.append(Check("higher_modes", "Higher modes", clause, "not checked", note=note))
-    if len(checks) > 1:
-        checks[0] = replace(checks[0], title=f"{checks[0].title}, for the cases that were run")
-    return checks + _outside_scope()
+    if given := bridge.imported:
+        lowest = sweep.decks[-1].frequencies[0]
+        frequencies = lowest * given.frequencies / given.frequencies[0]
+        cutoff, highest = clauses.cutoff_frequency(sweep.rules, frequencies), lowest * given.reach
+        heavy = " at mass_max" * (bridge.mass_max > bridge.mass)
+        if highest < cutoff * (1 - 1e-9):
+            notes.append(
+                f"The imported modes stop at {highest:.3g} Hz{heavy}, short of the cut-off of "
+                f"{cutoff:.3g} Hz. Import every mode up to it, and the first beyond it."
+            )
+        elif len(frequencies) < rule["least_modes"]:
+            notes.append(
+                f"The code asks for {rule['least_modes']} modes that move the track. Import more."
+            )
+    key = "higher_modes" if bridge.modes else _MISSING_MODES
+    note = " ".join([*notes, "The accelerations may be too low."])
+    return [Check(key, "Higher modes", rule.clause, "not checked", note=note)] if notes else []
 
 
-def checks_of_continuous(bridge: Bridge, rules: RuleSet) -> list[Check]:
+def checks_of_too_long(bridge: Bridge, rules: RuleSet, further: list[Check]) -> list[Check]:
     note = (
-        f"This deck is continuous over {len(bridge.spans)} spans. This version analyses single "
-        "spans only, so nothing was checked."
+        f"This deck is continuous over {len(bridge.spans)} spans. At most {MOST_SPANS} are "
+        "analysed, so nothing was checked."
     )
     clause = rules["acceleration_limit"].clause
-    skipped = Check(_ACCELERATION, "Vertical deck acceleration", clause, "not checked", note=note)
-    return [skipped, *_outside_scope()]
+    skipped = Check(ACCELERATION, "Vertical deck acceleration", clause, "not checked", note=note)
+    return [skipped, *further, *_outside_scope(bridge)]
 
 
-def _outside_scope() -> list[Check]:
+def _outside_scope(bridge: Bridge) -> list[Check]:
+    covered = {"torsion"} if bridge.imported and bridge.imported.points else set()
     return [
         Check(key, item["title"], item["clause"], "not checked")
         for key, item in outside_scope().items()
+        if key not in covered
     ]

@@ -6,22 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from checker.assessment.results import Passage
-from checker.dynamics.modes import (
-    first_frequency,
-    frequency_ratios,
-    span_modes,
-    support_flexibility,
-)
 from checker.dynamics.solver import FINE, Solver
+from checker.dynamics.structures import Imported, Structure, structure_from
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
-from checker.model.speeds import in_kmh
 from checker.model.train import Train
-from checker.rules import clauses
+from checker.rules import clauses, design_clauses
 from checker.rules.ruleset import RuleSet
 
+MOST_MODES = 250
+"""The search for modes stops past this many, and such an input is refused."""
 _PARTS_OF_A_BAY = 4
+_SAME_FREQUENCY = 1 + 1e-9
 _MOST_MODE_STEPS = 2e7
 """Of one passage: its load table is then about 1 GB."""
 
@@ -33,11 +29,60 @@ def structural_damping(bridge: Bridge, rules: RuleSet) -> float:
 
 
 def added_damping(bridge: Bridge, rules: RuleSet, span: ArrayLike) -> Floats:
-    return clauses.additional_damping(rules, span) * bridge.additional_damping
+    """The least of any span, where the longest measures `span`."""
+    each = [
+        clauses.additional_damping(rules, np.multiply(span, own / bridge.span))
+        for own in set(bridge.spans)
+    ]
+    return np.asarray(np.min(each, axis=0) * bridge.additional_damping)
 
 
 def total_damping(bridge: Bridge, rules: RuleSet) -> float:
     return structural_damping(bridge, rules) + float(added_damping(bridge, rules, bridge.span))
+
+
+def relative_damping(bridge: Bridge, rules: RuleSet) -> Floats | None:
+    """Each mode's total damping over the first's, where they can differ."""
+    if not (bridge.imported and (total := total_damping(bridge, rules))):
+        return None
+    return 1 + (bridge.imported.relative_damping - 1) * structural_damping(bridge, rules) / total
+
+
+def least_relative_damping(bridge: Bridge, rules: RuleSet) -> float:
+    """The mode with the least damping has the narrowest resonances."""
+    relative = relative_damping(bridge, rules)
+    return 1.0 if relative is None else float(relative.min())
+
+
+def determinant_length(bridge: Bridge, rules: RuleSet) -> float:
+    return bridge.determinant_length or design_clauses.determinant_length(rules, bridge.spans)
+
+
+def mass_ratios(bridge: Bridge, mass: float) -> tuple[float, ...]:
+    """Each span's mass over `mass`, on the way from one mass case to the next."""
+    light, nominal, heavy = bridge.layout.masses
+    case, ratios = (bridge.mass_min, light) if mass < bridge.mass else (bridge.mass_max, heavy)
+    if case == bridge.mass or ratios == nominal:
+        return nominal
+    share = (mass - bridge.mass) / (case - bridge.mass)
+    pairs = zip(nominal, ratios, strict=True)
+    return tuple(((1 - share) * a * bridge.mass + share * b * case) / mass for a, b in pairs)
+
+
+def structure_of(bridge: Bridge, mass: float) -> Structure:
+    if bridge.imported:
+        return Imported(bridge.imported)
+    ratios = mass_ratios(bridge, mass)
+    return structure_from(bridge.spans, bridge.layout, bridge.bearing_stiffness, ratios)
+
+
+def flexibility_of(bridge: Bridge, structure: Structure) -> float:
+    return float(structure.flexibility(bridge.span, bridge.stiffness, bridge.bearing_stiffness))
+
+
+def first_frequency_of(bridge: Bridge, mass: float) -> float:
+    span, stiffness, bearing = bridge.span, bridge.stiffness, bridge.bearing_stiffness
+    return float(structure_of(bridge, mass).first_frequency(span, stiffness, mass, bearing))
 
 
 def loads_on_deck(bridge: Bridge, rules: RuleSet, sleeper_spacing: float) -> list[Train]:
@@ -57,21 +102,21 @@ def spreading_factor(bridge: Bridge, rules: RuleSet, wavelength: ArrayLike) -> F
 
 def code_frequencies(bridge: Bridge, rules: RuleSet, mass: float) -> Floats:
     """The frequencies up to the rule set's cut-off."""
-    span, stiffness, bearing = bridge.span, bridge.stiffness, bridge.bearing_stiffness
-    first = first_frequency(span, stiffness, mass, bearing)
-    flexibility = float(support_flexibility(span, stiffness, bearing))
-    count = rules["mode_cutoff"]["least_modes"] + 1
+    structure, first = structure_of(bridge, mass), first_frequency_of(bridge, mass)
+    flexibility, rule = flexibility_of(bridge, structure), rules["mode_cutoff"]
+    ratio = max(rule["frequency_hz"] / first, rule["first_mode_factor"])
+    count = max(rule["least_modes"], min(structure.modes_below(flexibility, ratio), MOST_MODES)) + 1
     while True:
-        frequencies = first * frequency_ratios(flexibility, count)
-        cutoff = clauses.cutoff_frequency(rules, frequencies)
-        if frequencies[-1] > cutoff:
+        frequencies = first * structure.frequency_ratios(flexibility, count)
+        cutoff = clauses.cutoff_frequency(rules, frequencies) * _SAME_FREQUENCY
+        if frequencies[-1] > cutoff or len(frequencies) < count or count > MOST_MODES:
             return frequencies[frequencies <= cutoff]
         count *= 2
 
 
 def slowest_affordable(bridge: Bridge, frequencies: Floats) -> float:
     """The speed below which one passage would need too many steps."""
-    distance = bridge.span + max(train.length for train in bridge.trains)
+    distance = sum(bridge.spans) + max(train.length for train in bridge.trains)
     steps_per_second = frequencies[-1] * FINE.steps_per_period * len(frequencies)
     return float(distance * steps_per_second / _MOST_MODE_STEPS)
 
@@ -79,22 +124,35 @@ def slowest_affordable(bridge: Bridge, frequencies: Floats) -> float:
 class Deck:
     def __init__(self, bridge: Bridge, rules: RuleSet, mass: float) -> None:
         self.bridge, self.rules, self.mass = bridge, rules, mass
-        span = bridge.span
         required = code_frequencies(bridge, rules, mass)
         self.required_modes = len(required)
-        self.flexibility = float(
-            support_flexibility(span, bridge.stiffness, bridge.bearing_stiffness)
+        self.structure = structure_of(bridge, mass)
+        self.flexibility = flexibility_of(bridge, self.structure)
+        self.modes = self.structure.modes(
+            bridge.span, self.flexibility, bridge.modes or len(required)
         )
-        self.modes = span_modes(span, self.flexibility, bridge.modes or len(required))
         self.frequencies = required[0] * self.modes.ratios
         self.damping = total_damping(bridge, rules)
-        self.solver = Solver(self.modes, loads_on_deck(bridge, rules, bridge.sleeper_spacing), FINE)
-        self._modal_stiffness = mass * (2 * math.pi * self.frequencies[0]) ** 2
+        self.relative_damping = relative_damping(bridge, rules)
+        self.loads = loads_on_deck(bridge, rules, bridge.sleeper_spacing)
+        self.solver = Solver(self.modes, self.loads, FINE, self.relative_damping)
+        self.modal_stiffness = mass * (2 * math.pi * self.frequencies[0]) ** 2
+
+    @property
+    def shapes_key(self) -> tuple[Structure, int]:
+        """Equal for the masses of one bridge that have the same mode shapes."""
+        return self.structure, len(self.frequencies)
+
+    @property
+    def supports(self) -> Floats:
+        """Their positions: from the first, or as the Modes sheet measures them."""
+        first = self.bridge.imported.first_support if self.bridge.imported else 0.0
+        return first + np.concatenate([[0.0], np.cumsum(self.bridge.spans)])
 
     def track_factor(self, speed: ArrayLike) -> Floats:
-        bridge = self.bridge
+        bridge, length = self.bridge, determinant_length(self.bridge, self.rules)
         return clauses.track_defect_factor(
-            self.rules, bridge.track_maintenance, bridge.span, self.frequencies[0], speed
+            self.rules, bridge.track_maintenance, length, self.frequencies[0], speed
         )
 
     def peaks(self, train: ArrayLike, speed: ArrayLike, jobs: int = 1) -> tuple[Floats, Floats]:
@@ -106,42 +164,7 @@ class Deck:
         """From the solver's peaks, which are those of a deck of 1 kg/m."""
         factor = self.track_factor(speed)
         spreading = spreading_factor(self.bridge, self.rules, speed / self.frequencies[0])
-        return unit[0] * spreading * factor / self.mass, unit[1] * factor / self._modal_stiffness
-
-    def passage(self, train: int, speed: float) -> Passage:
-        wavelength = speed / self.frequencies[0]
-        history = self.solver.history(train, wavelength, self.damping)
-        spreading = float(spreading_factor(self.bridge, self.rules, wavelength))
-        factor = float(self.track_factor(speed))
-        modal_acceleration = history.acceleration * (spreading * factor / self.mass)
-        modal_displacement = history.pseudo_acceleration * (1e3 * factor / self._modal_stiffness)
-        sections = self.solver.sections
-        shapes = self.modes.at(sections)
-        accelerations = np.array([np.abs(modal_acceleration @ shape).max() for shape in shapes])
-        displacements = np.array([np.abs(modal_displacement @ shape).max() for shape in shapes])
-        worst, middle = int(accelerations.argmax()), len(sections) // 2
-        return Passage(
-            bridge=self.bridge.name,
-            train=self.bridge.trains[train].name,
-            speed_kmh=float(in_kmh(speed)),
-            mass_kg_m=self.mass,
-            frequencies_hz=self.frequencies.tolist(),
-            damping_percent=100 * self.damping,
-            track_defect_factor=factor,
-            load_spreading_factor=spreading,
-            peak_acceleration_m_s2=float(accelerations[worst]),
-            peak_acceleration_position_m=float(sections[worst] * self.bridge.span),
-            peak_displacement_mm=float(displacements.max()),
-            midspan_acceleration_m_s2=float(accelerations[middle]),
-            midspan_displacement_mm=float(displacements[middle]),
-            histories={
-                "time_s": history.distances / speed,
-                "midspan_acceleration_m_s2": modal_acceleration @ shapes[middle],
-                "midspan_displacement_mm": modal_displacement @ shapes[middle],
-                "peak_section_acceleration_m_s2": modal_acceleration @ shapes[worst],
-                "peak_section_displacement_mm": modal_displacement @ shapes[worst],
-            },
-        )
+        return unit[0] * spreading * factor / self.mass, unit[1] * factor / self.modal_stiffness
 
 
 def peaks_together(
@@ -149,11 +172,11 @@ def peaks_together(
 ) -> list[tuple[Floats, Floats]]:
     """`Deck.peaks` for several masses of one bridge. Those with equal modes share load tables."""
     found = {}
-    for modes in {len(deck.frequencies) for deck, _, _ in asks}:
+    for key in {deck.shapes_key for deck, _, _ in asks}:
         own = {
             n: (deck, *np.broadcast_arrays(train, speed))
             for n, (deck, train, speed) in enumerate(asks)
-            if len(deck.frequencies) == modes
+            if deck.shapes_key == key
         }
         decks, trains, speeds = zip(*own.values(), strict=True)
         waves = [speed / deck.frequencies[0] for deck, speed in zip(decks, speeds, strict=True)]

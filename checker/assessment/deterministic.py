@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from checker.assessment.passage import passage_over
 from checker.assessment.results import Deterministic, MassCase, TrainResponse
 from checker.assessment.sweep import Curve, Sweep, lowest_of
 from checker.model.speeds import in_kmh, merged
@@ -40,7 +41,7 @@ def deterministic_result(sweep: Sweep) -> Deterministic:
         utilisation=acceleration / limit,
         governing_train=bridge.trains[curve.train].name,
         governing_speed_kmh=float(in_kmh(speed)),
-        governing_passage=curve.deck.passage(curve.train, speed),
+        governing_passage=passage_over(curve.deck, curve.train, speed),
         permitted_speed_kmh=line_speed_kmh(sweep, lowest_of(speed_limits)),
         mass_cases=[
             MassCase(

@@ -4,6 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from checker.assessment.design.results import (
+    FOR_FIGURES,
+    Effects,
+    Fix,
+    Requirement,
+    Screening,
+    Signatures,
+)
 from checker.assessment.factors.definitions import ByDemand, ByScenarios, BySpeeds
 from checker.model.arrays import Floats
 from checker.model.bridge import Entry, Project
@@ -12,10 +20,6 @@ from checker.model.tail_fit import TailFit
 Verdict = Literal["pass", "fail", "incomplete"]
 Standing = Literal["met", "missed", "undecided"]
 Status = Literal["pass", "fail", "not checked"]
-
-
-_FOR_FIGURES = {"json": False}
-"""Marks a field that results.json leaves out."""
 
 
 def is_only_a_bound(pf: float, interval: Sequence[float]) -> bool:
@@ -34,6 +38,8 @@ class Check:
     unit: str | None = None
     utilisation: float | None = None
     note: str = ""
+    """Also one of the bridge's warnings."""
+    remark: str = ""
 
 
 @dataclass(frozen=True)
@@ -60,12 +66,19 @@ class Passage:
     track_defect_factor: float
     load_spreading_factor: float
     peak_acceleration_m_s2: float
-    peak_acceleration_position_m: float
+    peak_acceleration_position_m: float | None
+    """None only at a point off the track that has no position."""
     peak_displacement_mm: float
     midspan_acceleration_m_s2: float
     midspan_displacement_mm: float
-    histories: Mapping[str, Floats] = field(repr=False, compare=False, metadata=_FOR_FIGURES)
+    histories: Mapping[str, Floats] = field(repr=False, compare=False, metadata=FOR_FIGURES)
     """Time, and the response at midspan and where the acceleration peaks."""
+    direction: str
+    peak_acceleration_point: str | None
+    """Its name, if it is off the track."""
+    midspan_position_m: float
+    """The middle of the longest span."""
+    effects: Mapping[str, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -84,7 +97,7 @@ class TrainResponse:
     governing_speed_kmh: float
     max_displacement_mm: float
     permitted_speed_kmh: float | None
-    scan: tuple[Floats, Floats] = field(repr=False, compare=False, metadata=_FOR_FIGURES)
+    scan: tuple[Floats, Floats] = field(repr=False, compare=False, metadata=FOR_FIGURES)
     """Speeds in km/h and accelerations, fine enough to show every peak."""
 
 
@@ -154,8 +167,8 @@ class PointEstimate:
     evaluations: int
     converged: bool
     notes: list[str]
-    history: Sequence[tuple[int, float]] = field(repr=False, compare=False, metadata=_FOR_FIGURES)
-    tail: TailFit | None = field(repr=False, compare=False, metadata=_FOR_FIGURES)
+    history: Sequence[tuple[int, float]] = field(repr=False, compare=False, metadata=FOR_FIGURES)
+    tail: TailFit | None = field(repr=False, compare=False, metadata=FOR_FIGURES)
 
 
 @dataclass(frozen=True)
@@ -288,6 +301,30 @@ class TrainSummary:
 
 
 @dataclass(frozen=True)
+class Support:
+    """A stiffness of None is a rigid one."""
+
+    position_m: float
+    vertical_stiffness_n_m: float | None
+    rotational_stiffness_n_m_rad: float | None
+
+
+@dataclass(frozen=True)
+class DeckModel:
+    """What the trains cross, at the nominal mass."""
+
+    imported: bool
+    both_directions: bool
+    track_m: list[float]
+    """The positions at which the trains enter and leave."""
+    supports: list[Support]
+    points_off_track: int
+    modal_masses_kg: list[float]
+    """For shapes with a largest ordinate of 1."""
+    damping_percent: list[float]
+
+
+@dataclass(frozen=True)
 class BridgeAssessment:
     name: str
     verdict: Verdict
@@ -308,7 +345,14 @@ class BridgeAssessment:
     deterministic: Deterministic | None
     probabilistic: Probabilistic | None
     safety_factors: SafetyFactors | None
-    mode_shapes: Floats | None = field(repr=False, compare=False, metadata=_FOR_FIGURES)
+    mode_shapes: Floats | None = field(repr=False, compare=False, metadata=FOR_FIGURES)
+    model: DeckModel | None = None
+    dynamic_analysis: Requirement | None = None
+    effects: Effects | None = None
+    further_workings: list[Working] = field(default_factory=list)
+    screening: Screening | None = None
+    signatures: Signatures | None = None
+    fixes: list[Fix] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

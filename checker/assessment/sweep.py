@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from checker.assessment.deck import Deck, peaks_together, slowest_affordable
+from checker.assessment.deck import Deck, least_relative_damping, peaks_together, slowest_affordable
 from checker.assessment.speed_grid import listed_speeds, lowest_checked, scan_speeds
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
@@ -116,7 +116,8 @@ class Sweep:
     def scan(
         self, low: float, high: float, including: ArrayLike = (), floor: float = 0.0
     ) -> list[Curve]:
-        speeds = merged(scan_speeds(low, high, self.decks[0].damping), including)
+        damping = self.decks[0].damping * least_relative_damping(self.bridge, self.rules)
+        speeds = merged(scan_speeds(low, high, damping), including)
         trains = range(len(self.bridge.trains))
         asks = [(deck, train, speeds) for deck in self.decks for train in trains]
         found = zip(asks, peaks_together(asks, self._jobs), strict=True)

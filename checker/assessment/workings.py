@@ -2,9 +2,16 @@
 
 import math
 
-from checker.assessment.deck import Deck, added_damping, code_frequencies, structural_damping
+from checker.assessment.deck import (
+    Deck,
+    added_damping,
+    code_frequencies,
+    determinant_length,
+    structural_damping,
+)
 from checker.assessment.results import Deterministic, SpeedLimit, Working
 from checker.assessment.sweep import Sweep
+from checker.dynamics.structures import UniformSpan
 from checker.model.speeds import KMH
 from checker.rules import clauses
 
@@ -37,12 +44,22 @@ def _design_speed(deck: Deck, result: Deterministic) -> Working:
 
 def _first_frequency(deck: Deck) -> Working:
     span, stiffness, frequency = deck.bridge.span, deck.bridge.stiffness, deck.frequencies[0]
+    if given := deck.bridge.imported:
+        return Working(
+            "First frequency",
+            "Imported modes",
+            "f₁ = the given frequency × √(mass / this mass case)",
+            f"{given.frequencies[0]:g} × √({given.mass:.0f} / {deck.mass:.0f})",
+            f"{frequency:.3f} Hz",
+        )
     beta = span * math.sqrt(2 * math.pi * frequency / math.sqrt(stiffness / deck.mass))
     supports = (
         f"β follows from EI/(K L³) = {deck.flexibility:.4g}"
         if deck.flexibility
         else "β = π on rigid supports"
     )
+    if not isinstance(deck.structure, UniformSpan):
+        supports = "L is the longest span, EI and m are means, and finite elements give β"
     return Working(
         "First frequency",
         "Euler-Bernoulli beam",
@@ -62,7 +79,7 @@ def _modes(deck: Deck) -> Working:
         "Modes",
         rule.clause,
         f"all modes up to max({floor:g} Hz, {factor:g} f₁, the frequency of mode {least})",
-        f"max({floor:g}, {factor * frequencies[0]:.2f}, {frequencies[least - 1]:.2f})",
+        f"max({floor:g}, {factor * frequencies[0]:.2f}, {frequencies[:least][-1]:.2f})",
         f"{cutoff:.2f} Hz: {len(frequencies)} modes{used}",
     )
 
@@ -76,7 +93,8 @@ def _damping(deck: Deck) -> Working:
     return Working(
         f"Damping, {bridge.deck_type}",
         rules["damping"].clause,
-        f"ζ = {base:g} + {slope:g} × max({constant_from:g} − L, 0)",
+        f"ζ = {base:g} + {slope:g} × max({constant_from:g} − L, 0)"
+        + ", for the longest span" * (len(bridge.spans) > 1),
         f"{base:g} + {slope:g} × max({constant_from:g} − {bridge.span:g}, 0)",
         result,
     )
@@ -98,7 +116,8 @@ def _additional_damping(deck: Deck) -> Working:
         rule.clause,
         f"Δζ = ({_polynomial(rule['numerator'])}) / ({_polynomial(rule['denominator'])}) ≥ 0, "
         f"for L under {rule['below_span_m']:g} m",
-        f"L = {bridge.span:g} m: ζ + Δζ = {100 * structural_damping(bridge, rules):.3f} + "
+        f"L = {' or '.join(f'{span:g}' for span in sorted(set(bridge.spans)))} m: ζ + Δζ = "
+        f"{100 * structural_damping(bridge, rules):.3f} + "
         f"{100 * added:.3f}",
         f"{100 * deck.damping:.3f} %",
     )
@@ -107,9 +126,9 @@ def _additional_damping(deck: Deck) -> Working:
 def _track_defects(deck: Deck, result: Deterministic) -> Working:
     bridge, rule = deck.bridge, deck.rules["track_defects"]
     (first, second), (short, long) = rule["amplitudes"], rule["lengths_m"]
-    full_speed = rule["full_speed_m_s"]
+    full_speed, length = rule["full_speed_m_s"], determinant_length(bridge, deck.rules)
     alpha = float(clauses.track_defect_ramp(deck.rules, result.governing_speed_kmh * KMH))
-    defect = alpha * float(clauses.track_defect(deck.rules, bridge.span, deck.frequencies[0]))
+    defect = alpha * float(clauses.track_defect(deck.rules, length, deck.frequencies[0]))
     share = clauses.track_defect_share(deck.rules, bridge.track_maintenance)
 
     def written(a: str, span: str, frequency: str) -> str:
@@ -121,8 +140,9 @@ def _track_defects(deck: Deck, result: Deterministic) -> Working:
     return Working(
         f"Track defects: {bridge.track_maintenance}",
         rule.clause,
-        f"φ″ = {written('α', 'L', 'f₁')} ≥ 0, α = min(v/{full_speed:g}, 1)",
-        written(f"{alpha:.3g}", f"{bridge.span:g}", f"{deck.frequencies[0]:.3f}"),
+        f"φ″ = {written('α', 'L', 'f₁')} ≥ 0, α = min(v/{full_speed:g}, 1)"
+        + ", L being the determinant length" * (length != bridge.span),
+        written(f"{alpha:.3g}", f"{length:.4g}", f"{deck.frequencies[0]:.3f}"),
         f"φ″ = {defect:.4f}; factor 1 + {share:g} φ″ = {1 + share * defect:.4f}",
     )
 

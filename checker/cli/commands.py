@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from checker import api
-from checker.assessment.deck import Deck
+from checker.assessment.deck import Deck, slowest_affordable
+from checker.assessment.design.effects import peak_effects
+from checker.assessment.passage import passage_over
 from checker.cli import terminal
 from checker.inputs.cells import key_of
 from checker.inputs.reader import Input, read_input
@@ -17,8 +19,10 @@ from checker.inputs.template import write_workbook
 from checker.inputs.trains import select_trains
 from checker.model.bridge import Bridge
 from checker.model.errors import refusal, suggestion
+from checker.model.layout import MOST_SPANS
 from checker.model.parameters import BRIDGE
 from checker.model.speeds import KMH
+from checker.model.train import DIRECTIONS
 from checker.report.files import (
     CHECK_FILES,
     PASSAGE_FILES,
@@ -27,7 +31,7 @@ from checker.report.files import (
     write_passage,
 )
 
-_SLOWEST_PASSAGE_KMH = 1
+_SLOWEST_PASSAGE_KMH, _SLOWER_THAN_A_CHECK = 1, 4
 
 
 def new(options: Namespace) -> int:
@@ -84,14 +88,23 @@ def passage(options: Namespace) -> int:
     with _output_folder(options, PASSAGE_FILES):
         given = read_input(options.input, options.rules)
         bridge = _chosen_bridge(given, options.bridge)
-        trains = select_trains([options.train], [*given.trains, *bridge.trains], "--train")
+        trains = select_trains(
+            [options.train], [*given.trains, *bridge.trains], given.folder, "--train"
+        )
         if len(trains) > 1:
             remedy = f"Name one of them, such as {trains[0].name}."
             raise refusal("--train", f"'{options.train}' is a set of trains.", remedy)
         deck = Deck(replace(bridge, trains=tuple(trains)), given.rules, bridge.mass)
-        result = deck.passage(0, options.speed * KMH)
+        speed, way = options.speed * KMH, options.direction and DIRECTIONS.index(options.direction)
+        if speed < slowest_affordable(deck.bridge, deck.frequencies) / _SLOWER_THAN_A_CHECK:
+            raise refusal(
+                "--speed", "So slow a crossing is too much to solve.", "Give a higher speed."
+            )
+        result = passage_over(deck, 0, speed, way)
+        effects = peak_effects(deck, 0, speed, DIRECTIONS.index(result.direction))
+        result = replace(result, effects=effects)
         written = write_passage(result, options.out)
-    terminal.show_passage(result, bridge.notes)
+    terminal.show_passage(result, [*bridge.doubts, *bridge.notes])
     terminal.show_written(written)
     return 0
 
@@ -114,9 +127,9 @@ def _chosen_bridge(given: Input, name: str | None) -> Bridge:
         )
     for bridge in given.bridges:
         if name is None or key_of(name) == key_of(bridge.name):
-            if len(bridge.spans) > 1:
-                cause = f"'{bridge.name}' is continuous, which this version does not analyse."
-                raise refusal("--bridge", cause, "Choose a single span.")
+            if len(bridge.spans) > MOST_SPANS:
+                cause = f"'{bridge.name}' has over {MOST_SPANS} spans."
+                raise refusal("--bridge", cause, "Choose another.")
             return bridge
     raise refusal("--bridge", f"'{name}' is not a bridge.", suggestion(str(name), names))
 

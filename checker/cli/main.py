@@ -12,6 +12,7 @@ from pathlib import Path
 
 from checker.model.errors import InputError
 from checker.model.parameters import METHODS
+from checker.model.train import DIRECTIONS
 from checker.report.typesetter import Typesetter
 from checker.version import __version__
 
@@ -26,7 +27,7 @@ _EXIT_STATUS = (
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="railspan",
-        description="Checks the deck acceleration of railway bridges under high-speed trains.",
+        description="Checks railway bridges under high-speed trains.",
         epilog=_EXIT_STATUS,
         allow_abbrev=False,
     )
@@ -73,6 +74,11 @@ def _parser() -> argparse.ArgumentParser:
     passage.add_argument("--train", required=True, metavar="NAME")
     passage.add_argument("--speed", required=True, type=float, metavar="KMH")
     passage.add_argument("--bridge", metavar="NAME", help="needed if the input has several")
+    passage.add_argument(
+        "--direction",
+        choices=DIRECTIONS,
+        help="forward enters at the first support (default: the one with the higher acceleration)",
+    )
 
     command("rules", "List the rule sets that ship, with clauses and how well each is confirmed.")
     command("trains", "List the trains that ship, with their sources.")

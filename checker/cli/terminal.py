@@ -18,9 +18,10 @@ from checker.inputs.cells import clean_text
 from checker.report import wording
 from checker.report.files import Written
 from checker.report.study.layout import member_notes
-from checker.rules.catalogue import hslm_a, hslm_a_source
+from checker.rules.catalogue import REAL_TRAINS, hslm_a, hslm_a_source, real_trains
 from checker.rules.ruleset import BASE, TITLES, shipped, shipped_names
 
+_EFFECT_UNITS = {"_kn_m": "kN m", "_kn": "kN", "_mrad": "mrad", "_mm": "mm"}
 _VERDICT_STYLES = {"pass": "bold green", "fail": "bold red", "incomplete": "bold yellow"}
 
 
@@ -68,7 +69,7 @@ def show_assessment(assessment: Assessment) -> None:
     console.print()
     for warning in assessment.warnings:
         say(f"Note: {warning}", "yellow")
-    say("Only vertical deck acceleration is checked; the results list what is not.")
+    say("Speed limits are by deck acceleration. The results list what was not checked.")
 
 
 def _facts(bridge: BridgeAssessment) -> Iterator[tuple[str, str]]:
@@ -83,6 +84,15 @@ def _facts(bridge: BridgeAssessment) -> Iterator[tuple[str, str]]:
             "Governing",
             f"{result.governing_train} at {wording.speed(result.governing_speed_kmh)} km/h",
         )
+        for check in bridge.checks[1:]:
+            if check.status != "not checked" and check.unit not in (None, "-"):
+                value, most = wording.number(check.value, 3), wording.number(check.limit, 3)
+                yield (
+                    check.status.upper() if check.status == "fail" else "Passes",
+                    f"{check.title}: {value} against {most} {check.unit}",
+                )
+        for fix in bridge.fixes:
+            yield "To pass" if fix is bridge.fixes[0] else "", wording.fix(fix)
         yield "Line speed, km/h", f"{wording.speed(bridge.line_speed_kmh)} asked for"
         for limit in factors.speed_limits:
             line, train = wording.line_speed(limit, bridge), wording.train_speed(limit, bridge)
@@ -125,13 +135,22 @@ def show_study(report: StudyAssessment) -> None:
 
 
 def show_passage(passage: Passage, notes: Iterable[str]) -> None:
-    say(f"{passage.bridge}: {passage.train} at {passage.speed_kmh:g} km/h", "bold")
+    say(
+        f"{passage.bridge}: {passage.train} at {passage.speed_kmh:g} km/h, {passage.direction}",
+        "bold",
+    )
     table = _table("", "Anywhere", "Midspan")
     accelerations = passage.peak_acceleration_m_s2, passage.midspan_acceleration_m_s2
     displacements = passage.peak_displacement_mm, passage.midspan_displacement_mm
     table.add_row("Acceleration, m/s²", *(f"{value:.3f}" for value in accelerations))
     table.add_row("Displacement, mm", *(f"{value:.3f}" for value in displacements))
+    for key, value in (passage.effects or {}).items():
+        name, unit = next(
+            (key.removesuffix(end), u) for end, u in _EFFECT_UNITS.items() if key.endswith(end)
+        )
+        table.add_row(f"{name.replace('_', ' ').capitalize()}, {unit}", f"{value:.3f}", "")
     _console().print(table)
+    say(f"The acceleration peaks at {wording.place(passage)}.")
     say(f"Mass {passage.mass_kg_m:g} kg/m; track-defect factor {passage.track_defect_factor:.3f}.")
     for note in notes:
         say(f"Note: {note}", "yellow")
@@ -166,7 +185,7 @@ def show_rules() -> None:
 
 def show_trains() -> None:
     table = _table("Train", "Axles", "Length, m", "Axle load, kN", "Total, kN")
-    for train in map(train_summary, hslm_a()):
+    for train in map(train_summary, (*hslm_a(), *real_trains())):
         numbers = train.axles, train.length_m, train.heaviest_axle_kn, train.total_load_kn
         table.add_row(train.name, *(f"{number:g}" for number in numbers))
     _console().print(table)
@@ -177,4 +196,7 @@ def show_trains() -> None:
         f"{rule['axle_load_kn']:g} kN at spacing d. Read N and d off {rule.clause} and enter them "
         "as hslm_b_axles and hslm_b_spacing."
     )
-    say("Your own trains go on the Trains sheet.")
+    for real in real_trains():
+        say(f"{real.name}. {real.source}.")
+    say(f"'{REAL_TRAINS}' is the set of these {len(real_trains())}.")
+    say("Your own trains go on the Trains or Coaches sheet, or in a file of metres and newtons.")

@@ -111,6 +111,14 @@ def larger(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def smaller(_: Any, a: Any, b: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *args), *args)
+
+    return _LANES(_LANES, _LANES), emit
+
+
+@intrinsic
 def any_above(_: Any, a: Any, b: Any) -> Any:
     """Whether a > b in any lane."""
 

@@ -1,12 +1,12 @@
-"""Exact modes of a uniform Euler-Bernoulli span on rigid supports or equal vertical springs.
+"""A deck's modes, and the exact ones of a uniform span on rigid supports or equal springs.
 
-The shapes and the frequency ratios depend on one number, the support flexibility
+Its shapes and the frequency ratios depend on one number, the support flexibility
 κ = EI / (K L³), which is zero on rigid supports. Mode n has ω = β² √(EI / m) / L².
 """
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,7 @@ from checker.model.arrays import Floats
 _POINTS_PER_MODE = 720
 _TINY = 1e-9
 _STIFFEST = 1e-14
+_SYMMETRY = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,29 @@ class Modes:
     shapes: Floats
     """(points, modes) at evenly spaced points from end to end, each scaled to a peak of 1."""
     modal_lengths: Floats
-    """∫φ² dx: the modal mass is this times the mass per metre."""
+    """The modal mass over the mass per metre: ∫φ² dx on a uniform beam."""
+    half_waves: float | None = None
+    """How many of the shortest fit into the length; None on a uniform span: one for each mode."""
+    start: float = 0.0
+    """The position of the track's first point."""
+    off_track: Floats | None = None
+    """(points, modes) at further points where the response is read."""
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether a train meets the same deck from either end."""
+        if self.half_waves is None:
+            return True
+        mirrored = self.shapes[::-1]
+        like, unlike = (np.abs(self.shapes + s * mirrored).max(axis=0) for s in (-1, 1))
+        if self.off_track is not None and len(self.off_track):
+            unlike = like  # Off the track, nothing says which point mirrors which.
+        return bool(np.minimum(like, unlike).max() < _SYMMETRY)
+
+    @cached_property
+    def ways(self) -> tuple[Floats, Floats]:
+        """`shapes` as a train meets them, going forward and going backward."""
+        return np.ascontiguousarray(self.shapes), np.ascontiguousarray(self.shapes[::-1])
 
     def at(self, fractions: Floats) -> Floats:
         """The shapes at fractions of the length, as (points, modes)."""

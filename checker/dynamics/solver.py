@@ -9,7 +9,7 @@ table, and each result depends on its own passage alone, not on what is solved b
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -18,13 +18,17 @@ from numpy.typing import ArrayLike
 
 from checker.dynamics.load_table import LEAD_IN, LoadTable, PerMode, tabulate
 from checker.dynamics.modes import Modes
-from checker.dynamics.recurrence import deck_peaks, modal_history
+from checker.dynamics.peak_search import deck_peaks
+from checker.dynamics.recurrence import modal_history
+from checker.dynamics.sections import sections_of
 from checker.dynamics.workers import share_out
 from checker.model.arrays import Floats, Ints
 from checker.model.train import Train
 
+FORWARD, BACKWARD = 0, 1
 _RUNGS_PER_OCTAVE = 4
-_FREE_PERIODS = 2
+# After the last axle. Close modes beat, which can bring a later peak than a uniform span has.
+_FREE_PERIODS, _FREE_PERIODS_WITH_BEATS = 2, 8
 _PASSAGES_PER_TASK = 2048
 
 
@@ -33,10 +37,7 @@ class Resolution:
     steps_per_period: int
     """Of the highest mode, at least."""
     sections_per_three_modes: int
-
-    def sections(self, mode_count: int) -> int:
-        """An odd number, so that midspan is one of them."""
-        return 2 * math.ceil(self.sections_per_three_modes * max(mode_count, 3) / 6) + 1
+    """To three half-waves of the highest mode, that is."""
 
 
 FINE = Resolution(steps_per_period=40, sections_per_three_modes=80)
@@ -55,20 +56,65 @@ class ModalHistory:
     """ω₁² q: the first mode's ω for every mode."""
 
 
-class Solver:
-    """Solves passages of the given trains over one set of modes."""
+class Passages:
+    """Trains over one set of modes, and their load tables."""
 
-    def __init__(self, modes: Modes, trains: Sequence[Train], resolution: Resolution) -> None:
-        self.modes = modes
-        self.sections = np.linspace(0.0, 1.0, resolution.sections(len(modes.ratios)))
-        """Where the response is read, as fractions of the length."""
-        self._steps_per_period = resolution.steps_per_period
+    def __init__(
+        self,
+        modes: Modes,
+        trains: Sequence[Train],
+        steps_per_period: int,
+        relative_damping: Floats | None,
+    ) -> None:
+        """`relative_damping` is each mode's over the first's, where they differ."""
+        self.modes, self._steps_per_period, count = modes, steps_per_period, len(modes.ratios)
         self._axles = [(np.array(t.positions, float), np.array(t.loads, float)) for t in trains]
-        shapes = modes.at(self.sections)
-        places = (0.5, 0.0, 1.0, 0.35) if shapes[0].any() else (0.5, 0.3, 0.7, 0.4)
-        likeliest = [round(place * (len(shapes) - 1)) for place in places]
-        shapes = np.vstack([shapes[likeliest], np.delete(shapes, likeliest, axis=0)])
-        self._shapes = np.stack([shapes, shapes / modes.ratios**2])
+        self._relative = (
+            np.ones(count) if relative_damping is None else relative_damping[:count].copy()
+        )
+
+    def _by_table(
+        self, solve: Callable[[Ints, int, int], None], trains: Ints, wavelengths: Floats, jobs: int
+    ) -> None:
+        """Call `solve(passages, train, rung)` for each group that shares its load tables."""
+        rungs = _rung(wavelengths)
+
+        def task(members: Ints) -> None:
+            # Like passages side by side peak in the same blocks, which spares replays.
+            members = members[np.argsort(wavelengths[members], kind="stable")]
+            solve(members, trains[members[0]], rungs[members[0]])
+
+        share_out(task, _tasks(rungs * len(self._axles) + trains), jobs)
+
+    def _load_table(self, train: int, rung: int, way: int) -> tuple[float, LoadTable]:
+        modes = self.modes
+        shortest = 2.0 ** (rung / _RUNGS_PER_OCTAVE)
+        # Resolve the top mode's period, and its shape too when the train crosses within a period.
+        half_waves = modes.half_waves or len(modes.ratios)
+        wave = min(shortest / modes.ratios[-1], modes.length / (2 * half_waves))
+        step = float(wave / self._steps_per_period)
+        periods = _FREE_PERIODS_WITH_BEATS if modes.half_waves else _FREE_PERIODS
+        run_out = float(periods * shortest * 2 ** (1 / _RUNGS_PER_OCTAVE))
+        positions, forces = self._axles[train]
+        length, lengths = float(modes.length), _per_mode(modes.modal_lengths)
+        return step, tabulate(modes.ways[way], lengths, length, positions, forces, step, run_out)
+
+
+class Solver(Passages):
+    """The acceleration and the displacement of the deck."""
+
+    def __init__(
+        self,
+        modes: Modes,
+        trains: Sequence[Train],
+        resolution: Resolution,
+        relative_damping: Floats | None = None,
+    ) -> None:
+        super().__init__(modes, trains, resolution.steps_per_period, relative_damping)
+        self._sections = sections_of(modes, resolution.sections_per_three_modes)
+        self.sections = self._sections.fractions
+        """Where the response is read along the track, as fractions of the length."""
+        self.ways = (FORWARD,) if modes.is_symmetric else (FORWARD, BACKWARD)
 
     def peaks(
         self,
@@ -79,35 +125,39 @@ class Solver:
         displacement: bool = True,
         jobs: int = 1,
     ) -> Floats:
-        """Peaks anywhere on the deck for train indices, wavelengths and damping, broadcast.
+        """Peaks anywhere on the deck, either way, for train indices, wavelengths and damping.
 
-        The first axis holds the acceleration and, with `displacement`, the pseudo-acceleration.
+        These are broadcast. The first axis holds the acceleration and, with `displacement`, the
+        pseudo-acceleration.
         """
         shape = np.broadcast_shapes(np.shape(train), np.shape(wavelength), np.shape(damping))
         trains, wavelengths, dampings = (
             np.broadcast_to(values, shape).ravel() for values in (train, wavelength, damping)
         )
-        shapes = self._shapes[: 1 + displacement]
-        result = np.empty((len(shapes), len(trains)))
-        rungs = _rung(wavelengths)
-        ratios = _per_mode(self.modes.ratios)
+        shapes, cells = self._sections.shapes[: 1 + displacement], self._sections.cells
+        result = np.zeros((len(shapes), len(trains)))
+        ratios = self.modes.ratios if cells else _per_mode(self.modes.ratios)
 
-        def solve(members: Ints) -> None:
-            # Like passages side by side peak in the same blocks, which spares replays.
-            members = members[np.argsort(wavelengths[members], kind="stable")]
-            step, loads = self._load_table(trains[members[0]], rungs[members[0]])
-            phases = 2 * math.pi * step / wavelengths[members]
+        def solve(members: Ints, own_train: int, rung: int) -> None:
             zetas = dampings[members].astype(float)
-            result[:, members] = deck_peaks(loads, ratios, shapes, phases, zetas)
+            for way in self.ways:
+                step, loads = self._load_table(own_train, rung, way)
+                phases = 2 * math.pi * step / wavelengths[members]
+                found = deck_peaks(loads, ratios, self._relative, shapes, cells, phases, zetas)
+                result[:, members] = np.maximum(result[:, members], found)
 
-        share_out(solve, _tasks(rungs * len(self._axles) + trains), jobs)
+        self._by_table(solve, trains, wavelengths, jobs)
         return result.reshape(len(shapes), *shape)
 
-    def history(self, train: int, wavelength: float, damping: float) -> ModalHistory:
+    def history(
+        self, train: int, wavelength: float, damping: float, way: int = FORWARD
+    ) -> ModalHistory:
         """The passage whose largest values `peaks` returns."""
-        step, loads = self._load_table(train, int(_rung(np.asarray(wavelength))))
+        step, loads = self._load_table(train, int(_rung(np.asarray(wavelength))), way)
         phase = 2 * math.pi * step / wavelength
-        knots, probes = modal_history(loads, self.modes.ratios, phase, float(damping))
+        knots, probes = modal_history(
+            loads, self.modes.ratios, self._relative, phase, float(damping)
+        )
         knot_places, probe_places = np.arange(knots.shape[1], dtype=float), loads[1]
         between = [np.interp(probe_places, knot_places, mode) for mode in knots[1].T]
         places, order = np.unique(np.concatenate([knot_places, probe_places]), return_index=True)
@@ -117,17 +167,6 @@ class Solver:
             pseudo_acceleration=np.vstack([knots[1], np.column_stack(between)])[order]
             / self.modes.ratios**2,
         )
-
-    def _load_table(self, train: int, rung: int) -> tuple[float, LoadTable]:
-        modes = self.modes
-        shortest = 2.0 ** (rung / _RUNGS_PER_OCTAVE)
-        # Resolve the top mode's period, and its shape too when the train crosses within a period.
-        wave = min(shortest / modes.ratios[-1], modes.length / (2 * len(modes.ratios)))
-        step = float(wave / self._steps_per_period)
-        run_out = float(_FREE_PERIODS * shortest * 2 ** (1 / _RUNGS_PER_OCTAVE))
-        positions, forces = self._axles[train]
-        length, lengths = float(modes.length), _per_mode(modes.modal_lengths)
-        return step, tabulate(modes.shapes, lengths, length, positions, forces, step, run_out)
 
 
 def _per_mode(values: Floats) -> PerMode:

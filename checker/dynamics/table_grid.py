@@ -1,11 +1,11 @@
 """Where the response table has its nodes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from checker.dynamics.modes import frequency_ratios
 from checker.model.arrays import Floats
 
 # A resonance peak falls roughly as 1 / (ζ + this), which makes its logarithm nearly straight.
@@ -71,10 +71,20 @@ class Grid:
 
     @classmethod
     def fitting(
-        cls, flexibility: Floats, damping: Floats, frequency: Floats, speeds: Floats, modes: int
+        cls,
+        flexibility: Floats,
+        damping: Floats,
+        frequency: Floats,
+        speeds: Floats,
+        top_ratio: Callable[[float], float],
+        least_damped: float,
     ) -> "Grid":
-        """A grid over these samples, with several nodes across any resonance peak."""
-        width = float(np.clip(np.median(damping), 0.008, 0.025))
+        """A grid over these samples, with several nodes across any resonance peak.
+
+        `top_ratio` gives the top mode's frequency over the first's at a flexibility, and
+        `least_damped` is the lowest damping of any mode over the first's.
+        """
+        width = float(np.clip(least_damped * np.median(damping), 0.008, 0.025))
         across, stretch = Axis(0.0, 0.0, 1), np.ones(1)
         if flexibility.any():
             lower, median, upper = np.quantile(flexibility, [0.16, 0.5, 0.84]).tolist()
@@ -82,7 +92,7 @@ class Grid:
             across = Axis(*_range(flexibility, 20.0, 20.0), 1, centre=median, width=fine)
 
             def top_ratios(flexibilities: Floats) -> Floats:
-                return np.array([frequency_ratios(each, modes)[-1] for each in flexibilities])
+                return np.array([top_ratio(each) for each in flexibilities.tolist()])
 
             below, centre, above = top_ratios(across.centre * np.exp([-0.1, 0.0, 0.1]))
             shift = abs(math.log(above / below)) / 0.2

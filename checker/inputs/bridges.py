@@ -3,20 +3,28 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
 
-from checker.dynamics.modes import first_frequency, stiffness_for_frequency
+from checker.assessment.deck import code_frequencies
+from checker.dynamics.structures import Imported, Structure, UniformSpan, structure_from
 from checker.inputs.cells import Findings, key_of
 from checker.inputs.coaches import CoachTrain, read_coach_train
 from checker.inputs.formulas import names_written
+from checker.inputs.imported import DeckFacts, Import, import_modes, sampling_notes
+from checker.inputs.layout import LayoutReader
+from checker.inputs.mode_rows import ModeRows
+from checker.inputs.parts import texts_of
 from checker.inputs.plausibility import plausibility_notes
 from checker.inputs.relations import STIFFNESS_FORMS, idle_notes, relations_of
 from checker.inputs.tables import Field, Record
 from checker.inputs.trains import select_trains
 from checker.inputs.values import Quantity, read_choice, read_quantity, required_field, usual_size
 from checker.inputs.variables import NUMBER_COLUMNS, RANDOM, Row, Scope, canonical
-from checker.model.bridge import Bridge, Entry
+from checker.model.bridge import Bridge, Design, Entry
 from checker.model.errors import InputError
+from checker.model.formula import names_in
 from checker.model.parameters import BRIDGE
 from checker.model.train import Train
 from checker.rules import clauses
@@ -24,31 +32,39 @@ from checker.rules.catalogue import HSLM_A, hslm_b
 from checker.rules.ruleset import RuleSet
 
 _NEED_THEIR_CELL = ("E", "I", "bearing_stiffness")
+_FIXED_BY_MODES = ("span", "bearing_stiffness")
 _NUMERIC = [name for name, parameter in BRIDGE.items() if parameter.unit]
 
 
+@dataclass(frozen=True)
+class Shared:
+    """What the other sheets hold for the bridges."""
+
+    trains: Sequence[Train]
+    coach_rows: Mapping[str, Record]
+    modes: Mapping[str, Sequence[ModeRows]]
+    folder: Path
+    rules: RuleSet
+
+
 class BridgeReader:
-    def __init__(
-        self,
-        record: Record,
-        rows: Sequence[Row],
-        trains: Sequence[Train],
-        coach_rows: Mapping[str, Record],
-        rules: RuleSet,
-    ) -> None:
-        self._record, self._trains, self._rules = record, trains, rules
+    def __init__(self, record: Record, rows: Sequence[Row], shared: Shared) -> None:
+        self._record, self._shared, self._rules = record, shared, shared.rules
         self._quantities: dict[str, Quantity] = {}
         listed = {key_of(name) for name in re.split("[,;]", record.cell("trains").text)}
-        self._coach_rows = {n: row for n, row in coach_rows.items() if key_of(n) in listed}
+        self._coach_rows = {n: row for n, row in shared.coach_rows.items() if key_of(n) in listed}
         name = key_of(record.cell("name").text)
+        self._mode_rows = shared.modes.get(name)
+        self.has_modes = self._mode_rows is not None
         # A row for this bridge replaces one for all bridges.
         mine = sorted((row for row in rows if row.bridge in ("", name)), key=lambda row: row.bridge)
-        self._properties = {
-            name: parameter
-            for name, parameter in RANDOM.items()
-            if name not in _NEED_THEIR_CELL or self._given(name)
-        }
+        self._properties = {name: p for name, p in RANDOM.items() if self._can_scatter(name)}
         self._scope = Scope({row.name: row for row in mine}, self._properties, self._value_for_mean)
+
+    def _can_scatter(self, name: str) -> bool:
+        if self.has_modes and name in (*_FIXED_BY_MODES, "EI"):
+            return name == "EI" and any(map(self._given, ("EI", "E")))
+        return name not in _NEED_THEIR_CELL or bool(self._given(name))
 
     def rows_used(self) -> set[Row]:
         """Judged by the text alone, so that a cell with an error still counts as a use."""
@@ -98,9 +114,9 @@ class BridgeReader:
             with findings.collecting():
                 self._scope.variable(row.name)
         with findings.collecting():
-            stiffness = self._stiffness()
-        with findings.collecting():
             masses = self._masses()
+        with findings.collecting():
+            stiffness, imported = self._stiffness(), self._imported
         with findings.collecting():
             coaches = {
                 name: read_coach_train(row, self._scope.lookup, self._scope.means)
@@ -116,7 +132,14 @@ class BridgeReader:
         in_cells = {
             n: self._quantity(n).formula if self._given(n) else 0.0 for n in self._properties
         }
-        relations = relations_of(in_cells, self._stiffness_form(), scope, self._record)
+        damping = self._number("damping")
+        if imported:
+            if imported.damping != (own := self._deck_damping()):
+                damping = imported.damping
+                follows = names_in(in_cells["damping"]) and own
+                in_cells["damping"] = ("*", in_cells["damping"], damping / own) if follows else 0.0
+            in_cells["EI"] = in_cells.get("EI") or stiffness
+        relations = relations_of(in_cells, self._stiffness_form() or ("EI",), scope, self._record)
         random = {
             n: t for n, t in coaches.items() if any(map(scope.is_random, t.formulas.values()))
         }
@@ -131,9 +154,13 @@ class BridgeReader:
             mass_min=masses[0],
             mass_max=masses[1],
             bearing_stiffness=self._bearing(),
+            layout=self._layout.layout,
+            imported=imported.modes if imported else None,
+            determinant_length=self._number("determinant_length"),
+            design=self._design(texts),
             deck_type=texts["deck_type"],
             track=texts["track"],
-            damping=self._number("damping"),
+            damping=damping,
             additional_damping=texts["additional_damping"] == "yes",
             track_maintenance=texts["track_maintenance"],
             load_distribution=texts["load_distribution"],
@@ -158,17 +185,82 @@ class BridgeReader:
             ),
             relations=relations,
             entries=tuple(self._entries()),
-            notes=(*scope.notes, *scope.unlikely(), *idle_notes(relations, scope)),
+            notes=(
+                *scope.notes,
+                *scope.unlikely(),
+                *idle_notes(relations, scope),
+                *self._layout.notes(),
+            ),
+            doubts=tuple(self._layout.doubts()),
         )
-        stiffness_cell = self._record.cell(self._stiffness_form()[0])
+        form = self._stiffness_form()
+        stiffness_cell = imported.names[0] if imported else self._record.cell(form[0])
         notes = plausibility_notes(
             bridge, self._rules, stiffness_cell, self._record.cell("damping")
         )
+        if imported:
+            notes += self._mode_notes(bridge, imported)
         return replace(bridge, notes=(*notes, *bridge.notes))
+
+    def _design(self, texts: Mapping[str, str]) -> Design:
+        return Design(
+            alpha=self._number("alpha"),
+            sw2=texts["sw2"] == "yes",
+            loaded_tracks=round(self._quantity("loaded_tracks").value),
+            deck_height=self._number("deck_height"),
+            combined_response=texts["combined_response"] == "yes",
+            comfort=texts["comfort"],
+            successive_decks=round(self._quantity("successive_decks").value),
+            torsion_frequency=self._number("torsion_frequency"),
+            hold_down=texts["hold_down"] == "yes",
+        )
+
+    @cached_property
+    def _layout(self) -> LayoutReader:
+        return LayoutReader(self._given, tuple(span.value for span in self.spans()), self._scope)
+
+    @cached_property
+    def _imported(self) -> Import | None:
+        if self._mode_rows is None:
+            return None
+        if not self._mode_rows:
+            raise InputError()  # Its rows have been reported.
+        spans, overhangs = self._layout.spans, self._layout.layout.overhangs
+        mass, has_beam = self._quantity("mass").value, bool(self._stiffness_form())
+        facts = DeckFacts(
+            spans,
+            overhangs[0] if overhangs else None,
+            mass,
+            self._stiffness(),
+            has_beam,
+            self._deck_damping(),
+        )
+        return import_modes(self._mode_rows, facts)
+
+    def _mode_notes(self, bridge: Bridge, imported: Import) -> list[str]:
+        if (bridge.modes or 0) > len(imported.names):
+            cause = f"The Modes sheet has only {len(imported.names)} modes that move the track."
+            raise self._record.cell("modes").refusal(cause, "Lower this, or clear it.")
+        used = bridge.modes or len(code_frequencies(bridge, self._rules, bridge.mass_max))
+        return [*imported.notes, *sampling_notes(imported, used)]
+
+    def _deck_damping(self) -> float:
+        if self._given("damping"):
+            return self._quantity("damping").value
+        span = self._quantity("span").value
+        return clauses.code_damping(self._rules, self._text("deck_type"), span)
+
+    def _structure(self) -> Structure:
+        if self._imported:
+            return Imported(self._imported.modes)
+        layout = self._layout.layout
+        return structure_from(self._layout.spans, layout, self._bearing(), layout.masses[1])
 
     def _given(self, name: str) -> Field | None:
         field = self._record.given(name)
-        says_rigid = field and name == "bearing_stiffness" and key_of(field.cell.text) == "rigid"
+        says_rigid = (
+            field and name == "bearing_stiffness" and set(map(key_of, texts_of(field))) == {"rigid"}
+        )
         return None if says_rigid else field
 
     def _text(self, name: str) -> str:
@@ -202,7 +294,11 @@ class BridgeReader:
             return self._in_usual_unit(name, parameter.default * usual_size(parameter))
         if name not in self._quantities:
             field, scope = required_field(self._record, parameter), self._scope
-            self._quantities[name] = read_quantity(field, parameter, scope.lookup, scope.means)
+            self._quantities[name] = (
+                self._layout.mean(name)
+                if parameter.each
+                else read_quantity(field, parameter, scope.lookup, scope.means)
+            )
         return self._quantities[name]
 
     def _number(self, name: str) -> float | None:
@@ -215,6 +311,9 @@ class BridgeReader:
 
     def _value_for_mean(self, name: str) -> Quantity:
         """What a blank mean takes: the bridge's own value, wherever that comes from."""
+        if name == "damping" and self._imported:
+            own = self._quantity(name) if self._given(name) else self._in_usual_unit(name, 0.0)
+            return replace(own, value=self._imported.damping)
         if self._given(name) or name in ("span", "mass", "sleeper_spacing"):
             return self._quantity(name)
         span = self._quantity("span").value
@@ -223,9 +322,13 @@ class BridgeReader:
                 value = self._stiffness()
             case "frequency":
                 mass = self._quantity("mass").value
-                value = float(first_frequency(span, self._stiffness(), mass, self._bearing()))
+                value = float(
+                    self._structure().first_frequency(
+                        span, self._stiffness(), mass, self._bearing()
+                    )
+                )
             case "damping":
-                value = clauses.code_damping(self._rules, self._text("deck_type"), span)
+                value = self._deck_damping()
             case "acceleration_limit":
                 value = clauses.physical_limit(self._rules, self._text("track"))
             case _:
@@ -236,10 +339,16 @@ class BridgeReader:
         return self._number("bearing_stiffness") or math.inf
 
     def _stiffness_form(self) -> tuple[str, ...]:
+        """Imported modes need none."""
         forms = [form for form in STIFFNESS_FORMS if any(map(self._given, form))]
+        if self.has_modes and self._given("frequency"):
+            cause = "The Modes sheet gives this bridge's frequencies."
+            raise self._record.cell("frequency").refusal(cause, "Clear this cell.")
+        if self.has_modes and not forms:
+            return ()
         if len(forms) == 1:
             return forms[0]
-        remedy = "Give one of: EI; E and I; frequency."
+        remedy = "Give one of: EI; E and I; frequency; rows on the Modes sheet."
         if forms:
             cells = [self._record.cell(next(filter(self._given, form))) for form in forms]
             raise cells[1].refusal(f"The stiffness is also given at {cells[0].address}.", remedy)
@@ -250,10 +359,17 @@ class BridgeReader:
     def _stiffness(self) -> float:
         form = self._stiffness_form()
         product = math.prod(self._quantity(name).value for name in form)
-        if form != ("frequency",):
+        if form and form != ("frequency",):
             return product
         span, mass = self._quantity("span").value, self._quantity("mass").value
-        stiffness = float(stiffness_for_frequency(span, product, mass, self._bearing()))
+        if not form:  # Only its changes count. This is a simple span's of the lowest frequency.
+            lowest = min(
+                (mode.number("frequency") or 1.0 for mode in self._mode_rows or ()), default=1.0
+            )
+            return float(UniformSpan.stiffness_for_frequency(span, lowest, mass, math.inf))
+        stiffness = float(
+            self._structure().stiffness_for_frequency(span, product, mass, self._bearing())
+        )
         if not math.isfinite(stiffness):
             cause = "Even a rigid deck of this mass would vibrate more slowly on these bearings."
             remedy = "Check frequency, mass and bearing_stiffness, and their units."
@@ -264,11 +380,12 @@ class BridgeReader:
         mass = self._quantity("mass").value
         low, high = self._number("mass_min") or mass, self._number("mass_max") or mass
         findings = Findings()
-        for name, wrong, side in (
-            ("mass_min", low / mass, "above"),
-            ("mass_max", mass / high, "below"),
+        light, nominal, heavy = self._layout.masses
+        for name, pairs, side in (
+            ("mass_min", zip(light, nominal, strict=True), "above"),
+            ("mass_max", zip(nominal, heavy, strict=True), "below"),
         ):
-            if wrong > 1 + 1e-9:
+            if any(less > more * (1 + 1e-9) for less, more in pairs):
                 cause = f"{name} is {side} mass."
                 findings.add(self._record.cell(name).refusal(cause, "Check both, and their units."))
         findings.raise_any()
@@ -293,7 +410,10 @@ class BridgeReader:
         place = self._record.cell("trains").address
         return tuple(
             select_trains(
-                names, [*self._trains, *(t.at_means for t in coaches.values()), *short_span], place
+                names,
+                [*self._shared.trains, *(t.at_means for t in coaches.values()), *short_span],
+                self._shared.folder,
+                place,
             )
         )
 
@@ -303,8 +423,9 @@ class BridgeReader:
             field = self._given(name)
             if field and name in _NUMERIC:
                 quantity = self._quantity(name)
-                is_formula = isinstance(quantity.formula, tuple)
-                value = quantity.value / quantity.unit_size if is_formula else None
+                is_list = bool(parameter.each) and len(texts_of(field)) > 1
+                is_formula = isinstance(quantity.formula, tuple) or is_list
+                value = quantity.value / quantity.unit_size if is_formula and not is_list else None
                 text = (
                     field.cell.text.removesuffix(quantity.unit).strip()
                     if not is_formula

@@ -21,7 +21,7 @@ _DECIMAL_COMMA = re.compile(r"[-+]?(\d+,(\d{1,2}|\d{4,})|(0|\d{4,}),\d+|\d+,\d+[
 
 
 def read_csv(content: bytes, file_name: str, sheet_name: str, findings: Findings) -> Sheet:
-    text = _decoded(content, file_name, findings)
+    text = decoded(content, file_name, findings)
     try:
         delimiter = max(",;\t|", key=lambda candidate: _headings_found(text, candidate))
         rows = list(csv.reader(io.StringIO(text, newline=None), **_dialect(delimiter)))
@@ -59,7 +59,7 @@ def _refuse_open_quote(text: str, rows: list[list[str]], file_name: str) -> None
         raise refusal(file_name, cause, "Close or remove it.")
 
 
-def _decoded(content: bytes, file_name: str, findings: Findings) -> str:
+def decoded(content: bytes, file_name: str, findings: Findings) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"

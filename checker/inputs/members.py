@@ -16,7 +16,7 @@ from checker.inputs.study import CROSSED, Property, StudySheet, chosen_bases, va
 from checker.inputs.study_settings import crossed_values, family_without_members
 from checker.inputs.tables import Field, Record
 from checker.inputs.values import read_choice, required_field
-from checker.inputs.variables import Row
+from checker.inputs.variables import RESERVED, Row
 from checker.model.bridge import Bridge, Entry
 from checker.model.errors import InputError, Problem, refusal
 from checker.model.family import Family
@@ -93,7 +93,7 @@ class FamilyReader:
             if each.applies_to(member):
                 by_name[each.name].append(each)
         fields, given, findings = dict(record.fields), {}, Findings()
-        if "span" in crossed and not clauses.needs_hslm_b(self._rules, span):
+        if "span" in crossed and not clauses.needs_hslm_b(self._rules, [span]):
             for name in ("hslm_b_axles", "hslm_b_spacing"):
                 fields.pop(name, None)
                 self._properties_used.update(by_name.pop(name, ()))
@@ -103,10 +103,16 @@ class FamilyReader:
                 self._properties_used.update(used)
         findings.raise_any()
 
+        changed = [f for name, f in {**crossed, **given}.items() if name in _MUST_FOLLOW]
+        if changed and self._reader_of(base, self._rows).has_modes:
+            cause = f"The imported modes of {base.cell('name').quoted} would not follow this."
+            raise changed[0].cell.refusal(cause, "Confine the row to other bridges, or use sizing.")
         fields = _without_other_stiffness(fields, given)
         following = [n for n in _MASS_CASES if "mass" in given and n not in given and base.given(n)]
         fields = {name: field for name, field in fields.items() if name not in following}
-        record = replace(record, fields=fields | {n: f for n, f in given.items() if n in BRIDGE})
+        record = replace(
+            record, fields=fields | {n: f for n, f in given.items() if by_name[n][0].parameter}
+        )
         rows = {_with_mean(row, given.get(row.name)): row for row in self._rows}
         reader = self._reader_of(record, list(rows))
         self.rows_used |= {rows[row] for row in reader.rows_used()}
@@ -202,7 +208,7 @@ def _without_other_stiffness(
 
 
 def _with_mean(row: Row, mean: Field | None) -> Row:
-    if mean is None or row.name in BRIDGE:
+    if mean is None or row.name in RESERVED:
         return row
     own = row.record.given("unit")
     if mean.unit and mean.unit != (own.cell.text.strip("[]") if own else ""):

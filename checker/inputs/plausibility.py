@@ -2,11 +2,18 @@
 
 import numpy as np
 
-from checker.assessment.deck import Deck, slowest_affordable
+from checker.assessment.deck import (
+    MOST_MODES,
+    code_frequencies,
+    first_frequency_of,
+    flexibility_of,
+    slowest_affordable,
+    structure_of,
+)
 from checker.assessment.speed_grid import lowest_checked
-from checker.dynamics.modes import first_frequency
 from checker.inputs.cells import Cell
 from checker.model.bridge import FIRST_FREQUENCY_RANGE, Bridge
+from checker.model.layout import MOST_SPANS
 from checker.model.train import Train
 from checker.model.variable import Variable
 from checker.rules.ruleset import RuleSet
@@ -25,12 +32,10 @@ def plausibility_notes(
     bridge: Bridge, rules: RuleSet, stiffness_cell: Cell, damping_cell: Cell
 ) -> list[str]:
     """Warnings for what is unlikely. What the solver cannot take on is refused."""
-    if len(bridge.spans) > 1:
+    if len(bridge.spans) > MOST_SPANS:
         return []
     span, (low, high) = bridge.span, FIRST_FREQUENCY_RANGE
-    frequency = float(
-        first_frequency(span, bridge.stiffness, bridge.mass, bridge.bearing_stiffness)
-    )
+    frequency = first_frequency_of(bridge, bridge.mass)
     found = f"This gives a {span:g} m span a first frequency of {frequency:.3g} Hz"
     if not low * 0.999 <= frequency <= high * 1.001:
         raise stiffness_cell.refusal(f"{found}, outside {low:g} to {high:g} Hz.", _CHECK_UNITS)
@@ -48,8 +53,16 @@ def plausibility_notes(
 
 
 def _refuse_endless(bridge: Bridge, rules: RuleSet, cell: Cell) -> None:
-    frequencies = Deck(bridge, rules, bridge.mass_min).frequencies
-    if lowest_checked(bridge, rules) < slowest_affordable(bridge, frequencies):
+    frequencies = code_frequencies(bridge, rules, bridge.mass_min)
+    most = len(code_frequencies(bridge, rules, bridge.mass_max))
+    if bridge.modes:
+        structure = structure_of(bridge, bridge.mass_min)
+        frequencies = frequencies[0] * structure.frequency_ratios(
+            flexibility_of(bridge, structure), bridge.modes
+        )
+    if (bridge.modes or most) > MOST_MODES or lowest_checked(bridge, rules) < slowest_affordable(
+        bridge, frequencies
+    ):
         cause = (
             f"{len(frequencies)} modes up to {frequencies[-1]:.0f} Hz are too much to solve at the "
             "lowest speed."

@@ -5,13 +5,14 @@ from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
 
-from checker.inputs.bridges import BridgeReader
+from checker.inputs.bridges import BridgeReader, Shared
 from checker.inputs.cells import Cell, Findings, Sheet, clean_text, key_of
 from checker.inputs.coaches import read_coach_rows
 from checker.inputs.correlations import read_pairs, with_correlations
 from checker.inputs.formulas import names_written
 from checker.inputs.members import FamilyReader
-from checker.inputs.sources import read_source
+from checker.inputs.mode_rows import read_mode_rows
+from checker.inputs.sources import MODES_SHEET, not_read, read_source
 from checker.inputs.study import StudySheet, read_study
 from checker.inputs.tables import Record, read_records
 from checker.inputs.trains import read_trains
@@ -29,6 +30,7 @@ from checker.rules.ruleset import BASE, RuleSet, load_rules, shipped
 class Input:
     name: str
     sha256: str
+    folder: Path
     project: Project
     rules: RuleSet
     samples: int | None
@@ -77,7 +79,8 @@ def read_input(path: Path, rules_option: str | None = None, *, as_study: bool = 
         if "Study" in sheets
         else StudySheet()
     )
-    reader_of = partial(BridgeReader, trains=trains, coach_rows=coaches, rules=rules)
+    modes = read_mode_rows(sheets[MODES_SHEET], names, findings) if MODES_SHEET in sheets else {}
+    reader_of = partial(BridgeReader, shared=Shared(trains, coaches, modes, source.folder, rules))
     if as_study:
         findings.raise_any()
         reader = FamilyReader(study, rows, pairs, rules, reader_of)
@@ -100,6 +103,8 @@ def read_input(path: Path, rules_option: str | None = None, *, as_study: bool = 
     findings.raise_any()
 
     run = {train.name for bridge in bridges for train in bridge.trains}
+    axle_files = {not_read(Path(name).stem) for name in run if name.casefold().endswith(".csv")}
+    findings.warnings = [warning for warning in findings.warnings if warning not in axle_files]
     findings.warnings += [
         f"The train '{name}' was not checked: no bridge lists it under 'trains'."
         for name in (*(train.name for train in trains), *coaches)
@@ -108,6 +113,7 @@ def read_input(path: Path, rules_option: str | None = None, *, as_study: bool = 
     return Input(
         name=clean_text(path.resolve().name),
         sha256=source.sha256,
+        folder=source.folder,
         project=Project(**{field.name: project[field.name] for field in fields(Project)}),
         rules=rules,
         samples=int(project["samples"]) if project["samples"] else None,

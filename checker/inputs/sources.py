@@ -10,8 +10,10 @@ from checker.inputs.workbooks import read_workbook
 from checker.model.errors import closest, refusal
 
 SHEETS = ("Project", "Bridges", "Variables", "Correlations", "Trains", "Coaches", "Study")
+MODES_SHEET = "Modes"
+"""Too like 'Notes', 'Model' or 'Codes' for a near name to count as a slip."""
 HELP_SHEET = "Help"
-_UNSUPPORTED = ("Vehicles", "Modes", "Profile")
+_UNSUPPORTED = ("Vehicles", "Profile")
 _FORMS = "Give an .xlsx workbook, a CSV file, or a folder of CSV files named after the sheets."
 
 
@@ -55,7 +57,7 @@ def _read_folder(path: Path, findings: Findings) -> Source:
 
 
 def _named(sheets: list[Sheet], source: str, findings: Findings) -> dict[str, Sheet]:
-    known = {key_of(name): name for name in (*SHEETS, *_UNSUPPORTED, HELP_SHEET)}
+    known = {key_of(name): name for name in (*SHEETS, MODES_SHEET, *_UNSUPPORTED, HELP_SHEET)}
     found: dict[str, Sheet] = {}
     for sheet in sheets:
         name, place = known.get(key_of(sheet.name)), f"Sheet {sheet.name}"
@@ -63,7 +65,7 @@ def _named(sheets: list[Sheet], source: str, findings: Findings) -> dict[str, Sh
             continue
         if name in found:
             findings.add(refusal(place, f"There are two {name} sheets.", "Keep one."))
-        elif name in SHEETS:
+        elif name in (*SHEETS, MODES_SHEET):
             found[name] = sheet
         elif name:
             cause = "This version cannot use that sheet, and will not pass over it."
@@ -71,12 +73,16 @@ def _named(sheets: list[Sheet], source: str, findings: Findings) -> dict[str, Sh
         elif (near := closest(sheet.name, SHEETS, 0.75)) and not _has(sheets, near):
             findings.add(refusal(place, "This sheet is not known.", f"Did you mean '{near}'?"))
         else:
-            findings.warnings.append(f"The sheet '{sheet.name}' was not read.")
+            findings.warnings.append(not_read(sheet.name))
     if "Bridges" not in found:
         remedy = "Name the sheet of bridges 'Bridges'. 'railspan new FILE.xlsx' writes an example."
         findings.add(refusal(source, "There is no Bridges sheet, or it is empty.", remedy))
         findings.raise_any()
     return found
+
+
+def not_read(sheet: str) -> str:
+    return f"The sheet '{sheet}' was not read."
 
 
 def _has(sheets: list[Sheet], name: str) -> bool:

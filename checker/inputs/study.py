@@ -38,6 +38,8 @@ class Property:
     only_for: Mapping[str, frozenset[str]]
     """The choices that it is confined to, by selector column."""
     span: float | None
+    parameter: Parameter | None
+    """None for a variable of the user's own."""
     """Set on a row of a table."""
 
     def applies_to(self, member: Mapping[str, str]) -> bool:
@@ -71,7 +73,7 @@ def read_study(
             if name in FAMILY:
                 _add_setting(study, name, value, record)
             else:
-                study.properties.append(_property(name, value, record, bridges))
+                study.properties.append(_property(name, value, record, bridges, variables))
             if span := record.given("span"):
                 confined[-1] = f"span {span.cell.text} {span.unit or 'm'}"
             study.entries.append(
@@ -90,6 +92,8 @@ def _name(cell: Cell, variables: Sequence[str]) -> str:
     name, key = canonical(cell.checked_text()), key_of(cell.text)
     if name not in variables and _ALIASES.get(key, key) in FAMILY:
         return _ALIASES.get(key, key)
+    if name not in variables and key in BRIDGE and not BRIDGE[key].reserved:
+        return key
     known = [*(n for n in BRIDGE if n not in ("name", *CROSSED)), *variables]
     if name in RESISTANCE:
         raise cell.refusal(f"{name} does not belong on this sheet.", "Give it on Variables.")
@@ -112,7 +116,9 @@ def _add_setting(study: StudySheet, name: str, value: Field, record: Record) -> 
     study.settings[name] = value
 
 
-def _property(name: str, value: Field, record: Record, bridges: Sequence[str]) -> Property:
+def _property(
+    name: str, value: Field, record: Record, bridges: Sequence[str], variables: Sequence[str]
+) -> Property:
     only_for = {
         column: frozenset(read_choices(given, BRIDGE[column]))
         for column in ("deck_type", "track")
@@ -122,7 +128,11 @@ def _property(name: str, value: Field, record: Record, bridges: Sequence[str]) -
         only_for["bridge"] = frozenset([owner])
     span = record.given("span")
     return Property(
-        name, value, only_for, read_quantity(span, STUDY["span"]).value if span else None
+        name,
+        value,
+        only_for,
+        read_quantity(span, STUDY["span"]).value if span else None,
+        None if name in variables else BRIDGE[name],
     )
 
 
@@ -164,7 +174,7 @@ def value_for(rows: Sequence[Property], span: float) -> tuple[Field, list[Proper
 
 
 def _between(below: Property, above: Property, share: float) -> Field:
-    parameter = BRIDGE.get(below.name)
+    parameter = below.parameter
     if parameter and (
         not parameter.unit or (parameter.whole and below.value.cell.text != above.value.cell.text)
     ):

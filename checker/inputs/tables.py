@@ -13,6 +13,7 @@ from checker.model.parameters import (
     BRIDGE,
     COACHES,
     CORRELATION,
+    MODE,
     PROJECT,
     STUDY,
     VARIABLE,
@@ -26,7 +27,7 @@ _NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
 _TRACK_MODEL = re.compile(r"(rail|pad|ballast|subballast)_.*|sleeper_mass|irregularity")
 _ALL_KEYS = {
     key_of(name)
-    for table in (BRIDGE, PROJECT, VARIABLE, AXLE, COACHES, CORRELATION, STUDY)
+    for table in (BRIDGE, PROJECT, VARIABLE, AXLE, COACHES, CORRELATION, MODE, STUDY)
     for name in table
 }
 

@@ -10,13 +10,14 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from checker.inputs.sources import HELP_SHEET
+from checker.inputs.sources import HELP_SHEET, MODES_SHEET
 from checker.model.parameters import (
     AXLE,
     BRIDGE,
     COACHES,
     CORRELATION,
     FAMILY,
+    MODE,
     PROJECT,
     STUDY,
     VARIABLE,
@@ -37,6 +38,8 @@ _EXAMPLE_BRIDGE: Values = {
     "deck_type": "prestressed concrete",
     "track": "ballasted",
     "line_speed": 220,
+    "overhang": 0.5,
+    "deck_height": 1.8,
 }
 _HELP = (
     "How to use this workbook",
@@ -44,6 +47,11 @@ _HELP = (
     "2. Give the bold parameters, and EI, or E and I, or frequency. A blank takes its default.",
     "3. Change any unit to your own, such as kNm2, t/m or kN/mm.",
     "4. Run:  railspan check FILE.xlsx --out results",
+    "",
+    "A continuous deck",
+    "Join the spans by +, as  24 + 30 + 24.  Stiffness and mass take one value or one for each span,",
+    "and the supports' stiffness one or one for each support, between semicolons:",
+    "    EI:  7e10; 9e10; 7e10        bearing_stiffness:  rigid; 8000; 8000; rigid",
     "",
     "Variables (optional): what scatters",
     "With no row for a bridge, default scatter applies and the report says so.",
@@ -62,6 +70,12 @@ _HELP = (
     "On Trains, give a row for each axle. On Coaches, give a row for a train of equal coaches;",
     "its cells can hold formulas over Variables, which makes the train random.",
     "Then list the train on Bridges, under trains:  HSLM-A, My train",
+    "Real trains ship too, such as TGV double, and a file of axles in m and N is listed by its name.",
+    "",
+    "Modes (optional): a deck that is modelled in another program",
+    "A row for each mode and point: first along the track, then any output points off it.",
+    "Give frequency, and modal_mass or normalisation, on each mode's first row.",
+    "Include the first mode beyond 30 Hz. On Bridges, give the mass per metre of that model.",
     "",
     "Study (optional): a family of bridges, to compare safety factors across spans",
     "Fill in the settings, such as  spans:  5 to 40 by 1.  Below them, add a row for each",
@@ -90,6 +104,7 @@ def write_workbook(
     correlations: Sequence[Values] = (),
     study: Sequence[Values] = (),
     axles: Sequence[Values] = (),
+    modes: Sequence[Values] = (),
 ) -> None:
     """Bridge values are in the usual units. Without any, the workbook holds a worked example."""
     book = Workbook()
@@ -101,6 +116,7 @@ def write_workbook(
     _by_row(book.create_sheet("Correlations"), CORRELATION, correlations)
     _by_row(book.create_sheet("Trains"), AXLE, axles)
     _by_row(book.create_sheet("Coaches"), COACHES, coaches)
+    _by_row(book.create_sheet(MODES_SHEET), MODE, modes)
     _study(book.create_sheet("Study"), study)
     help_sheet = book.create_sheet(HELP_SHEET)
     help_sheet.column_dimensions["A"].width = 105
@@ -146,7 +162,7 @@ def _by_column(
     sheet: Any, parameters: Mapping[str, Parameter], titles: list[str], records: Sequence[Values]
 ) -> None:
     with_units = parameters is BRIDGE
-    labels = [("Parameter", 21), *([("Unit", 8)] if with_units else [])]
+    labels = [("Parameter", 21), *([("Unit", 10)] if with_units else [])]
     _headings(
         sheet, [*labels, *((title, 24 if with_units else 50) for title in titles), ("Notes", 70)]
     )

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
+from checker.inputs.axle_files import SUFFIXES, read_axle_file
 from checker.inputs.cells import Cell, Findings, Sheet, key_of
 from checker.inputs.tables import read_records
 from checker.inputs.values import read_quantity, required_field
 from checker.model.errors import InputError, Problem, suggestion
 from checker.model.parameters import AXLE
-from checker.model.train import Train
-from checker.rules.catalogue import HSLM_A, HSLM_B, hslm_a
-
-_MOST_AXLES = 2000
+from checker.model.train import MOST_AXLES, Train
+from checker.rules.catalogue import HSLM_A, HSLM_B, REAL_TRAINS, hslm_a, real_trains
 
 
 def read_trains(sheet: Sheet, findings: Findings) -> list[Train]:
@@ -50,8 +50,8 @@ def check_name(name: Cell) -> None:
 def _train(name: Cell, axles: dict[float, tuple[float, Cell]], findings: Findings) -> Train:
     with findings.collecting():
         check_name(name)
-    if len(axles) > _MOST_AXLES:
-        findings.add(name.refusal(f"The train has over {_MOST_AXLES} axles.", "Shorten it."))
+    if len(axles) > MOST_AXLES:
+        findings.add(name.refusal(f"The train has over {MOST_AXLES} axles.", "Shorten it."))
     positions = sorted(axles)
     if positions != list(axles):
         findings.warnings.append(
@@ -62,15 +62,31 @@ def _train(name: Cell, axles: dict[float, tuple[float, Cell]], findings: Finding
     return Train(name.text, tuple(x - positions[0] for x in positions), loads, name.address)
 
 
-def select_trains(names: Iterable[str], available: Sequence[Train], place: str) -> list[Train]:
-    """The trains behind these names and sets, each once. `available` adds to the shipped ones."""
-    choices = {HSLM_A: hslm_a(), **{train.name: (train,) for train in (*hslm_a(), *available)}}
+def select_trains(
+    names: Iterable[str], available: Sequence[Train], folder: Path, place: str
+) -> list[Train]:
+    """The trains behind these names and sets, each once.
+
+    `available` adds to the shipped ones, and replaces a real train of the same name. Axle files
+    are looked for from `folder`.
+    """
+    single = {key_of(train.name): train for train in (*hslm_a(), *real_trains(), *available)}
+    choices = {
+        HSLM_A: hslm_a(),
+        REAL_TRAINS: tuple(single[key_of(train.name)] for train in real_trains()),
+        **{train.name: (train,) for train in single.values()},
+    }
     by_key = {key_of(name): trains for name, trains in choices.items()}
     selected: list[Train] = []
-    problems = []
+    problems: list[Problem] = []
     for name in names:
         if key_of(name) in by_key:
             selected += by_key[key_of(name)]
+        elif name.casefold().endswith(SUFFIXES):
+            try:
+                selected.append(read_axle_file(name, folder, place))
+            except InputError as error:
+                problems += error.problems
         elif key_of(name) == key_of(HSLM_B):
             remedy = "Give the bridge hslm_b_axles and hslm_b_spacing."
             problems.append(Problem(place, "HSLM-B needs its N and d.", remedy))

@@ -16,7 +16,7 @@ Dimension = tuple[int, int, int]
 _Unit = tuple[float, Dimension]
 
 _MASS, _LENGTH, _TIME, _NUMBER = (1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 0)
-_FORCE, _STRESS, _SPEED = (1, 1, -2), (1, -1, -2), (0, 1, -1)
+_FORCE, _MOMENT, _STRESS, _SPEED = (1, 1, -2), (1, 2, -2), (1, -1, -2), (0, 1, -1)
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}  # Case is ignored; millinewtons are no use.
 _ATOMS: dict[str, _Unit] = {
     **{f"{prefix}n": (size, _FORCE) for prefix, size in _PREFIXES.items()},
@@ -48,6 +48,8 @@ _WHOLE_UNITS: dict[str, _Unit] = {
 }
 _WEIGHED = {(1, -1, 0): (1, 0, -2), _FORCE: _MASS}
 _POWER = re.compile(r"\^?(-?\d)")
+_ANGLES = {"rad": 1.0, "mrad": 1e-3, "deg": constants.degree, "°": constants.degree}
+_PER_ANGLE = re.compile(f"(.+?) ?/ ?({'|'.join(_ANGLES)})")
 _LONGEST = 24
 
 
@@ -82,6 +84,9 @@ def _readings(unit: str) -> Iterator[_Unit]:
     )
     if text in _WHOLE_UNITS:
         yield _WHOLE_UNITS[text]
+    elif (turn := _PER_ANGLE.fullmatch(text)) and len(text) <= _LONGEST:
+        moments = (size for size, dimension in _readings(turn[1]) if dimension == _MOMENT)
+        yield from ((size / _ANGLES[turn[2]], _MOMENT) for size in moments)
     elif 0 < len(text) <= _LONGEST:
         yield from _products(re.sub(r"[·⋅*.×()]", " ", text.removeprefix("1")), 1)
 

@@ -22,7 +22,8 @@ from checker.model.variable import BOUNDED, Variable
 
 RANDOM = {name: p for name, p in {**BRIDGE, **RESISTANCE}.items() if p.random}
 NUMBER_COLUMNS = ("mean", "std", "min", "mode", "max")
-_CANONICAL = {key_of(name): name for name in {**BRIDGE, **RESISTANCE} if len(name) > 1}
+RESERVED = [name for name, p in {**BRIDGE, **RESISTANCE}.items() if p.reserved]
+_CANONICAL = {key_of(name): name for name in RESERVED if len(name) > 1}
 
 
 def canonical(name: str) -> str:
@@ -57,7 +58,7 @@ def read_rows(sheet: Sheet, bridges: Sequence[str], findings: Findings) -> list[
         with findings.collecting():
             cell = required_field(record, VARIABLE["parameter"]).cell
             row = Row(canonical(cell.checked_text()), owner_of(record, bridges), record)
-            if row.name in BRIDGE and row.name not in RANDOM:
+            if row.name in RESERVED and row.name not in RANDOM:
                 remedy = f"Remove the row. These can: {', '.join(RANDOM)}."
                 raise cell.refusal(f"{row.name} cannot be random.", remedy)
             if not row.name.isidentifier() or row.name == "pi":
@@ -207,8 +208,10 @@ def check_rows_are_used(rows: Sequence[Row], used: set[Row], findings: Findings)
         near = "EI" if key_of(row.name) == "stiffness" else closest(row.name, RANDOM, 0.65)
         error: InputError | None = None
         if row.name in RANDOM:
-            cause = f"{row.name} would have no effect: the Bridges sheet does not give it."
-            error = row.cell.refusal(cause, "Give it there too, or remove this row.")
+            cause = (
+                f"{row.name} would have no effect: no bridge gives it, or its modes are imported."
+            )
+            error = row.cell.refusal(cause, "Give it on Bridges too, or remove this row.")
         elif near:
             cause = f"'{row.name}' is not a bridge parameter, and no formula uses it."
             error = row.cell.refusal(cause, f"Did you mean '{near}'? If not, remove the row.")

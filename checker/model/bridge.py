@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from checker.model.formula import Formula
+from checker.model.layout import ImportedModes, Layout
 from checker.model.train import Train
 from checker.model.variable import Variable
 
 DECK_TYPES = ("steel", "composite", "prestressed concrete", "reinforced concrete", "filler beam")
 TRACKS = ("ballasted", "ballastless")
+COMFORT_LEVELS = ("very good", "good", "acceptable")
 
 # What the solver takes on, in hertz. Real decks lie well inside.
 FIRST_FREQUENCY_RANGE = (0.05, 200.0)
@@ -28,8 +30,26 @@ class Entry:
 
 
 @dataclass(frozen=True)
+class Design:
+    """What the checks of load effects and deformations need. None is a blank cell."""
+
+    alpha: float | None
+    sw2: bool
+    loaded_tracks: int
+    deck_height: float | None
+    combined_response: bool
+    comfort: str
+    successive_decks: int
+    torsion_frequency: float | None
+    hold_down: bool
+
+
+@dataclass(frozen=True)
 class Bridge:
-    """Everything in SI. None leaves a value to the rule set."""
+    """Everything in SI. None leaves a value to the rule set.
+
+    Where spans or supports differ, a stiffness or a mass here is their mean.
+    """
 
     name: str
     spans: tuple[float, ...]
@@ -39,6 +59,10 @@ class Bridge:
     mass_max: float
     bearing_stiffness: float
     """Infinite for rigid supports."""
+    layout: Layout
+    imported: ImportedModes | None
+    determinant_length: float | None
+    design: Design
     deck_type: str
     track: str
     damping: float | None
@@ -65,12 +89,13 @@ class Bridge:
     """How a sample's properties follow from `variables`. A property that is absent is fixed."""
     entries: tuple[Entry, ...]
     notes: tuple[str, ...]
+    doubts: tuple[str, ...]
+    """Inputs that may have been misread on the unsafe side, so that no pass can be given."""
 
     @property
     def span(self) -> float:
-        """The length of a single span."""
-        (span,) = self.spans
-        return span
+        """The longest."""
+        return max(self.spans)
 
 
 @dataclass(frozen=True)

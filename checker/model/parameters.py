@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
-from checker.model.bridge import DECK_TYPES, TRACKS
+from checker.model.bridge import COMFORT_LEVELS, DECK_TYPES, TRACKS
 from checker.model.family import LEAST_MASS, LEAST_STIFFNESS
 from checker.model.train import MOST_COACHES
 from checker.model.variable import DISTRIBUTIONS
@@ -33,6 +34,10 @@ class Parameter:
     unit_optional: bool = False
     random: bool = False
     """Whether the Variables sheet may make it scatter."""
+    each: str = ""
+    """What the cell may hold a list of values for: "span", "support" or "end"."""
+    reserved: bool = True
+    """If not, a variable of this name is the user's own, as in workbooks older than the parameter."""
 
     @property
     def default_text(self) -> str:
@@ -61,26 +66,27 @@ def _speed(
     )
 
 
+_later = partial(Parameter, reserved=False)
 _MASS_LIMITS = (100, 1e6)
 _RULE_SET = "from the rule set"
 
 # fmt: off
 BRIDGE = _by_name(
     Parameter("name", "The bridge's name; each must differ.", required=True),
-    Parameter("span", "Distance between the bearings.",
+    Parameter("span", "Distance between the bearings; 20 + 25 + 20 is a continuous deck.",
               "m", (1, 500), required=True, unit_optional=True, random=True),
     Parameter("EI", "Bending stiffness, lower bound. Give EI, or E and I, or frequency.",
-              "N m2", (1e5, 1e15), random=True),
-    Parameter("E", "Young's modulus, with I.", "GPa", (1, 1000), random=True),
-    Parameter("I", "Second moment of area, with E.", "m4", (1e-6, 1e4), random=True),
+              "N m2", (1e5, 1e15), random=True, each="span"),
+    Parameter("E", "Young's modulus, with I.", "GPa", (1, 1000), random=True, each="span"),
+    Parameter("I", "Second moment of area, with E.", "m4", (1e-6, 1e4), random=True, each="span"),
     Parameter("frequency", "First bending frequency at `mass`, on the bearings if there are any.",
               "Hz", (0.05, 200), unit_optional=True, random=True),
     Parameter("mass", "Everything per metre of span: deck, ballast, track and finishes.",
-              "kg/m", _MASS_LIMITS, required=True, random=True),
+              "kg/m", _MASS_LIMITS, required=True, random=True, each="span"),
     Parameter("mass_min", "Lower mass case, which gives the highest peaks.",
-              "kg/m", _MASS_LIMITS, when_blank="as mass"),
+              "kg/m", _MASS_LIMITS, when_blank="as mass", each="span"),
     Parameter("mass_max", "Upper mass case, which gives the lowest resonance speeds.",
-              "kg/m", _MASS_LIMITS, when_blank="as mass"),
+              "kg/m", _MASS_LIMITS, when_blank="as mass", each="span"),
     Parameter("deck_type", "Sets the code's damping.", choices=DECK_TYPES, required=True),
     Parameter("track", "Sets the acceleration limit.", choices=TRACKS, required=True),
     _speed("line_speed", "Highest speed allowed on the line at the bridge.", 20),
@@ -99,10 +105,14 @@ BRIDGE = _by_name(
     Parameter("sleeper_spacing", "Distance between sleepers or rail seats.",
               "m", (0.2, 2), default=0.6, random=True),
     Parameter("bearing_stiffness", "Vertical stiffness of all bearings of one support together.",
-              "MN/m", (1, 1e12), when_blank="rigid", random=True),
-    Parameter("modes", "Number of modes to use.", "-", (1, 40), whole=True, when_blank=_RULE_SET),
-    Parameter("trains", "Trains or sets, separated by commas: shipped ones or the Trains sheet's.",
-              default="HSLM-A"),
+              "MN/m", (1, 1e12), when_blank="rigid", random=True, each="support"),
+    _later("rotational_stiffness", "Restraint of the deck's rotation at a support: a number, free "
+           "or fixed.", "MN m/rad", (0, 1e12), when_blank="free", each="support"),
+    _later("overhang", "Deck beyond the end bearings. Needed, even if 0, for the deck end's "
+           "vertical movement.", "m", (0, 100), each="end"),
+    Parameter("modes", "Number of modes to use.", "-", (1, 200), whole=True, when_blank=_RULE_SET),
+    Parameter("trains", "Trains or sets, separated by commas: shipped ones, the workbook's own, or "
+              "axle files.", default="HSLM-A"),
     _speed("min_speed", "First speed listed. The code's range is checked whatever this is.", 5,
            when_blank=_RULE_SET),
     _speed("max_speed", "Last speed listed; raised to the design speed if below it.", 20, 420),
@@ -110,6 +120,26 @@ BRIDGE = _by_name(
     Parameter("hslm_b_axles", "N of HSLM-B, from EN 1991-2 Figure 6.14. Needed on short spans.",
               "-", (1, 100), whole=True),
     Parameter("hslm_b_spacing", "d of HSLM-B, from the same figure.", "m", (0.5, 20)),
+    _later("determinant_length", "The length in Φ and φ″, for a frame or a local member.",
+           "m", (0.5, 1000), when_blank=_RULE_SET),
+    _later("alpha", "α, the classification factor on LM71 and SW/0. See your national annex.",
+           "-", (0.5, 2), when_blank=_RULE_SET),
+    _later("sw2", "Whether the line carries the heavy traffic of SW/2.",
+           choices=("no", "yes"), default="no"),
+    _later("loaded_tracks", "Tracks that carry the static load models together. A train always "
+           "runs alone.", "-", (1, 2), whole=True, default=1),
+    _later("deck_height", "From the bearings to the top of the deck. Needed for the deck end's "
+           "horizontal movement.", "m", (0.05, 30)),
+    _later("combined_response", "Whether track and structure are analysed together, which lowers "
+           "the limit of that movement.", choices=("yes", "no"), default="yes"),
+    _later("comfort", "The level of passenger comfort that the line asks for.",
+           choices=COMFORT_LEVELS, default="acceptable"),
+    _later("successive_decks", "Like decks in a row, this one included. Three spans or more "
+           "tighten the comfort limit.", "-", (1, 1000), whole=True, default=1),
+    _later("torsion_frequency", "First torsional frequency, for the flow chart.",
+           "Hz", (0.05, 1000), unit_optional=True),
+    _later("hold_down", "Whether the bearings are anchored against uplift.",
+           choices=("no", "yes"), default="no"),
     Parameter("target_pf", "Highest accepted probability of exceeding the physical limit.",
               "-", (1e-12, 0.5), when_blank=_RULE_SET),
     Parameter("second_target", "Also assesses a rarer probability of a higher limit.",
@@ -121,7 +151,7 @@ BRIDGE = _by_name(
     _speed("mean_pf_from", "Start of the speeds over which pf is averaged.", 5,
            when_blank="the lowest speed checked"),
     _speed("mean_pf_to", "End of those speeds.", 5, when_blank="the design speed"),
-    Parameter("model", "Moving forces on a beam, the only model in this version.",
+    Parameter("model", "Moving forces on the deck, the only model in this version.",
               choices=("beam",), default="beam"),
 )
 
@@ -174,6 +204,25 @@ AXLE = _by_name(
     Parameter("train", "The train's name, on each of its rows.", required=True),
     Parameter("position", "Distance behind the first axle.", "m", (0, 5000), required=True),
     Parameter("load", "Axle load.", "kN", (1, 2000), required=True),
+)
+
+MODE = _by_name(
+    Parameter("bridge", "The bridge that the row is for.", when_blank="as above, or the only one"),
+    Parameter("mode", "The mode's number or name.", when_blank="as above"),
+    Parameter("frequency", "Its frequency, at the bridge's mass. Once for each mode is enough.",
+              "Hz", (0.01, 100_000), required=True, unit_optional=True),
+    Parameter("modal_mass", "Its generalised mass, for the shape as it is scaled here.",
+              "kg", (1e-15, 1e20)),
+    Parameter("normalisation", "In place of modal_mass: the shape is scaled to a modal mass of "
+              "1 kg, or of 1 t as in a model in kN; or the deck is a beam, all of whose mass moves "
+              "with the track.", choices=("1 kg", "1 t", "beam")),
+    Parameter("damping", "Its share of critical damping.", "%", (0.01, 30),
+              when_blank="the bridge's"),
+    Parameter("point", "track, or the name of an output point or line off the track.",
+              when_blank="as above; track at the start of a mode"),
+    Parameter("position", "Along the bridge. Off the track it is only a label.",
+              "m", (-1e7, 1e7)),
+    Parameter("shape", "The vertical ordinate there.", "-", (-1e15, 1e15), required=True),
 )
 
 COACHES = _by_name(

@@ -8,6 +8,9 @@ import numpy as np
 
 from checker.model.arrays import Bools, Floats
 
+DIRECTIONS = ("forward", "backward")
+"""A train that goes forward enters at the first support."""
+
 
 @dataclass(frozen=True)
 class Train:
@@ -34,7 +37,7 @@ class Train:
 
 
 COACH_FIELDS = ("coaches", "coach_length", "wheelbase", "bogie_distance", "axle_load")
-MOST_COACHES = 200
+MOST_COACHES, MOST_AXLES = 200, 2000
 
 
 def coach_train(name: str, articulated: bool, values: Sequence[float], source: str = "") -> Train:

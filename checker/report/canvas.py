@@ -3,15 +3,21 @@
 import io
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from checker.assessment.results import Deterministic
+from checker.model.arrays import Floats
 from checker.report import wording
+
+Drawing = Callable[[], bytes]
+"""A figure that is drawn when it is called."""
 
 INK, BLUE, PALE, RED, GREY, SHADE = "#1c2430", "#1f4e8c", "#c9d9ee", "#b3261e", "#6b7480", "#f0f1f3"
 SERIES = (
@@ -56,8 +62,20 @@ def svg(draw: Callable[[Figure], object], height_inches: float) -> bytes:
     return content.getvalue()
 
 
+def drawing(height_inches: float, draw: Callable[..., object], *arguments: object) -> Drawing:
+    """`draw` takes the arguments and then the figure."""
+    return partial(svg, partial(draw, *arguments), height_inches)
+
+
 def legend_below(figure: Figure, axes: Axes, columns: int) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
+
+
+def envelope_of(result: Deterministic) -> tuple[Floats, Floats]:
+    """Speeds, and the worst train's acceleration."""
+    scans = [train.scan for train in result.trains.values()]
+    speeds = np.unique(np.concatenate([speeds for speeds, _ in scans]))
+    return speeds, np.max([np.interp(speeds, *scan) for scan in scans], axis=0)
 
 
 def speed_axis(axes: Axes, result: Deterministic, start: float) -> None:

@@ -65,7 +65,7 @@ def _environment() -> Environment:
         "interval": wording.interval,
         "speed": wording.speed,
         "unit": wording.unit,
-        "fixed": lambda value, decimals=2: "–" if value is None else f"{value:.{decimals}f}",
+        "fixed": wording.fixed,
         "signed": wording.signed,
         "count": lambda value: f"{value:,.0f}",
         "rule_values": _rule_values,
@@ -86,7 +86,9 @@ def _as_html(assessment: Assessment) -> str:
         drawn = [study_figures.figures_of(g, assessment.study) for g in groups[:_MOST_GROUPS]]
         template = _environment().get_template("study/report.html")
         return template.render(report=assessment, groups=groups, drawings=drawn, layout=layout)
-    drawings = [figures_of(bridge) for bridge in assessment.bridges]
+    drawings = [
+        {name: draw() for name, draw in figures_of(bridge).items()} for bridge in assessment.bridges
+    ]
     return _environment().get_template("report.html").render(report=assessment, drawings=drawings)
 
 
@@ -95,8 +97,12 @@ def _topics_of(bridge: BridgeAssessment) -> dict[str, str]:
     result, scatter, factors = bridge.deterministic, bridge.probabilistic, bridge.safety_factors
     sections = (
         ("inputs", "Inputs", True),
-        ("checks", "Code check", result),
+        ("checks", "Deck acceleration", result),
         ("response", "Response to each train", result),
+        ("screening", "Screening of the trains", bridge.screening or bridge.signatures),
+        ("effects", "Load effects", bridge.effects),
+        ("further", "Further checks", bridge.effects),
+        ("fixes", "What would make it pass", bridge.fixes),
         ("probability", "Probabilistic assessment", result),
         ("influence", "Which variables matter", scatter and scatter.sensitivity),
         ("methods", "Methods compared", scatter and scatter.method_comparison),

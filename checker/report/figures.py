@@ -21,46 +21,51 @@ from checker.report.canvas import (
     PALE,
     RED,
     SERIES,
+    Drawing,
+    drawing,
+    envelope_of,
     legend_below,
     speed_axis,
     svg,
 )
+from checker.report.design_figures import design_figures
 from checker.report.probability_figures import probability_figures
+from checker.report.sketch import sketch
 from checker.report.wording import short
 
 _CLEAR = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
 _STRIPS = 900
-_MOST_SHAPES = 6
 _MOST_IN_LEGEND = 25
 
 
-def figures_of(bridge: BridgeAssessment) -> dict[str, bytes]:
+def figures_of(bridge: BridgeAssessment) -> dict[str, Drawing]:
     result, scatter, factors = bridge.deterministic, bridge.probabilistic, bridge.safety_factors
     if not (result and factors):
         return {}
-    drawn = {
-        "sketch": svg(partial(_sketch, bridge), 2.2),
-        "envelope": svg(partial(_envelope, result), 2.1),
-        "sweep": svg(partial(_sweep, result), 3.4),
-        "history": passage_figure(result.governing_passage, result.limit_m_s2),
-        "limits": svg(partial(_limits, bridge, result, factors), 2.1),
+    drawn: dict[str, Drawing] = {
+        "sketch": drawing(2.2, sketch, bridge),
+        "envelope": drawing(2.1, _envelope, result),
+        "sweep": drawing(3.4, _sweep, result),
+        "history": partial(passage_figure, result.governing_passage, result.limit_m_s2),
+        "limits": drawing(2.1, _limits, bridge, result, factors),
+        **design_figures(bridge, result),
     }
     if scatter:
         drawn |= probability_figures(scatter, result)
     if any(train.partial_factor for train in factors.trains.values()):
-        drawn["factors"] = svg(partial(_factors, factors), 1.9)
+        drawn["factors"] = drawing(1.9, _factors, factors)
     return drawn
 
 
 def passage_figure(passage: Passage, limit: float | None = None, title: str = "") -> bytes:
     def draw(figure: Figure) -> None:
         top, bottom = figure.subplots(2, sharex=True)
-        history = passage.histories
+        history, where = passage.histories, wording.place(passage).replace(", ", ",\n")
         time = history["time_s"]
         top.plot(
             *_thinned(time, history["peak_section_acceleration_m_s2"]), color=BLUE, linewidth=0.5
         )
-        top.set_ylabel(f"Acceleration at\nx = {passage.peak_acceleration_position_m:.2f} m (m/s²)")
+        top.set_ylabel(f"Acceleration at\n{where} (m/s²)")
         top.set_title(title)
         for level in (-limit, limit) if limit else ():
             top.axhline(level, color=RED, linestyle="--")
@@ -81,42 +86,6 @@ def _thinned(time: Floats, values: Floats) -> tuple[Floats, Floats]:
     starts = size * np.arange(len(strips))
     kept = np.union1d(starts + strips.argmin(axis=1), starts + strips.argmax(axis=1))
     return time[kept], values[kept]
-
-
-def _sketch(bridge: BridgeAssessment, figure: Figure) -> None:
-    assert bridge.mode_shapes is not None
-    beam, shapes = figure.subplots(2, sharex=True, height_ratios=(1, 1.35))
-    span, bearing = bridge.spans_m[0], bridge.bearing_stiffness_n_m
-    beam.fill_between([0, span], 0, 0.28, facecolor=PALE, edgecolor=INK, linewidth=0.8)
-    half = 0.015 * span
-    for end in (0, span):
-        if bearing:
-            beam.plot(
-                end + half * np.array([0, 0, 1, -1, 1, -1, 0, 0]),
-                np.linspace(0, -0.6, 8),
-                color=INK,
-            )
-        else:
-            beam.fill(
-                [end, end - half, end + half], [0, -0.6, -0.6], facecolor="white", edgecolor=INK
-            )
-        beam.plot([end - 1.8 * half, end + 1.8 * half], [-0.6, -0.6], color=INK)
-    arrow = {"arrowstyle": "-|>", "color": BLUE, "shrinkA": 0, "shrinkB": 0}
-    for place in (0.1, 0.17, 0.55, 0.62):
-        beam.annotate("", (place * span, 0.28), (place * span, 0.95), arrowprops=arrow)
-    beam.annotate("", (0.78 * span, 0.7), (0.68 * span, 0.7), arrowprops=arrow)
-    beam.text(0.79 * span, 0.7, "moving axle loads", va="center", color=BLUE)
-    supports = f"bearings of {wording.number(bearing / 1e6)} MN/m" if bearing else "rigid supports"
-    beam.text(span / 2, -0.4, f"L = {span:g} m, on {supports}", ha="center", va="center")
-    beam.set(ylim=(-0.7, 1.0), xlim=(-0.04 * span, 1.04 * span))
-    beam.axis("off")
-    along = np.linspace(0, span, len(bridge.mode_shapes))
-    for index, frequency in enumerate(bridge.frequencies_hz[:_MOST_SHAPES]):
-        label = f"Mode {index + 1}: {frequency:.2f} Hz"
-        shapes.plot(along, -bridge.mode_shapes[:, index], color=SERIES[index], label=label)
-    shapes.set(xlabel="x (m)", yticks=[0], yticklabels=[""])
-    shapes.spines["left"].set_visible(False)
-    legend_below(figure, shapes, 4)
 
 
 def _sweep(result: Deterministic, figure: Figure) -> None:
@@ -153,9 +122,7 @@ def _against_the_limit(figure: Figure, axes: Axes, result: Deterministic) -> Non
 
 def _envelope(result: Deterministic, figure: Figure) -> None:
     axes = figure.subplots()
-    scans = [train.scan for train in result.trains.values()]
-    speeds = np.unique(np.concatenate([speeds for speeds, _ in scans]))
-    axes.plot(speeds, np.max([np.interp(speeds, *scan) for scan in scans], axis=0), color=BLUE)
+    axes.plot(*envelope_of(result), color=BLUE)
     _against_the_limit(figure, axes, result)
 
 

@@ -1,7 +1,6 @@
 """The figures of the probabilistic assessment."""
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,9 +16,10 @@ from checker.report.canvas import (
     PALE,
     RED,
     SERIES,
+    Drawing,
+    drawing,
     legend_below,
     speed_axis,
-    svg,
 )
 from checker.report.wording import short
 
@@ -27,18 +27,18 @@ ORANGE = "#d9730d"
 _MOST_VARIABLES = 12
 
 
-def probability_figures(scatter: Probabilistic, result: Deterministic) -> dict[str, bytes]:
+def probability_figures(scatter: Probabilistic, result: Deterministic) -> dict[str, Drawing]:
     drawn = {
-        "band": svg(partial(_band, scatter, result), 2.2),
-        "probability": svg(partial(_probability, scatter, result), 2.6),
+        "band": drawing(2.2, _band, scatter, result),
+        "probability": drawing(2.6, _probability, scatter, result),
     }
     if ranking := scatter.sensitivity:
         height = 0.9 + 0.3 * min(len(ranking.variables), _MOST_VARIABLES)
-        drawn["influence"] = svg(partial(_influence, ranking), height)
+        drawn["influence"] = drawing(height, _influence, ranking)
     if compared := scatter.method_comparison:
-        drawn["convergence"] = svg(partial(_convergence, compared, scatter.target_pf), 2.6)
+        drawn["convergence"] = drawing(2.6, _convergence, compared, scatter.target_pf)
         if any(estimate.tail for estimate in compared):
-            drawn["tail"] = svg(partial(_tail, compared), 2.7)
+            drawn["tail"] = drawing(2.7, _tail, compared)
     return drawn
 
 

@@ -3,7 +3,8 @@
 import math
 from statistics import NormalDist
 
-from checker.assessment.results import BridgeAssessment, SpeedLimit, is_only_a_bound
+from checker.assessment.design.results import Fix
+from checker.assessment.results import BridgeAssessment, Passage, SpeedLimit, is_only_a_bound
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -24,6 +25,10 @@ def number(value: float | None, digits: int = 5) -> str:
     if value and not 1e-3 <= abs(value) < 1e6:
         return scientific(value, digits - 1)
     return f"{float(f'{value:.{digits}g}'):g}".replace("-", "−")
+
+
+def fixed(value: float | None, decimals: int = 2) -> str:
+    return "–" if value is None else signed(value, decimals).removeprefix("+")
 
 
 def counted(count: int, noun: str) -> str:
@@ -112,6 +117,47 @@ def _limit_of(limit: SpeedLimit, value: float | None, bridge: BridgeAssessment, 
     if limit.converged is False:
         text += ", unproven"
     return f"{text}, provisional" if bridge.provisional else text
+
+
+def supports(bridge: BridgeAssessment) -> str:
+    assert bridge.model, "only an analysed bridge has one"
+    if bridge.model.imported:
+        return "with imported modes"
+    vertical = {support.vertical_stiffness_n_m for support in bridge.model.supports}
+    restrained = any(s.rotational_stiffness_n_m_rad != 0 for s in bridge.model.supports)
+    text = "on elastic bearings"
+    if len(vertical) == 1:
+        spring = vertical.pop()
+        text = f"on bearings of {number(spring / 1e6)} MN/m" if spring else "on rigid supports"
+    return text + ", with rotational restraint" * restrained
+
+
+def place(passage: Passage) -> str:
+    """Where the acceleration peaks."""
+    point, position = passage.peak_acceleration_point, passage.peak_acceleration_position_m
+    parts = (
+        point and short(point, 30).strip(),
+        "" if position is None else f"x = {fixed(position)} m",
+    )
+    return ", ".join(filter(None, parts))
+
+
+def fix(found: Fix) -> str:
+    def amount(value: float) -> str:
+        return f"{value:,.2f}".rstrip("0").rstrip(".") + f" {found.unit}"
+
+    if found.added is None:
+        return f"no added {found.change} up to {amount(found.searched_up_to)} will do"
+    return f"add {amount(found.added)} of {found.change}"
+
+
+def never_checked(bridges: list[BridgeAssessment]) -> list[str]:
+    """The titles of the checks that no bridge has had, unless they have a note of their own."""
+    first, *others = (
+        [check.title for check in bridge.checks if check.status == "not checked" and not check.note]
+        for bridge in bridges
+    )
+    return [title for title in first if all(title in own for own in others)]
 
 
 def shared_notes(bridges: list[BridgeAssessment]) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from checker.assessment.results import Assessment, BridgeAssessment
 from checker.report import factor_sheets, wording
+from checker.report.design_sheets import DESIGN_SHEETS
 from checker.report.sheets import Rows, about, by_bridge, number_or_text, warnings_of, workbook_of
 
 
@@ -17,6 +18,7 @@ def as_workbook(assessment: Assessment) -> bytes:
         "Checks": table(lambda b: map(asdict, b.checks)),
         "Acceleration": table(lambda b: _by_speed(b, "acceleration_m_s2", "m/s2")),
         "Displacement": table(lambda b: _by_speed(b, "displacement_mm", "mm")),
+        **{name: table(rows) for name, rows in DESIGN_SHEETS.items()},
         "Probability": table(_probability),
         "Estimates": table(_estimates),
         "Influence": table(_influence),
@@ -55,7 +57,8 @@ def _summary(bridge: BridgeAssessment) -> Rows:
             "first frequency [Hz]": bridge.frequencies_hz[0],
             "damping [%]": bridge.damping_percent,
         }
-    return [{**row, "warnings": len(bridge.warnings)}]
+    failed = "; ".join(check.title for check in bridge.checks if check.status == "fail")
+    return [{**row, "warnings": len(bridge.warnings), "checks that fail": failed}]
 
 
 def _by_speed(bridge: BridgeAssessment, key: str, unit: str) -> Rows:

@@ -11,6 +11,7 @@ from checker.rules.ruleset import RuleSet
 
 HSLM_A = "HSLM-A"
 HSLM_B = "HSLM-B"
+REAL_TRAINS = "real trains"
 
 
 @cache
@@ -53,6 +54,22 @@ def hslm_a() -> tuple[Train, ...]:
         positions = (*head, *shared, *(length - axle for axle in reversed(head)))
         loads = (train["axle_load_kn"] * 1e3,) * len(positions)
         trains.append(Train(name, positions, loads, source))
+    return tuple(trains)
+
+
+@cache
+def real_trains() -> tuple[Train, ...]:
+    data, trains = _data("trains/real.toml"), []
+    for name, own in data.items():
+        train = {**data.get(own.get("like"), {}), **own}
+        axles = [
+            (round(unit * train["pitch_m"] + bogie + axle, 6), 1e3 * load)
+            for unit in range(train["units"])
+            for bogie, load in zip(train["bogies_m"], train["axle_loads_kn"], strict=True)
+            for axle in (0, train["wheelbase_m"])
+        ]
+        positions, loads = zip(*axles, strict=True)
+        trains.append(Train(name, positions, loads, f"{train['source']}; {train['status']}"))
     return tuple(trains)
 
 

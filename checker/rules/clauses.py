@@ -1,5 +1,7 @@
 """The code's formulas as small functions. Metres, hertz, metres per second, damping as a ratio."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
@@ -93,7 +95,7 @@ def cutoff_frequency(rules: RuleSet, frequencies: Floats) -> float:
     """max(30 Hz, 1.5 f₁, f₃)."""
     rule = rules["mode_cutoff"]
     by_first = rule["first_mode_factor"] * frequencies[0]
-    return float(max(rule["frequency_hz"], by_first, frequencies[rule["least_modes"] - 1]))
+    return float(max(rule["frequency_hz"], by_first, frequencies[: rule["least_modes"]][-1]))
 
 
 def track_defect(rules: RuleSet, span: ArrayLike, frequency: ArrayLike) -> Floats:
@@ -139,5 +141,6 @@ def load_spreading(rules: RuleSet, wavelength: ArrayLike) -> Floats:
     return np.where(length <= shortest, least, np.where(length >= longest, 1.0, between))
 
 
-def needs_hslm_b(rules: RuleSet, span: float) -> bool:
-    return bool(span < rules["hslm_b"]["below_span_m"])
+def needs_hslm_b(rules: RuleSet, spans: Sequence[float]) -> bool:
+    """On a short single span."""
+    return bool(len(spans) == 1 and spans[0] < rules["hslm_b"]["below_span_m"])

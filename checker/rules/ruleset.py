@@ -15,7 +15,7 @@ from checker.resources import CODES
 
 BASE = "eurocode"
 USER_STATUS = "user's value"
-TITLES = {
+_OF_THE_ACCELERATION = {
     "acceleration_limit": "Deck acceleration limit",
     "physical_limit": "Physical limit of deck acceleration",
     "reliability": "Target failure probability",
@@ -30,7 +30,25 @@ TITLES = {
     "load_distribution": "Spread of an axle load",
     "load_spreading": "Load-spreading factor R(λ)",
     "hslm_b": "HSLM-B",
+    "determinant_length": "Determinant length",
 }
+FURTHER_RULES = {
+    "dynamic_analysis": "Need for a dynamic analysis",
+    "frequency_band": "Band of the first frequency",
+    "dynamic_factor": "Dynamic factor Φ",
+    "enhancement": "Dynamic enhancement φ′",
+    "lm71": "LM71",
+    "sw0": "SW/0",
+    "sw2": "SW/2",
+    "design_effects": "Design effects",
+    "deflection": "Vertical deflection",
+    "deck_end": "Deck-end movement",
+    "uplift": "Uplift at bearings",
+    "comfort_levels": "Levels of comfort",
+    "comfort": "Comfort by deflection",
+}
+"""Those that have no part in the deck acceleration."""
+TITLES = _OF_THE_ACCELERATION | FURTHER_RULES
 BY_SPAN = {track: f"{track}_by_span" for track in TRACKS}
 """Optional keys of acceleration_limit, each a list of [from span, to span, limit]."""
 _LIMITS = ("acceleration_limit", "physical_limit", "reliability", "second_target")
@@ -52,6 +70,15 @@ _RANGES = {
     "lengths_m": (0.1, 1000.0),
     "span_frequency_m_hz": (1.0, 1000.0),
     "axle_load_kn": (1.0, 2000.0),
+    "line_load_kn_m": (1.0, 2000.0),
+    "axles": (1, 20),
+    "alpha": (0.5, 2.0),
+    "multiples": (1.0, 5.0),
+    "_curve": (0.01, 1000.0),
+    "spans_m": (0.1, 1000.0),
+    "_mm": (0.1, 1000.0),
+    "span_over_deflection": (1.0, 1e5),
+    "least_ratio": (1.0, 1e5),
 }
 
 
@@ -77,7 +104,11 @@ class RuleSet:
 
     def analyses_like(self, other: "RuleSet") -> bool:
         """Whether the two differ only in what they accept, so that one sweep serves both."""
-        return all(self[key].values == other[key].values for key in TITLES if key not in _LIMITS)
+        return all(
+            self[key].values == other[key].values
+            for key in _OF_THE_ACCELERATION
+            if key not in _LIMITS
+        )
 
 
 def shipped_names() -> list[str]:
@@ -198,6 +229,8 @@ def _fault(key: str, value: Any, original: Any) -> str:
     low, high = next((r for end, r in _RANGES.items() if key.endswith(end)), (0.0, math.inf))
     if not all(math.isfinite(number) and low <= number <= high for number in numbers):
         return f"Keep it between {low:g} and {high:g}."
+    if key in ("speeds_kmh", "spans_m") and numbers != sorted(numbers):
+        return "List them in rising order."
     if key == "shares" and not math.isclose(sum(numbers), 1.0):
         return "Make the shares add up to 1."
     return ""

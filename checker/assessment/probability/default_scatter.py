@@ -37,7 +37,7 @@ def with_default_scatter(bridge: Bridge, rules: RuleSet) -> Bridge:
     if damping > 0:
         std = scatter["damping"]["std"]
         variables.append(lognormal("damping", damping, std, "%", 0.01, "damping"))
-    if math.isfinite(bridge.bearing_stiffness):
+    if math.isfinite(bridge.bearing_stiffness) and not bridge.imported:
         bearing = scatter["bearing_stiffness"]
         moduli = np.array(bearing["shear_modulus_mpa"])
         low, high = (bridge.bearing_stiffness * moduli / moduli.mean()).tolist()

@@ -1,13 +1,13 @@
 """Random copies of a bridge."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from checker.assessment.deck import added_damping, structural_damping
-from checker.dynamics.modes import first_frequency, stiffness_for_frequency, support_flexibility
+from checker.assessment.deck import added_damping, structural_damping, structure_of
 from checker.model.arrays import Bools, Floats, Ints
 from checker.model.bridge import FIRST_FREQUENCY_RANGE, Bridge
 from checker.model.formula import evaluate, names_in
@@ -64,6 +64,7 @@ class Scatter:
 
     def __init__(self, bridge: Bridge, rules: RuleSet) -> None:
         self.bridge, self.rules = bridge, rules
+        self.structure = structure_of(bridge, bridge.mass)
         self.variables, self.joint = joint_of(bridge.variables, bridge.correlations)
         self._properties = {
             "span": bridge.span,
@@ -94,7 +95,7 @@ class Scatter:
         population = Population(
             row=rows,
             geometry=self._geometry(drawn),
-            flexibility=support_flexibility(span, drawn["EI"], drawn["bearing_stiffness"]),
+            flexibility=self.structure.flexibility(span, drawn["EI"], drawn["bearing_stiffness"]),
             frequency=drawn["frequency"],
             damping=drawn["damping"] + added_damping(self.bridge, self.rules, span),
             scale=(1 if as_designed else 1 + drawn["model_uncertainty"]) / drawn["mass"],
@@ -108,9 +109,14 @@ class Scatter:
         if not len(rows):
             return None
         own = {name: float(column[0]) for name, column in drawn.items()}
+        bridge, layout = self.bridge, self.bridge.layout
+        if math.isfinite(bridge.bearing_stiffness):
+            stiffer = own["bearing_stiffness"] / bridge.bearing_stiffness
+            layout = replace(layout, restraints=tuple(stiffer * each for each in layout.restraints))
         return replace(
-            self.bridge,
-            spans=(own["span"],),
+            bridge,
+            spans=tuple(span / bridge.span * own["span"] for span in bridge.spans),
+            layout=layout,
             stiffness=own["EI"],
             mass=own["mass"],
             mass_min=own["mass"],
@@ -171,10 +177,12 @@ class Scatter:
             )
         span, mass, bearing = drawn["span"], drawn["mass"], drawn["bearing_stiffness"]
         if "frequency" in drawn:
-            drawn["EI"] = stiffness_for_frequency(span, drawn["frequency"], mass, bearing)
+            drawn["EI"] = self.structure.stiffness_for_frequency(
+                span, drawn["frequency"], mass, bearing
+            )
             keep("a frequency that the bearings do not allow", np.isfinite(drawn["EI"]))
         else:
-            drawn["frequency"] = first_frequency(span, drawn["EI"], mass, bearing)
+            drawn["frequency"] = self.structure.first_frequency(span, drawn["EI"], mass, bearing)
         low, high = FIRST_FREQUENCY_RANGE
         in_range = (drawn["frequency"] >= low) & (drawn["frequency"] <= high)
         keep(f"a first frequency outside {low:g} to {high:g} Hz", in_range)

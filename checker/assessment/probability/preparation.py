@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
+from checker.assessment.deck import least_relative_damping
 from checker.assessment.probability.default_scatter import with_default_scatter
 from checker.assessment.probability.estimator import Effort, Estimator
 from checker.assessment.probability.population import Population, Scatter
@@ -60,7 +61,8 @@ def prepare(
     if impossible.total() >= len(pilot):
         return impossible
 
-    lowest, damping = lowest_checked(bridge, rules), float(np.median(pilot.damping))
+    lowest = lowest_checked(bridge, rules)
+    damping = float(np.median(pilot.damping)) * least_relative_damping(bridge, rules)
     speeds = merged(scan_speeds(lowest, listed[-1], damping, _FINEST_STEP), listed)
     responses = Responses(scatter, speeds, modes, settings.jobs)
     rarest = min(targets_of(bridge, rules)[: 1 + bridge.second_target])

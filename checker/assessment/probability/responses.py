@@ -8,9 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from checker.assessment.deck import loads_on_deck, spreading_factor
+from checker.assessment.deck import (
+    determinant_length,
+    least_relative_damping,
+    loads_on_deck,
+    relative_damping,
+    spreading_factor,
+)
 from checker.assessment.probability.population import Population, Scatter
-from checker.dynamics.modes import span_modes
 from checker.dynamics.response_table import Query, ResponseTable, Screening, Wanted
 from checker.dynamics.solver import SAMPLING, Solver
 from checker.dynamics.table_grid import Grid
@@ -70,7 +75,9 @@ class Responses:
         self.trains = np.arange(len(scatter.bridge.trains))
         self.table: ResponseTable | None = None
         self._margin, self._reach = MARGIN, np.array([[0, np.inf]] * 3)
-        self._modes = lru_cache(256)(lambda span, flexibility: span_modes(span, flexibility, modes))
+        self._modes = lru_cache(256)(
+            lambda span, flexibility: scatter.structure.modes(span, flexibility, modes)
+        )
         self._mode_count, self._loads = modes, lru_cache(4)(self._loads_for)
 
     def up_to(self, speed_index: int) -> "Responses":
@@ -119,8 +126,14 @@ class Responses:
             return None
         shared = samples.shared_flexibility
         self._reach = np.array([(values.min(), values.max()) for values in _axes(samples)])
+        scatter = self.scatter
         grid = Grid.fitting(
-            shared, samples.damping, samples.frequency, self.speeds, self._mode_count
+            shared,
+            samples.damping,
+            samples.frequency,
+            self.speeds,
+            lambda each: scatter.structure.frequency_ratios(each, self._mode_count)[-1],
+            least_relative_damping(scatter.bridge, scatter.rules),
         )
         log_peaks = self._log_peaks(samples.geometry[0], grid, grid.wavelength.nodes, done)
         self.table = ResponseTable.of(grid, log_peaks)
@@ -263,10 +276,11 @@ class Responses:
     ) -> Floats:
         """Of a 1 kg/m deck."""
         modes, loads = self._modes(geometry[0], flexibility), self._loads(tuple(geometry))
-        peaks = Solver(modes, loads, SAMPLING).peaks(
+        bridge, rules = self.scatter.bridge, self.scatter.rules
+        peaks = Solver(modes, loads, SAMPLING, relative_damping(bridge, rules)).peaks(
             train, wavelength, damping, displacement=False, jobs=jobs
         )
-        return peaks[0] * spreading_factor(self.scatter.bridge, self.scatter.rules, wavelength)
+        return peaks[0] * spreading_factor(bridge, rules, wavelength)
 
     def _solve(self, group: Population, sample: Ints, speed: Ints, train: Ints) -> Floats:
         if not sample.size:
@@ -278,7 +292,8 @@ class Responses:
     def _defect(self, samples: Population) -> Floats:
         bridge, rules = self.scatter.bridge, self.scatter.rules
         share = clauses.track_defect_share(rules, bridge.track_maintenance)
-        return share * clauses.track_defect(rules, samples.geometry[:, 0], samples.frequency)
+        lengths = samples.geometry[:, 0] * (determinant_length(bridge, rules) / bridge.span)
+        return share * clauses.track_defect(rules, lengths, samples.frequency)
 
     def _allowed(self, samples: Population, sample: Ints, speed: Ints) -> Floats:
         """The response of a 1 kg/m deck at which these samples reach their limit."""

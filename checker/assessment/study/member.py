@@ -1,12 +1,13 @@
 """One member's part of a study: sized if asked, assessed, and held against each rule set."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from checker.assessment.assess import assess, assess_sweep
 from checker.assessment.cautions import THIN_MARGIN
+from checker.assessment.deck import flexibility_of, structure_of
+from checker.assessment.design.further import left_out
 from checker.assessment.factors.comparison import compared_rule_sets
 from checker.assessment.probability.preparation import targets_of
 from checker.assessment.probability.table_store import TableStore
@@ -19,6 +20,7 @@ from checker.assessment.sweep import Sweep
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
 from checker.model.family import LEAST_MASS, Family, Member
+from checker.model.layout import MOST_SPANS
 from checker.model.speeds import in_kmh, merged
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
@@ -26,6 +28,7 @@ from checker.rules.ruleset import RuleSet
 # Other limits mostly give a stiffness within this factor of the member's.
 _FLEXIBILITY_ROOM = 1.5
 _PROBES = 1
+_ACCELERATION_ONLY = "A study is of the deck acceleration alone."
 _FIRST_NUDGE, _MOST_NUDGES = 0.002, 6
 
 
@@ -39,20 +42,22 @@ class Studied:
 
 def study_member(member: Member, family: Family, settings: Settings) -> Studied:
     bridge, rules = member.bridge, settings.rules
-    if len(bridge.spans) > 1:
+    if len(bridge.spans) > MOST_SPANS:
         return Studied(assess(bridge, settings), _result(member, bridge, rules, None), None)
     sizer = Sizer(bridge, rules, family.sizing, family.size_range) if family.sizing else None
     size, sweep = _sized(sizer, family, settings.jobs) if sizer else (None, None)
     sweep = sweep or Sweep(bridge, rules, settings.jobs)
     tables = _tables_for(bridge, family.sizing)
-    assessment, evidence = assess_sweep(sweep, settings, tables)
+    assessment, evidence = assess_sweep(
+        sweep, settings, tables, left_out(rules, _ACCELERATION_ONLY)
+    )
     curve = evidence.curve if evidence and evidence.estimator.responses.scatter.variables else None
     allowance = Allowance(
         sweep.bridge, settings, _envelope(sweep), curve, tables, sizer, family.size_range[0]
     )
     if size and evidence and curve and settings.method == "auto" and tables.kept:
         allowance.by_size[size, sweep.design_speed, False] = evidence.up_to(sweep.design_speed)
-    assert assessment.safety_factors, "a single span is always analysed"
+    assert assessment.safety_factors, "a sweep always gives them"
     allowed = []
     for other, limit in zip(
         compared_rule_sets(rules), assessment.safety_factors.rule_sets, strict=True
@@ -99,7 +104,7 @@ def _sized(sizer: Sizer, family: Family, jobs: int) -> tuple[float | None, Sweep
 
 def _tables_for(bridge: Bridge, sizing: str | None) -> TableStore:
     stiffens = sizing and (sizing != LEAST_MASS or keeps_frequency(bridge, sizing))
-    shapes_change = stiffens and math.isfinite(bridge.bearing_stiffness)
+    shapes_change = stiffens and flexibility_of(bridge, structure_of(bridge, bridge.mass))
     return TableStore(_FLEXIBILITY_ROOM if shapes_change else 1.0, _PROBES)
 
 

@@ -1,0 +1,219 @@
+"""Load effects under the trains against speed, and how they compare with Φ × LM71."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from checker.assessment.deck import Deck, determinant_length
+from checker.assessment.design.results import Effect, Effects, Reaction
+from checker.assessment.design.statics import Statics, beam_of, modal_lines
+from checker.assessment.sweep import Curve, Sweep
+from checker.dynamics import influence as lines
+from checker.dynamics.effect_solver import EffectSolver
+from checker.dynamics.influence import Influence, beam_influence, masses_along
+from checker.model.arrays import Floats, Ints
+from checker.model.speeds import KMH, in_kmh, merged
+from checker.rules import design_clauses
+
+# Below this share of the largest effect of its kind, a section is not compared.
+_MATTERS = 0.1
+
+
+@dataclass(frozen=True)
+class _Measure:
+    id: str
+    title: str
+    unit: str
+    unit_size: float
+    kind: str
+    sign: int
+    """0 for either."""
+
+    @property
+    def key(self) -> str:
+        return f"{self.id}_{self.unit.replace(' ', '_').lower()}"
+
+    def outputs(self, influence: Influence) -> Ints:
+        found = np.arange(len(influence.positions))[influence.outputs.get(self.kind, slice(0))]
+        return found[[0, -1]] if self.kind == lines.ROTATION and len(found) else found
+
+    def size(self, extremes: Floats) -> Floats:
+        """From (output, 2, ...), never negative."""
+        greatest, least = np.maximum(extremes[:, 0], 0), np.maximum(-extremes[:, 1], 0)
+        return {1: greatest, -1: least, 0: np.maximum(greatest, least)}[self.sign] / self.unit_size
+
+
+_MEASURES = (
+    _Measure("sagging_moment", "Sagging moment", "kN m", 1e3, lines.MOMENT, 1),
+    _Measure("hogging_moment", "Hogging moment", "kN m", 1e3, lines.MOMENT, -1),
+    _Measure("shear", "Shear", "kN", 1e3, lines.SHEAR, 0),
+    _Measure("reaction", "Reaction", "kN", 1e3, lines.REACTION, 1),
+    _Measure("uplift", "Uplift", "kN", 1e3, lines.REACTION, -1),
+    _Measure("end_rotation", "End rotation", "mrad", 1e-3, lines.ROTATION, 0),
+    _Measure("deflection", "Deflection", "mm", 1e-3, lines.DEFLECTION, 1),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Crossings:
+    """Effects are (output, 2, crossing), in SI."""
+
+    trains: Ints
+    speeds: Floats
+    dynamic: Floats
+    static: Floats
+    track_defects: Floats
+    """The share of φ″ that applies to each."""
+
+    def design(self, up_to: float = np.inf) -> Floats:
+        """(1 + φ′dyn + φ″/2) × static, with φ′dyn never negative; 0 beyond a speed."""
+        worse = np.where(np.abs(self.dynamic) > np.abs(self.static), self.dynamic, self.static)
+        return np.asarray((worse + self.track_defects * self.static) * (self.speeds <= up_to))
+
+    def envelope(self, up_to: float) -> Floats:
+        design = self.design(up_to)
+        return np.column_stack([design[:, 0].max(axis=1), design[:, 1].min(axis=1)])
+
+
+def effect_solver(deck: Deck) -> EffectSolver:
+    if deck.bridge.imported:
+        influence, parts = modal_lines(deck)
+    else:
+        # A mode's shape is the deflection under its own inertia, so statics gives its effects.
+        beam = beam_of(deck.bridge, deck.mass)
+        influence = beam_influence(beam)
+        shapes = deck.modes.at(influence.places / deck.modes.length)
+        parts = influence.integral(masses_along(beam)[:, None] * shapes)
+    return EffectSolver(deck.modes, deck.loads, deck.relative_damping, influence, parts)
+
+
+def crossings_of(sweep: Sweep, jobs: int) -> Crossings:
+    """At every whole and every listed speed, and wherever the sweep found a peak."""
+    whole = np.arange(math.ceil(in_kmh(sweep.lowest)), math.ceil(in_kmh(sweep.listed[-1]))) * KMH
+    sharing = defaultdict(list)
+    for curve in sweep.curves:
+        speeds = merged(whole, sweep.lowest, sweep.listed, _peak_speeds(curve))
+        sharing[curve.deck.shapes_key].append((curve.deck, curve.train, speeds))
+    parts = []
+    for asks in sharing.values():
+        solver, damping = effect_solver(asks[0][0]), asks[0][0].damping
+        trains = np.concatenate([np.full(len(v), train) for _, train, v in asks])
+        speeds = np.concatenate([v for _, _, v in asks])
+        wavelengths = np.concatenate([v / deck.frequencies[0] for deck, _, v in asks])
+        defects = np.concatenate([deck.track_factor(v) - 1 for deck, _, v in asks])
+        dynamic = solver.dynamic(trains, wavelengths, damping, jobs)
+        parts.append((trains, speeds, dynamic, solver.static(jobs)[:, :, trains], defects))
+    return Crossings(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+
+
+def _peak_speeds(curve: Curve) -> Floats:
+    values = np.array([curve.acceleration, curve.displacement])
+    is_peak = (values[:, 1:-1] > values[:, :-2]) & (values[:, 1:-1] >= values[:, 2:])
+    return np.asarray(curve.speeds[1:-1][is_peak.any(axis=0)])
+
+
+def peak_effects(deck: Deck, train: int, speed: float, way: int) -> dict[str, float]:
+    """Of one crossing, by name and unit, with the share of φ″ added."""
+    solver, trains = effect_solver(deck), np.array([train])
+    dynamic = solver.dynamic(trains, np.array([speed / deck.frequencies[0]]), deck.damping, way=way)
+    found = dynamic + (deck.track_factor(speed) - 1) * solver.static()[:, :, trains]
+    return {
+        measure.key: float(measure.size(found[outputs]).max())
+        for measure in _MEASURES
+        if len(outputs := measure.outputs(solver.influence))
+    }
+
+
+def effects_of(
+    sweep: Sweep, crossings: Crossings, statics: Statics, beam: Statics | None
+) -> Effects:
+    """`statics` has the outputs of `crossings`. For imported modes, `beam` is another or none."""
+    length, frequency = (
+        determinant_length(sweep.bridge, sweep.rules),
+        sweep.decks[-1].frequencies[0],
+    )
+    design, envelope = crossings.design(sweep.design_speed), crossings.envelope(sweep.design_speed)
+    found = (_effect(measure, sweep, crossings, design, statics) for measure in _MEASURES)
+    moments = None
+    if part := statics.influence.outputs.get(lines.MOMENT):
+        columns = statics.positions[part], envelope[part] / 1e3, statics.classified[part] / 1e3
+        moments = np.column_stack(columns)
+    return Effects(
+        determinant_length_m=length,
+        dynamic_factor=statics.dynamic_factor,
+        alpha=statics.alpha,
+        speeds_kmh=in_kmh(sweep.listed).tolist(),
+        annex_c_enhancement=design_clauses.enhancement(
+            sweep.rules, length, frequency, sweep.listed
+        ).tolist(),
+        effects=[effect for effect in found if effect],
+        reactions=_reactions(beam, envelope if beam is statics else None) if beam else [],
+        moments=moments,
+    )
+
+
+def _effect(
+    measure: _Measure, sweep: Sweep, crossings: Crossings, design: Floats, statics: Statics
+) -> Effect | None:
+    outputs = measure.outputs(statics.influence)
+    if not len(outputs) or not design[outputs].any():
+        return None
+    sizes, positions = measure.size(design[outputs]), statics.positions[outputs]
+    section, worst = np.unravel_index(sizes.argmax(), sizes.shape)
+    dynamic, static = (
+        measure.size(each[outputs]).max(axis=0) for each in (crossings.dynamic, crossings.static)
+    )
+
+    def by_speed(values: Floats) -> list[float]:
+        places = np.searchsorted(sweep.listed, crossings.speeds).clip(max=len(sweep.listed) - 1)
+        listed, found = (
+            sweep.listed[places] == crossings.speeds,
+            np.full(len(sweep.listed), -np.inf),
+        )
+        np.maximum.at(found, places[listed], values[listed])
+        return list(found.tolist())
+
+    highest, standard = sizes.max(axis=1), measure.size(statics.classified[outputs])
+    scale = (
+        max(np.abs(design[outputs]).max(), np.abs(statics.classified[outputs]).max())
+        / measure.unit_size
+    )
+    counts = highest >= _MATTERS * scale
+    if measure.sign and statics.permanent is not None:
+        # A rebound counts only where it overcomes the deck's own weight.
+        weight = (measure.sign * statics.permanent[outputs]).max(axis=1) / measure.unit_size
+        counts &= weight + highest > 0
+    ratios = np.where(counts, highest / np.maximum(standard, _MATTERS**2 * scale), 0.0)
+    stands = (
+        static > _MATTERS * np.abs(crossings.static[outputs]).max(axis=(0, 1)) / measure.unit_size
+    ).all()
+    return Effect(
+        id=measure.id,
+        title=measure.title,
+        unit=measure.unit,
+        static=float(static.max()),
+        dynamic=float(highest.max()),
+        position_m=round(float(positions[section]), 6),
+        train=sweep.bridge.trains[crossings.trains[worst]].name,
+        speed_kmh=float(in_kmh(crossings.speeds[worst])),
+        load_models={
+            name: float(measure.size(values[outputs]).max())
+            for name, values in statics.models.items()
+        },
+        ratio=float(ratios.max()) if counts.any() else None,
+        ratio_position_m=round(float(positions[ratios.argmax()]), 6) if counts.any() else None,
+        peaks=by_speed(dynamic),
+        enhancement=by_speed(dynamic / static - 1) if stands else None,
+    )
+
+
+def _reactions(beam: Statics, by_trains: Floats | None) -> list[Reaction]:
+    assert beam.permanent is not None, "a beam has a weight"
+    found, traffic = [], beam.traffic
+    for n in np.arange(len(traffic))[beam.influence.outputs[lines.REACTION]]:
+        greatest, least = (None, None) if by_trains is None else (by_trains[n] / 1e3).tolist()
+        position, weight = round(float(beam.positions[n]), 6), float(beam.permanent[n, 0] / 1e3)
+        found.append(Reaction(position, weight, greatest, least, *(traffic[n] / 1e3).tolist()))
+    return found

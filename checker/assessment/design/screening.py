@@ -1,0 +1,63 @@
+"""Quick looks beside the solver: DER, the residual influence line, and the trains' signatures."""
+
+import numpy as np
+
+from checker.assessment.deck import spreading_factor
+from checker.assessment.design.results import Estimates, Excess, Screening, Signatures
+from checker.assessment.speed_grid import scan_speeds
+from checker.assessment.sweep import Sweep
+from checker.dynamics.signatures import by_der, by_residual_line, signature
+from checker.dynamics.structures import UniformSpan
+from checker.model.speeds import in_kmh, merged
+from checker.rules.catalogue import HSLM_B, hslm_a
+
+_WAVELENGTHS = np.geomspace(1.5, 35.0, 3000)
+_FINEST_STEP = 0.002
+# A narrower gap than this share of the wavelength does not end an excess.
+_GAP = 0.03
+
+
+def screening_of(sweep: Sweep) -> Screening | None:
+    """Both methods hold only for one uniform span on rigid supports."""
+    bridge, first = sweep.bridge, sweep.decks[0]
+    if first.flexibility or not isinstance(first.structure, UniformSpan):
+        return None
+    speeds = scan_speeds(sweep.lowest, sweep.listed[-1], first.damping, _FINEST_STEP)
+    speeds = merged(speeds, sweep.design_speed)
+    found = np.zeros((len(bridge.trains), 2, len(speeds)))
+    for deck in sweep.cases:
+        wavelengths = speeds / deck.frequencies[0]
+        scale = deck.track_factor(speeds) * spreading_factor(bridge, sweep.rules, wavelengths)
+        for own, train in zip(found, deck.loads, strict=True):
+            both = [
+                by(train, bridge.span, deck.damping, wavelengths)
+                for by in (by_der, by_residual_line)
+            ]
+            np.maximum(own, scale / deck.mass * both, out=own)
+    trains = {}
+    for train, own in zip(bridge.trains, found[:, :, speeds <= sweep.design_speed], strict=True):
+        peaks = np.column_stack([own.max(axis=1), in_kmh(speeds[own.argmax(axis=1)])])
+        trains[train.name] = Estimates(*peaks.ravel().tolist())
+    return Screening(trains, np.column_stack([in_kmh(speeds), *found.max(axis=0)]))
+
+
+def signatures_of(sweep: Sweep) -> Signatures | None:
+    """None if the bridge lists only HSLM."""
+    real = [t for t in sweep.bridge.trains if t not in hslm_a() and t.name != HSLM_B]
+    if not real:
+        return None
+    envelope = np.max([signature(train, _WAVELENGTHS) for train in hslm_a()], axis=0) / 1e3
+    trains = {train.name: signature(train, _WAVELENGTHS) / 1e3 for train in real}
+    lowest, highest = (float(deck.frequencies[0]) for deck in (sweep.decks[-1], sweep.decks[0]))
+    checked = [sweep.lowest / highest, sweep.design_speed / lowest]
+    excesses: dict[str, list[Excess]] = {name: [] for name in trains}
+    for name, own in trains.items():
+        over = np.flatnonzero(own > envelope * (1 + 1e-9))
+        breaks = np.flatnonzero(np.diff(np.log(_WAVELENGTHS[over])) > _GAP) + 1
+        for run in np.split(over, breaks) if len(over) else ():
+            start, end = _WAVELENGTHS[run[[0, -1]]].tolist()
+            from_kmh, to_kmh = in_kmh([start * lowest, end * highest]).tolist()
+            within = start <= checked[1] and checked[0] <= end
+            ratio = float((own / envelope)[run].max())
+            excesses[name].append(Excess(start, end, ratio, from_kmh, to_kmh, within))
+    return Signatures(excesses, checked, _WAVELENGTHS, envelope, trains)

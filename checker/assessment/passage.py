@@ -1,0 +1,74 @@
+"""One crossing in full: its peaks, where they are, and its histories."""
+
+import numpy as np
+
+from checker.assessment.deck import Deck, spreading_factor
+from checker.assessment.results import Passage
+from checker.model.arrays import Floats
+from checker.model.speeds import in_kmh
+from checker.model.train import DIRECTIONS
+
+_VALUES_AT_ONCE = 2_000_000
+
+
+def passage_over(deck: Deck, train: int, speed: float, way: int | None = None) -> Passage:
+    """Without `way`, in the direction that gives the higher acceleration."""
+    crossings = (
+        _one_way(deck, train, speed, each) for each in (deck.solver.ways if way is None else [way])
+    )
+    return max(crossings, key=lambda crossing: crossing.peak_acceleration_m_s2)
+
+
+def _one_way(deck: Deck, train: int, speed: float, way: int) -> Passage:
+    bridge, modes, wavelength = deck.bridge, deck.modes, speed / deck.frequencies[0]
+    history = deck.solver.history(train, wavelength, deck.damping, way)
+    spreading = float(spreading_factor(bridge, deck.rules, wavelength))
+    factor = float(deck.track_factor(speed))
+    acceleration = history.acceleration * (spreading * factor / deck.mass)
+    displacement = history.pseudo_acceleration * (1e3 * factor / deck.modal_stiffness)
+
+    longest = bridge.spans.index(bridge.span)
+    midspan = float(deck.supports[longest : longest + 2].mean())
+    middle = modes.at(np.array([(midspan - modes.start) / modes.length]))[0]
+    shapes = modes.at(deck.solver.sections)
+    points: list[tuple[str | None, float | None]] = [
+        (None, position)
+        for position in (modes.start + modes.length * deck.solver.sections).tolist()
+    ]
+    if bridge.imported and modes.off_track is not None:
+        shapes, points = np.vstack([shapes, modes.off_track]), [*points, *bridge.imported.points]
+    accelerations = _peaks(acceleration, shapes)
+    worst = int(accelerations.argmax())
+    histories = {
+        "time_s": history.distances / speed,
+        "midspan_acceleration_m_s2": acceleration @ middle,
+        "midspan_displacement_mm": displacement @ middle,
+        "peak_section_acceleration_m_s2": acceleration @ shapes[worst],
+        "peak_section_displacement_mm": displacement @ shapes[worst],
+    }
+    return Passage(
+        bridge=bridge.name,
+        train=bridge.trains[train].name,
+        speed_kmh=float(in_kmh(speed)),
+        direction=DIRECTIONS[way],
+        mass_kg_m=deck.mass,
+        frequencies_hz=deck.frequencies.tolist(),
+        damping_percent=100 * deck.damping,
+        track_defect_factor=factor,
+        load_spreading_factor=spreading,
+        peak_acceleration_m_s2=float(accelerations[worst]),
+        peak_acceleration_position_m=points[worst][1],
+        peak_acceleration_point=points[worst][0],
+        peak_displacement_mm=float(_peaks(displacement, shapes).max()),
+        midspan_position_m=midspan,
+        midspan_acceleration_m_s2=float(np.abs(histories["midspan_acceleration_m_s2"]).max()),
+        midspan_displacement_mm=float(np.abs(histories["midspan_displacement_mm"]).max()),
+        histories=histories,
+    )
+
+
+def _peaks(modal: Floats, shapes: Floats) -> Floats:
+    """At each section."""
+    count = max(_VALUES_AT_ONCE // len(modal), 1)
+    parts = (shapes[start : start + count] for start in range(0, len(shapes), count))
+    return np.concatenate([np.abs(part @ modal.T).max(axis=1) for part in parts])

@@ -1,0 +1,261 @@
+"""The least change to a bridge with which it meets an acceleration limit.
+
+Acceleration × mass depends only on the wavelength v/f₁ while the mode shapes and the damping stay
+the same, so one curve then serves every size and limit. It is solved only as far as each question
+needs. Where the curve changes, the crossing that ruled out one size is tried first on the next.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import repeat
+
+import numpy as np
+
+from checker.assessment.deck import (
+    MOST_MODES,
+    code_frequencies,
+    determinant_length,
+    flexibility_of,
+    least_relative_damping,
+    loads_on_deck,
+    relative_damping,
+    slowest_affordable,
+    spreading_factor,
+    structure_of,
+    total_damping,
+)
+from checker.assessment.speed_grid import lowest_checked, relative_step
+from checker.dynamics.modes import Modes
+from checker.dynamics.solver import FINE, SAMPLING, Resolution, Solver
+from checker.dynamics.structures import Structure
+from checker.model.arrays import Floats, Ints
+from checker.model.bridge import Bridge
+from checker.model.train import Train
+from checker.rules import clauses
+from checker.rules.ruleset import RuleSet
+
+# A little under the limit, so that the code check's own speeds cannot find it exceeded.
+_AIM = 0.998
+# The rough curve has the code check's steps. Those near the limit are then divided.
+_CONTENDER, _PARTS = 0.93, 8
+_CHUNK, _AROUND_A_WITNESS = 48, 16
+# The samples' resolution, which draws the rough curve, can read this much above the code check's.
+_ROUGH_EXCESS = 1.01
+
+_Witness = tuple[float, int, float]
+"""An acceleration that is surely reached, and the train and the ln(wavelength) that give it."""
+
+
+def ladder(low: float, high: float, step: float) -> list[float]:
+    """Sizes that grow by a factor of at most `step`."""
+    count = math.ceil(math.log(high / low) / math.log(step)) + 1
+    return list(np.geomspace(low, high, count).tolist())
+
+
+@lru_cache(4)
+def _modes(structure: Structure, span: float, flexibility: float, count: int) -> Modes:
+    return structure.modes(span, flexibility, count)
+
+
+class _Envelope:
+    """The worst train's acceleration of a 1 kg/m deck, at wavelengths of exp(node × step)."""
+
+    def __init__(
+        self, bridge: Bridge, rules: RuleSet, structure: Structure, modes: int, loads: list[Train]
+    ) -> None:
+        self._bridge, self._rules, self._loads = bridge, rules, loads
+        self._shape = structure, bridge.span, flexibility_of(bridge, structure), modes
+        self._damping = total_damping(bridge, rules)
+        self.step = relative_step(self._damping * least_relative_damping(bridge, rules)) / _PARTS
+        self._known: dict[Resolution, dict[int, float]] = {SAMPLING: {}, FINE: {}}
+        self.worst_trains: dict[int, int] = {}
+
+    def known(self, nodes: Ints, resolution: Resolution = SAMPLING) -> Floats:
+        """0 where it has not been solved."""
+        return np.array([*map(self._known[resolution].get, nodes.tolist(), repeat(0.0))])
+
+    def at(self, nodes: Ints, resolution: Resolution, jobs: int) -> Floats:
+        missing = nodes[self.known(nodes, resolution) == 0]
+        if len(missing):
+            peaks = self.solved(slice(None), missing, resolution, jobs)
+            self._known[resolution].update(
+                zip(missing.tolist(), peaks.max(axis=0).tolist(), strict=True)
+            )
+            self.worst_trains.update(
+                zip(missing.tolist(), peaks.argmax(axis=0).tolist(), strict=True)
+            )
+        return self.known(nodes, resolution)
+
+    def solved(self, trains: slice, nodes: Ints, resolution: Resolution, jobs: int) -> Floats:
+        """As (train, node)."""
+        bridge, rules, loads = self._bridge, self._rules, self._loads[trains]
+        solver = Solver(_modes(*self._shape), loads, resolution, relative_damping(bridge, rules))
+        numbers, wavelengths = np.arange(len(loads))[:, None], np.exp(nodes * self.step)
+        peaks = solver.peaks(numbers, wavelengths, self._damping, displacement=False, jobs=jobs)
+        return np.asarray(peaks[0] * spreading_factor(bridge, rules, wavelengths))
+
+
+class _Case:
+    """One mass case of one size, over the code's range of speeds."""
+
+    def __init__(self, envelope: _Envelope, bridge: Bridge, rules: RuleSet, mass: float, f1: float):
+        self._envelope, self._bridge, self._rules = envelope, bridge, rules
+        self._mass, self._frequency = mass, f1
+        ends = lowest_checked(bridge, rules), clauses.design_speed(rules, bridge.line_speed)
+        self._low, self._high = (math.log(speed / f1) / envelope.step for speed in ends)
+
+        first, last = math.floor(self._low / _PARTS), math.ceil(self._high / _PARTS)
+        self._coarse = _PARTS * np.arange(first, last + 1)
+        self._coarse_scale = self._scale(self._coarse)
+
+    def _scale(self, nodes: Ints) -> Floats:
+        bridge, frequency = self._bridge, self._frequency
+        speeds = frequency * np.exp(nodes * self._envelope.step)
+        factor = clauses.track_defect_factor(
+            self._rules,
+            bridge.track_maintenance,
+            determinant_length(bridge, self._rules),
+            frequency,
+            speeds,
+        )
+        return factor / self._mass
+
+    def known_peak(self) -> float:
+        """No more than the true one."""
+        rough = self._envelope.known(self._coarse) * self._coarse_scale
+        return float(rough[1:-1].max(initial=0.0)) / _ROUGH_EXCESS
+
+    def witness(self) -> _Witness:
+        """The crossing behind `known_peak`."""
+        rough = self._envelope.known(self._coarse) * self._coarse_scale
+        node = int(self._coarse[rough.argmax()])
+        return (
+            self.known_peak(),
+            self._envelope.worst_trains.get(node, 0),
+            node * self._envelope.step,
+        )
+
+    def near(self, witness: _Witness) -> _Witness:
+        """The worst of a few crossings like this one."""
+        (_, train, log_wavelength), envelope = witness, self._envelope
+        inside = self._coarse[1:-1]
+        nodes = np.sort(
+            inside[
+                np.abs(inside * envelope.step - log_wavelength).argsort(kind="stable")[
+                    :_AROUND_A_WITNESS
+                ]
+            ]
+        )
+        if not len(nodes) or envelope.known(nodes).all():
+            return 0.0, train, log_wavelength
+        peaks = envelope.solved(slice(train, train + 1), nodes, SAMPLING, 1)[0] * self._scale(nodes)
+        return (
+            float(peaks.max()) / _ROUGH_EXCESS,
+            train,
+            float(nodes[peaks.argmax()] * envelope.step),
+        )
+
+    def exceeds_roughly(self, limit: float, jobs: int) -> bool:
+        """From the top speed down, where passages are cheapest and peaks highest."""
+        unsolved = self._coarse[self._envelope.known(self._coarse) == 0]
+        for chunk in np.unique(unsolved // (_PARTS * _CHUNK))[::-1]:
+            nodes = _PARTS * np.arange(chunk * _CHUNK, (chunk + 1) * _CHUNK)
+            self._envelope.at(nodes, SAMPLING, jobs)
+            if self.known_peak() > limit:
+                return True
+        return self.known_peak() > limit
+
+    def exceeds(self, limit: float, jobs: int) -> bool:
+        """Looks closely wherever the rough curve, which must be complete, comes near the limit."""
+        near = self._envelope.known(self._coarse) * self._coarse_scale > _CONTENDER * limit
+        cells = self._coarse[:-1][near[:-1] | near[1:]]
+        if not len(cells):
+            return False
+        nodes = np.unique(cells[:, None] + np.arange(_PARTS + 1))
+        values = self._envelope.at(nodes, FINE, jobs) * self._scale(nodes)
+        return bool(np.interp(np.clip(nodes, self._low, self._high), nodes, values).max() > limit)
+
+
+class SizeSearch:
+    def __init__(
+        self,
+        rules: RuleSet,
+        change: Callable[[float], Bridge | None],
+        sizes: list[float],
+        tolerance: float,
+    ) -> None:
+        """`change` gives the bridge of a size, or None if there is none. It keeps the trains."""
+        self.rules, self._change, self._sizes, self._tolerance = rules, change, sizes, tolerance
+        self._envelopes: dict[tuple[Structure, str, int, float], _Envelope] = {}
+        self._loads: list[Train] = []
+        self._witness: _Witness | None = None
+        self._peaks: dict[float, float] = {}
+        """For each size tried, the highest acceleration that has come to light."""
+
+    def least(
+        self,
+        limit: float,
+        jobs: int,
+        before: Callable[[float], bool] = bool,
+        after: Callable[[float], bool] = bool,
+    ) -> float | None:
+        """None if no size in the range meets the limit and two more tests: a quick and a slow one.
+
+        Sizes are tried from the least upwards, since a heavier deck can fail where a lighter one
+        passes: its resonances come at lower speeds.
+        """
+
+        def passes(size: float) -> bool:
+            return before(size) and self._passes(size, _AIM * limit, jobs) and after(size)
+
+        low = None
+        for high in self._sizes:
+            if passes(high):
+                while low and high / low - 1 > self._tolerance:
+                    middle = math.sqrt(low * high)
+                    low, high = (low, middle) if passes(middle) else (middle, high)
+                return high
+            low = high
+        return None
+
+    def _passes(self, size: float, limit: float, jobs: int) -> bool:
+        if self._peaks.get(size, 0.0) > limit:
+            return False
+        cases = self._cases(size)
+
+        def known() -> float:
+            self._peaks[size] = max((case.known_peak() for case in cases), default=math.inf)
+            return self._peaks[size]
+
+        if known() > limit or self._ruled_out_as_before(cases, limit):
+            return False
+        rough = any(case.exceeds_roughly(limit, jobs) for case in cases)
+        self._witness = max(case.witness() for case in cases)
+        return not (known() > limit or rough or any(case.exceeds(limit, jobs) for case in cases))
+
+    def _ruled_out_as_before(self, cases: list[_Case], limit: float) -> bool:
+        for case in cases:
+            if self._witness and (found := case.near(self._witness))[0] > limit:
+                self._witness = found
+                return True
+        return False
+
+    def _cases(self, size: float) -> list[_Case]:
+        """None for a size that cannot be built or solved."""
+        if not (bridge := self._change(size)):
+            return []
+        rules, cases = self.rules, []
+        self._loads = self._loads or loads_on_deck(bridge, rules, bridge.sleeper_spacing)
+        for mass in sorted({bridge.mass_min, bridge.mass, bridge.mass_max}):
+            frequencies = code_frequencies(bridge, rules, mass)
+            modes, structure = bridge.modes or len(frequencies), structure_of(bridge, mass)
+            slowest = slowest_affordable(bridge, frequencies[:modes])
+            if modes > MOST_MODES or lowest_checked(bridge, rules) < slowest:
+                return []
+            kappa = f"{flexibility_of(bridge, structure):.9g}"
+            key = structure, kappa, modes, total_damping(bridge, rules)
+            if key not in self._envelopes:
+                self._envelopes[key] = _Envelope(bridge, rules, structure, modes, self._loads)
+            cases.append(_Case(self._envelopes[key], bridge, rules, mass, float(frequencies[0])))
+        return cases

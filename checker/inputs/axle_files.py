@@ -1,0 +1,64 @@
+"""A train from a two-column text file, as CALDINTAV keeps them: metres and newtons, an axle a row."""
+
+import hashlib
+import re
+from pathlib import Path
+
+from checker.inputs.cells import Findings, clean_text
+from checker.inputs.csv_files import decoded
+from checker.model.errors import refusal
+from checker.model.parameters import AXLE
+from checker.model.train import MOST_AXLES, Train
+
+SUFFIXES = (".def", ".dat", ".txt", ".csv")
+_MOST_BYTES = 1_000_000
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_FORM = (
+    "Give each axle a row with its distance from the first in m and its load in N, such as: 3.0 "
+    "170000"
+)
+
+
+def read_axle_file(name: str, folder: Path, place: str) -> Train:
+    """`name` is the path from `folder`, and names the train. `place` is where it was listed."""
+    try:
+        path = folder / name.replace("\\", "/")
+        content = (
+            path.read_bytes() if path.is_file() and path.stat().st_size <= _MOST_BYTES else None
+        )
+    except (OSError, ValueError):
+        content = None
+    if content is None:
+        cause = f"'{name}' is not a train, nor an axle file under 1 MB that can be read."
+        raise refusal(place, cause, "Give the file's path from the folder of the input.")
+    axles: list[tuple[float, float]] = []
+    for number, line in enumerate(decoded(content, name, Findings()).splitlines(), 1):
+        text, where = clean_text(line.partition("#")[0]), f"{name}, line {number}"
+        words = _words(text)
+        numbers = [float(word) for word in words if _NUMBER.fullmatch(word)]
+        if not text or (not axles and not numbers):  # A heading.
+            continue
+        if len(numbers) != 2 or len(words) != 2:
+            raise refusal(where, "This row is not two numbers.", _FORM)
+        position, load = numbers
+        (_, farthest), (lightest, heaviest) = AXLE["position"].limits, AXLE["load"].limits
+        if not 1e3 * lightest <= load <= 1e3 * heaviest:
+            cause = f"The load is {load:g} N, outside {lightest:g} to {heaviest:g} kN."
+            raise refusal(where, cause, "Give loads in newtons, in the second column.")
+        if axles and not axles[-1][0] < position <= axles[0][0] + farthest:
+            cause = f"This axle is not behind the one before, within {farthest:g} m of the first."
+            raise refusal(
+                where, cause, "Give distances from the first axle in metres, not spacings."
+            )
+        axles.append((position, load))
+    if not 0 < len(axles) <= MOST_AXLES or abs(axles[0][0]) > AXLE["position"].limits[1]:
+        raise refusal(name, f"This is not a train of 1 to {MOST_AXLES:,} axles.", _FORM)
+    positions, loads = zip(*axles, strict=True)
+    source = f"the file {name}, SHA-256 {hashlib.sha256(content).hexdigest()}"
+    return Train(name, tuple(x - positions[0] for x in positions), loads, source)
+
+
+def _words(text: str) -> list[str]:
+    """A comma is a decimal mark only where something else separates the two columns."""
+    words = re.split(r" ?; ?|,? ", text.strip(";,"))
+    return [word.replace(",", ".") for word in words] if len(words) > 1 else words[0].split(",")

@@ -1,0 +1,117 @@
+"""The Modes sheet as it is typed: a row for each mode and point."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from checker.inputs.cells import Cell, Findings, Sheet, key_of
+from checker.inputs.tables import Record, read_records
+from checker.inputs.values import read_choice, read_quantity, required_field
+from checker.inputs.variables import owner_of
+from checker.model.parameters import MODE
+
+TRACK = "track"
+Point = tuple[str, float | None]
+_OF_THE_MODE = ("frequency", "modal_mass", "normalisation", "damping")
+_MOST_MODES, _MOST_POINTS = 1000, 5000
+
+
+@dataclass
+class ModeRows:
+    name: Cell
+    first: Record
+    values: dict[str, tuple[float | str, Cell]] = field(default_factory=dict)
+    """Those of `_OF_THE_MODE` that are given, in SI."""
+    ordinates: dict[Point, tuple[float, Cell]] = field(default_factory=dict)
+
+    def number(self, name: str) -> float | None:
+        return float(self.values[name][0]) if name in self.values else None
+
+
+def read_mode_rows(
+    sheet: Sheet, bridges: Sequence[str], findings: Findings
+) -> dict[str, list[ModeRows]]:
+    """By bridge, as `key_of` gives it. A bridge whose rows have a problem gets an empty list."""
+    found: dict[str, dict[str, ModeRows]] = {}
+    owner = key_of(bridges[0]) if len(bridges) == 1 else ""
+    mode: ModeRows | None = None
+    own, line, spellings = Findings(), TRACK, {TRACK: TRACK}
+    for record in read_records(sheet, MODE, own, either_way=False):
+        with own.collecting():
+            if record.given("bridge") or not owner:
+                required_field(record, MODE["bridge"])
+                before, owner = owner, owner_of(record, bridges)
+                mode = mode if owner == before else None
+            if record.given("mode") or not mode:
+                cell, previous = required_field(record, MODE["mode"]).cell, mode
+                mode = found.setdefault(owner, {}).setdefault(
+                    key_of(cell.checked_text()), ModeRows(cell, record)
+                )
+                line = line if mode is previous else TRACK
+            if point := record.given("point"):
+                line = spellings.setdefault(key_of(point.cell.checked_text()), point.cell.text)
+            _add(mode, line, record)
+        if len(own.problems) >= 20:  # One slip in a column would otherwise fill the screen.
+            break
+    for modes in found.values() if not own.problems else ():
+        with own.collecting():
+            _check_complete(list(modes.values()))
+    findings.problems += own.problems
+    return {name: [] if own.problems else list(modes.values()) for name, modes in found.items()}
+
+
+def _add(mode: ModeRows, line: str, record: Record) -> None:
+    for name in _OF_THE_MODE:
+        if given := record.given(name):
+            parameter = MODE[name]
+            value = (
+                read_choice(given, parameter)
+                if parameter.choices
+                else read_quantity(given, parameter).value
+            )
+            earlier, cell = mode.values.setdefault(name, (value, given.cell))
+            if earlier != value:
+                cause = f"Mode {mode.name.text} has another {name} at {cell.address}."
+                raise given.cell.refusal(cause, "Keep one, or give this row's mode its own number.")
+    if not any(map(record.given, ("shape", "position"))) and any(map(record.given, _OF_THE_MODE)):
+        return  # A row of its own for the frequency and the mass.
+    position = None
+    if line == TRACK or record.given("position"):
+        position = round(
+            read_quantity(required_field(record, MODE["position"]), MODE["position"]).value, 9
+        )
+    shape = required_field(record, MODE["shape"])
+    if twin := mode.ordinates.get((line, position)):
+        remedy = "Keep one. For a point off the track, give its name under 'point'."
+        raise shape.cell.refusal(
+            f"Mode {mode.name.text} has this point at {twin[1].address} too.", remedy
+        )
+    mode.ordinates[line, position] = read_quantity(shape, MODE["shape"]).value, shape.cell
+
+
+def _check_complete(modes: list[ModeRows]) -> None:
+    findings, first = Findings(), modes[0]
+    if len(modes) > _MOST_MODES or len(first.ordinates) > _MOST_POINTS:
+        cause = f"There are over {_MOST_MODES:,} modes or {_MOST_POINTS:,} points."
+        raise first.name.refusal(cause, "Keep those that matter for the deck.")
+    for mode in modes:
+        label, masses = (
+            f"Mode {mode.name.text}",
+            mode.values.keys() & {"modal_mass", "normalisation"},
+        )
+        if "frequency" not in mode.values:
+            findings.add(
+                mode.first.cell("frequency").refusal(f"{label} has no frequency.", "Give it in Hz.")
+            )
+        if len(masses) != 1:
+            cause = (
+                f"{label} has {'both modal_mass and' if masses else 'neither modal_mass nor'} "
+                "normalisation."
+            )
+            findings.add(mode.first.cell("modal_mass").refusal(cause, "Give one of the two."))
+        for has, lacks in ((first, mode), (mode, first)):
+            if extra := next((p for p in has.ordinates if p not in lacks.ordinates), None):
+                cause = f"Mode {lacks.name.text} lacks this point."
+                findings.add(
+                    has.ordinates[extra][1].refusal(cause, "Give every mode the same points.")
+                )
+    findings.raise_any()
