@@ -4,10 +4,13 @@ import csv
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import checker
+from checker.assessment.deck import Deck
 from checker.inputs.reader import read_input
+from checker.rules.ruleset import shipped
 
 ROOT = Path(__file__).parents[1]
 DATA, SAMPLES = ROOT / "tests" / "data", ROOT / "samples"
@@ -95,3 +98,50 @@ def probability_input(folder, case):
 def setting(parameter, value, unit="", **only_for):
     """A row of the Study sheet."""
     return {"parameter": parameter, "unit": unit, "value": value, **only_for}
+
+
+QUICK = {"trains": "HSLM-A4", "max_speed": 200}
+"""One train, and no speed far beyond the usual bridge's design speed."""
+
+
+def check_named(result, key):
+    return next(check for check in result.checks if check.id == key)
+
+
+def effect_named(result, key):
+    return next(effect for effect in result.effects.effects if effect.id == key)
+
+
+def deck_of(folder, bridges=None, **sheets):
+    own = read_bridge(folder, bridges, **sheets)
+    return Deck(own, shipped("eurocode"), own.mass)
+
+
+def mode_rows(frequencies, modal_masses, positions, shapes, **columns):
+    """Rows of the Modes sheet from shapes as (position, mode)."""
+    return [
+        {
+            "mode": number,
+            "frequency [Hz]": frequency,
+            "modal_mass [kg]": mass,
+            "position [m]": position,
+            "shape": ordinate,
+            **columns,
+        }
+        for number, (frequency, mass, shape) in enumerate(
+            zip(frequencies, modal_masses, np.transpose(shapes), strict=True), 1
+        )
+        for position, ordinate in zip(positions, shape, strict=True)
+    ]
+
+
+def sine_modes(count=3, points=41, span=12.0, stiffness=9e9, mass=14000.0, **columns):
+    """The usual bridge's exact modes."""
+    numbers, positions = np.arange(1, count + 1), np.linspace(0, span, points)
+    frequencies = np.pi / 2 * (numbers / span) ** 2 * np.sqrt(stiffness / mass)
+    shapes = np.sin(np.outer(positions, numbers) * np.pi / span).round(12)
+    return mode_rows(frequencies, [mass * span / 2] * count, positions, shapes, **columns)
+
+
+def axle_rows(positions, load_kn, name="T"):
+    return [{"train": name, "position [m]": x, "load [kN]": load_kn} for x in positions]

@@ -139,17 +139,8 @@ def test_a_failure_stands_without_hslm_b(tmp_path):
 def test_what_the_input_leaves_out_is_listed_as_not_checked(tmp_path):
     result = code_check(tmp_path, bridge(trains="HSLM-A1", modes=1))
     skipped = {check.id for check in result.checks if check.status == "not checked"}
-    assert {"hslm_a", "higher_modes", "deflection", "fatigue"} <= skipped
+    assert {"hslm_a", "higher_modes", "deck_end", "fatigue"} <= skipped
     assert (len(result.frequencies_hz), result.provisional) == (1, True)
-
-
-def test_a_continuous_deck_is_incomplete(tmp_path):
-    result = code_check(tmp_path, bridge({"span [m]": "20 + 25 + 20"}))
-    assert (result.verdict, result.spans_m, result.deterministic) == (
-        "incomplete",
-        [20, 25, 20],
-        None,
-    )
 
 
 def test_a_users_train_equals_the_shipped_one_it_copies(tmp_path):

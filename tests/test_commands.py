@@ -151,7 +151,10 @@ def test_users_text_stays_text_among_several_bridges(tmp_path, capsys):
     name, train = "=1+1 <b>[red]x[/oops]</b> {{ 7*7 }} Ωж", r"_$\oops$ <i>"
     path = write_input(
         tmp_path,
-        [bridge(name=name, trains=train), bridge({"span [m]": "20 + 20"}, name="Two\x1b[2J spans")],
+        [
+            bridge(name=name, trains=train),
+            bridge({"span [m]": "+".join(["9"] * 21)}, name="Two\x1b[2J spans"),
+        ],
         trains=[{"train": train, "position [m]": 0, "load [kN]": 170}],
         project=[{"title": '<img src="x.png">', "revision": '"; } body { display: none'}],
         variables=[variable("mass", "normal", cov=0.05)],

@@ -245,7 +245,7 @@ def test_axle_spacings_in_place_of_positions_are_refused(tmp_path):
 
 @pytest.mark.parametrize(
     ("sheet", "message"),
-    [("Variabels", "Did you mean 'Variables'?"), ("Modes", "cannot use")],
+    [("Variabels", "Did you mean 'Variables'?"), ("Vehicles", "cannot use")],
 )
 def test_a_sheet_that_matters_is_never_passed_over(tmp_path, sheet, message):
     (problem,) = problems_of(workbook(tmp_path, {"Bridges": ROWS, sheet: [["x"]]}))

@@ -21,7 +21,6 @@ from checker.model.train import Train
 
 # The top mode adds little to an effect, and the static part is read exactly at its corners.
 _STEPS_PER_PERIOD = 12
-_STATIC_STEPS_PER_GAP = 0.5
 _BESIDE = 1e-6  # metres
 
 
@@ -53,7 +52,7 @@ class EffectSolver(Passages):
 
         def extremes(train: int) -> Floats:
             (positions, forces), length = self._axles[train], self.modes.length
-            step = float(np.diff(self.influence.places).max() / _STATIC_STEPS_PER_GAP)
+            step = float(np.diff(self.influence.places).max())
             entries = positions - positions[0] + LEAD_IN * step
             knots, found = int((entries[-1] + length) / step) + 2, np.zeros((len(self._parts), 2))
             for way in self._ways(None):

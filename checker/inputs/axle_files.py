@@ -1,4 +1,4 @@
-"""A train from a two-column text file, as CALDINTAV keeps them: metres and newtons, an axle a row."""
+"""A train from a text file as CALDINTAV keeps them: a row of metres and newtons for each axle."""
 
 import hashlib
 import re

@@ -125,7 +125,7 @@ class BridgeReader:
             trains = self._selected_trains(coaches)
         with findings.collecting():
             self._check_speeds()
-        if findings.problems or self._record.misspelt:
+        if findings.problems or self._record.misspelt or self._mode_rows == []:
             raise InputError(*findings.problems)
 
         scope = self._scope

@@ -37,7 +37,7 @@ class Parameter:
     each: str = ""
     """What the cell may hold a list of values for: "span", "support" or "end"."""
     reserved: bool = True
-    """If not, a variable of this name is the user's own, as in workbooks older than the parameter."""
+    """If not, a variable of this name is the user's own, since older workbooks may have one."""
 
     @property
     def default_text(self) -> str:

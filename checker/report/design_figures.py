@@ -116,7 +116,11 @@ def _signatures(found: Signatures, figure: Figure) -> None:
     axes.set(
         xlabel="Wavelength λ = v/f (m)",
         ylabel="Signature S₀ (kN)",
-        xlim=(0, wavelengths[-1]),
+        xscale="log",
+        xlim=wavelengths[[0, -1]],
         ylim=(0, None),
     )
+    marks = [3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30]
+    axes.set_xticks(marks, list(map(str, marks)))
+    axes.minorticks_off()
     legend_below(figure, axes, 4)

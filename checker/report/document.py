@@ -101,7 +101,7 @@ def _topics_of(bridge: BridgeAssessment) -> dict[str, str]:
         ("response", "Response to each train", result),
         ("screening", "Screening of the trains", bridge.screening or bridge.signatures),
         ("effects", "Load effects", bridge.effects),
-        ("further", "Further checks", bridge.effects),
+        ("further", "All checks", bridge.effects),
         ("fixes", "What would make it pass", bridge.fixes),
         ("probability", "Probabilistic assessment", result),
         ("influence", "Which variables matter", scatter and scatter.sensitivity),

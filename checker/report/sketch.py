@@ -41,7 +41,7 @@ def sketch(bridge: BridgeAssessment, figure: Figure) -> None:
         shapes.plot(along, -bridge.mode_shapes[:, index], color=SERIES[index], label=label)
     shapes.set(xlabel="x (m)", yticks=[0], yticklabels=[""])
     shapes.spines["left"].set_visible(False)
-    legend_below(figure, shapes, 4 if len(bridge.frequencies_hz) <= 4 else 6)
+    legend_below(figure, shapes, 4 if len(bridge.frequencies_hz) <= 4 else 3)
 
 
 def _support(axes: Axes, support: Support, half: float) -> None:

@@ -42,7 +42,7 @@ class Effect:
     static: float
     """Under the worst train, standing."""
     dynamic: float
-    """(1 + φ′dyn + the share of φ″) × static, for the worst train and speed up to the design speed."""
+    """(1 + φ′dyn + the share of φ″) × static, at its worst up to the design speed."""
     position_m: float
     train: str
     speed_kmh: float

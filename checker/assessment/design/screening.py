@@ -11,7 +11,7 @@ from checker.dynamics.structures import UniformSpan
 from checker.model.speeds import in_kmh, merged
 from checker.rules.catalogue import HSLM_B, hslm_a
 
-_WAVELENGTHS = np.geomspace(1.5, 35.0, 3000)
+_WAVELENGTHS = np.geomspace(2.5, 35.0, 2500)
 _FINEST_STEP = 0.002
 # A narrower gap than this share of the wavelength does not end an excess.
 _GAP = 0.03

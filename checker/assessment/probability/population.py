@@ -109,13 +109,18 @@ class Scatter:
         if not len(rows):
             return None
         own = {name: float(column[0]) for name, column in drawn.items()}
-        bridge, layout = self.bridge, self.bridge.layout
-        if math.isfinite(bridge.bearing_stiffness):
-            stiffer = own["bearing_stiffness"] / bridge.bearing_stiffness
+        bridge, layout, longer = self.bridge, self.bridge.layout, own["span"] / self.bridge.span
+        if math.isfinite(bridge.bearing_stiffness):  # All the springs keep their proportions.
+            stiffer = own["bearing_stiffness"] / bridge.bearing_stiffness * longer**2
             layout = replace(layout, restraints=tuple(stiffer * each for each in layout.restraints))
+        if layout.overhangs:
+            layout = replace(
+                layout, overhangs=(longer * layout.overhangs[0], longer * layout.overhangs[1])
+            )
         return replace(
             bridge,
             spans=tuple(span / bridge.span * own["span"] for span in bridge.spans),
+            determinant_length=bridge.determinant_length and longer * bridge.determinant_length,
             layout=layout,
             stiffness=own["EI"],
             mass=own["mass"],

@@ -1,0 +1,217 @@
+"""The Modes sheet."""
+
+import numpy as np
+import pytest
+from helpers import (
+    QUICK,
+    bridge,
+    check_named,
+    code_check,
+    deck_of,
+    mode_rows,
+    problems_of,
+    read_bridge,
+    setting,
+    sine_modes,
+    variable,
+    write_input,
+)
+from judges import SPRUNG, grillage_over_opensees
+
+import checker
+from checker.assessment.probability.population import Scatter
+from checker.inputs.reader import read_input
+from checker.rules.ruleset import shipped
+
+NO_EI = {"EI [N m2]": None, **QUICK}
+CASES = {"mass_min [t/m]": 13, "mass_max [t/m]": 16}
+
+
+def curves(result):
+    train = result.deterministic.trains["HSLM-A4"]
+    return np.array([train.acceleration_m_s2, train.displacement_mm])
+
+
+def changed(rows, **columns):
+    return [{k: v for k, v in {**row, **columns}.items() if v is not None} for row in rows]
+
+
+def test_a_span_as_imported_modes_equals_the_span(tmp_path):
+    direct = code_check(tmp_path, bridge({**QUICK, **CASES}))
+    imported = code_check(tmp_path, bridge({**NO_EI, **CASES}), modes=sine_modes(4))
+    assert imported.frequencies_hz == pytest.approx(direct.frequencies_hz)
+    assert curves(imported) == pytest.approx(curves(direct), rel=0.002)
+    assert (imported.verdict, imported.model.both_directions) == (direct.verdict, False)
+
+
+def test_an_unsymmetric_beam_as_imported_modes_equals_the_beam(tmp_path):
+    deck = deck_of(tmp_path, bridge(SPRUNG, modes=9))
+    fractions, modes = np.linspace(0, 1, 131), deck.modes
+    positions = 1000 + modes.length * fractions
+    rows = mode_rows(
+        deck.frequencies, 4 * deck.mass * modes.modal_lengths, positions, -2 * modes.at(fractions)
+    )
+    direct = code_check(tmp_path, bridge({**SPRUNG, **QUICK}))
+    imported = code_check(tmp_path, bridge({**SPRUNG, **QUICK}), modes=rows)
+    assert imported.model.both_directions
+    assert imported.model.supports[0].position_m == pytest.approx(1000.8)
+    assert curves(imported) == pytest.approx(curves(direct), rel=0.003)
+
+
+def test_their_probabilities_are_equal_too(tmp_path):
+    scatter = [
+        variable("EI", "lognormal", cov=0.1),
+        variable("mass", "normal", cov=0.05),
+        variable("damping", "lognormal", unit="%", std=0.3),
+    ]
+    deck = bridge(trains="HSLM-A10", min_speed=350, second_target="no")
+    direct, imported = (
+        checker.check(
+            write_input(tmp_path, deck, variables=scatter, **sheets), samples=3000, method="lhs"
+        )
+        .bridges[0]
+        .probabilistic
+        for sheets in ({}, {"modes": sine_modes()})
+    )
+    assert direct.pf_up_to_speed[-1] > 0.3
+    assert imported.pf_up_to_speed == pytest.approx(direct.pf_up_to_speed, abs=0.004)
+
+
+def test_the_grillage_against_opensees():
+    found = grillage_over_opensees()
+    assert found["acceleration"] == pytest.approx(1, abs=0.005)
+    assert found["displacement in the same modes"] == pytest.approx(1, abs=0.005)
+
+
+@pytest.mark.parametrize(("word", "mass"), [("1 kg", 1), ("1 t", 1000), ("beam", 7)])
+def test_normalisations(tmp_path, word, mass):
+    rows = [row | {"shape": row["shape"] * np.sqrt(mass / 84000)} for row in sine_modes()]
+    rows = changed(rows, normalisation=word, **{"modal_mass [kg]": None})
+    own = read_bridge(tmp_path, bridge(NO_EI), modes=rows)
+    assert own.imported.modal_masses == pytest.approx([84000] * 3, rel=1e-4)
+
+
+def test_a_point_off_the_track_can_govern(tmp_path):
+    rows = sine_modes()
+    edge = [row | {"point": "Edge", "shape": 1.5 * row["shape"]} for row in rows[20::41]]
+    on_track = code_check(tmp_path, bridge(NO_EI, modes=1), modes=rows)
+    result = code_check(tmp_path, bridge(NO_EI, modes=1), modes=rows + edge)
+    passage = result.deterministic.governing_passage
+    assert curves(result) == pytest.approx(1.5 * curves(on_track), rel=1e-3)
+    assert (passage.peak_acceleration_point, passage.peak_acceleration_position_m) == ("Edge", 6)
+    assert "torsion" in {c.id for c in on_track.checks} - {c.id for c in result.checks}
+
+
+def test_each_mode_has_its_own_damping(tmp_path):
+    rows = [row | {"damping [%]": 3.0 if row["mode"] == 2 else 0.8} for row in sine_modes()]
+    deck = deck_of(tmp_path, bridge({**NO_EI, "additional_damping": "yes"}), modes=rows)
+    added = deck.damping - 0.008
+    assert added > 0.004
+    ours = deck.solver.history(0, 9.0, deck.damping).acceleration
+    for mode, damping in enumerate((0.008, 0.03, 0.008)):
+        alike = deck_of(tmp_path, bridge(NO_EI), modes=sine_modes())
+        assert ours[:, mode] == pytest.approx(
+            alike.solver.history(0, 9.0, damping + added).acceleration[:, mode], abs=1e-6
+        )
+
+
+def test_random_frequency_mass_and_damping_scale_all_modes(tmp_path):
+    rows = [row | {"damping [%]": 0.5 * row["mode"]} for row in sine_modes()]
+
+    def sample(names, values):
+        scatter = [variable(name, "lognormal", cov=0.1) for name in names]
+        own = read_bridge(tmp_path, bridge(NO_EI), modes=rows, variables=scatter)
+        scatter, factors = Scatter(own, shipped("eurocode")), dict(zip(names, values, strict=True))
+        found, _ = scatter.at_values(
+            np.array([[v.mean * factors[v.name] for v in scatter.variables]])
+        )
+        return found.frequency[0] / 8.7461, found.scale[0] * 14000, found.damping[0]
+
+    assert sample(["mass", "damping"], [1.21, 2]) == pytest.approx(
+        (1 / 1.1, 1 / 1.21, 0.01), rel=1e-4
+    )
+    assert sample(["frequency"], [0.9]) == pytest.approx((0.9, 1, 0.005), rel=1e-4)
+
+
+def test_modes_that_stop_short_cannot_pass(tmp_path):
+    slow = {**NO_EI, "span [m]": 60, "mass [kg/m]": 16000}
+
+    def with_modes(count, **more):
+        rows = sine_modes(count, span=60, stiffness=2.2e11, mass=16000)
+        return code_check(tmp_path, bridge(slow, **more), modes=rows)
+
+    assert "stop at 25.9 Hz, short of the cut-off of 30 Hz" in with_modes(4).warnings[1]
+    found = [
+        (each.verdict, len(each.frequencies_hz))
+        for each in (with_modes(4), with_modes(5), with_modes(4, modes=4))
+    ]
+    assert found == [("incomplete", 4), ("pass", 4), ("pass", 4)]
+    assert code_check(tmp_path, bridge(NO_EI), modes=sine_modes(2)).verdict == "incomplete"
+
+
+def test_a_lateral_mode_is_not_counted_among_the_three(tmp_path):
+    lateral = [
+        row | {"mode": 9, "frequency [Hz]": 2, "shape": 1e-4 * row["shape"]}
+        for row in sine_modes(1)
+    ]
+    own = read_bridge(tmp_path, bridge(NO_EI), modes=lateral + sine_modes())
+    assert own.imported.frequencies == pytest.approx([8.7461, 34.9844, 78.7151], rel=1e-4)
+    assert "were left out: 9" in own.notes[0]
+
+
+def test_coarse_shapes_are_warned_of(tmp_path):
+    (note,) = read_bridge(tmp_path, bridge(NO_EI), modes=sine_modes(points=13)).notes
+    assert "Mode 3 has about 4.0 points to a half-wave" in note
+    assert not read_bridge(tmp_path, bridge(NO_EI), modes=sine_modes(6, points=19)).notes
+
+
+def test_static_checks_need_a_beam_to_pass(tmp_path):
+    without, beam = (
+        code_check(tmp_path, bridge(cells), modes=sine_modes()) for cells in (NO_EI, QUICK)
+    )
+    modal, exact = (check_named(each, "deflection") for each in (without, beam))
+    assert (modal.status, exact.status) == ("not checked", "pass")
+    assert modal.value == pytest.approx(exact.value, rel=0.003)
+    assert check_named(beam, "design_effects").status == "not checked"
+    soft = code_check(tmp_path, bridge(NO_EI), modes=sine_modes(4, stiffness=1.5e9))
+    assert check_named(soft, "deflection").status == "fail"
+
+
+ROWS = sine_modes()
+
+
+@pytest.mark.parametrize(
+    ("rows", "cells", "message"),
+    [
+        (sine_modes(points=7), {}, "Modes!A16: Mode 3 has about 2.0 points"),
+        (sine_modes(points=3), {}, "6 m apart"),
+        (sine_modes(span=8), {}, "cover 8 m, but the deck spans 12 m"),
+        (changed(ROWS, **{"modal_mass [kg]": 8.4e7}), {}, "500 times the deck's mass"),
+        (changed(ROWS[:41], **{"modal_mass [kg]": None}), {}, "neither modal_mass nor"),
+        (changed(ROWS[:41], normalisation="1 t"), {}, "both modal_mass and"),
+        (changed(ROWS[:41], **{"frequency [Hz]": None}), {}, "has no frequency"),
+        (ROWS[:-1], {}, "Mode 3 lacks this point"),
+        ([*ROWS, ROWS[5]], {}, "has this point at Modes!E7 too"),
+        ([*ROWS[:-1], ROWS[-1] | {"frequency [Hz]": 5}], {}, "has another frequency"),
+        (changed(ROWS, point="edge"), {}, "cover 0 m"),
+        (ROWS, {"frequency": 8}, "The Modes sheet gives this bridge's frequencies"),
+        (ROWS, {"modes": 4}, "only 3 modes"),
+    ],
+)
+def test_what_is_refused(tmp_path, rows, cells, message):
+    (problem,) = problems_of(write_input(tmp_path, bridge({**NO_EI, **cells}), modes=rows))
+    assert message in problem
+
+
+def test_with_several_bridges_the_rows_must_name_theirs(tmp_path):
+    bridges = [bridge(), bridge(name="B2")]
+    assert "'bridge' is missing" in problems_of(write_input(tmp_path, bridges, modes=ROWS))[0]
+    rows = [ROWS[0] | {"bridge": "b2"}, *ROWS[1:]]
+    first, second = read_input(write_input(tmp_path, bridges, modes=rows)).bridges
+    assert (first.imported, len(second.imported.frequencies)) == (None, 3)
+
+
+def test_a_study_cannot_change_what_the_modes_fix(tmp_path):
+    path = write_input(tmp_path, bridge(NO_EI), modes=ROWS, study=[setting("mass", 20, "t/m")])
+    with pytest.raises(checker.InputError, match="would not follow"):
+        read_input(path, as_study=True)
