@@ -100,7 +100,7 @@ def pycba_effects(beam, loads):
 
 
 def influence_against_pycba(beam, influence, place):
-    """By kind, the largest difference for a unit load at one of the places, over the kind's peak."""
+    """By kind, the largest difference for a unit load at one place, over the kind's peak."""
     at = influence.places[place]
     segment = min(np.searchsorted(beam.joints, at, "right") - 1, len(beam.lengths) - 1)
     moved, segments = pycba_effects(beam, [[segment + 1, 2, 1.0, at - beam.joints[segment]]])

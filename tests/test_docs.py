@@ -35,6 +35,13 @@ def test_the_example_rule_sets_load(tmp_path):
     assert limits == [6, 3.4]
 
 
+def test_the_example_viaduct_is_read(tmp_path):
+    (example,) = examples("decks.md", "csv")
+    (tmp_path / "viaduct.csv").write_text(example, encoding="utf-8")
+    (viaduct,) = read_input(tmp_path / "viaduct.csv").bridges
+    assert viaduct.layout.restraints == (0, 12e9, 12e9, 0)
+
+
 def test_the_example_study_sheet_is_read(tmp_path):
     (example,) = examples("study.md", "csv")
     folder = write_input(tmp_path)

@@ -116,7 +116,7 @@ def test_sw_models_and_weight_on_two_spans_by_hand(tmp_path):
 
 
 def test_the_load_models_against_pycba_at_every_place(tmp_path):
-    """The hogging moment over the second support, where LM71's line load stays off the last span."""
+    """The hogging moment over the second support. LM71's line load stays off the last span."""
     own = read_bridge(
         tmp_path, bridge({**SPRUNG, "overhang [m]": None, "bearing_stiffness [N/m]": None})
     )

@@ -1,7 +1,10 @@
 """The whole assessment of one bridge."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
+from threading import Event
 
 import numpy as np
 
@@ -45,11 +48,19 @@ def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
     sweep = Sweep(bridge, rules, jobs)
     settings.progress("load effects", 0, 1)
     further = further_checks(sweep, jobs)
-    result, _ = assess_sweep(sweep, settings, TableStore(), further.checks)
-    fixes = []
-    if result.verdict == "fail":
-        settings.progress("fixes", 0, 1)
-        fixes = fixes_of(bridge, rules, jobs)
+    fails = verdict_of(checks_of(sweep, further.checks)) == "fail"
+    # The search for fixes can use the gaps that the sampling leaves.
+    beside = fails and jobs > 1 and settings.probabilistic
+    given_up = Event()
+    search = partial(fixes_of, bridge, rules, jobs, given_up)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            found = pool.submit(search).result if beside else search
+            result, _ = assess_sweep(sweep, settings, TableStore(), further.checks)
+            settings.progress("fixes", not fails, 1)
+            fixes = found() if fails else []
+        finally:
+            given_up.set()  # After an error or Ctrl-C, nobody waits for the search.
     return replace(
         result,
         warnings=[*result.warnings, *further.warnings],

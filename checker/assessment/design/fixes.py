@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from threading import Event
 
 from checker.assessment.cautions import masses_between
 from checker.assessment.checks import ACCELERATION, checks_of, verdict_of
@@ -64,7 +65,7 @@ def _more_damped(damping: float, bridge: Bridge, points: float) -> Bridge:
     return replace(bridge, damping=damping + points / 100)
 
 
-def fixes_of(bridge: Bridge, rules: RuleSet, jobs: int) -> list[Fix]:
+def fixes_of(bridge: Bridge, rules: RuleSet, jobs: int, given_up: Event) -> list[Fix]:
     damping = structural_damping(bridge, rules)
     some = max(damping, _LEAST_DAMPING)
     remedies = (
@@ -83,14 +84,16 @@ def fixes_of(bridge: Bridge, rules: RuleSet, jobs: int) -> list[Fix]:
     # Faster speeds cannot change a verdict.
     short = replace(bridge, max_speed=clauses.design_speed(rules, bridge.line_speed))
     statically = _fails(static_checks(bridge, rules))
-    return list(run_tasks(partial(_fix, short, rules, statically), remedies, jobs))
+    return list(run_tasks(partial(_fix, short, rules, statically, given_up), remedies, jobs))
 
 
 def _fails(checks: list[Check]) -> bool:
     return verdict_of(checks) == "fail"
 
 
-def _fix(bridge: Bridge, rules: RuleSet, fails_statically: bool, remedy: _Remedy) -> Fix:
+def _fix(
+    bridge: Bridge, rules: RuleSet, fails_statically: bool, given_up: Event, remedy: _Remedy
+) -> Fix:
     change, limit = (
         partial(remedy.changed, bridge),
         clauses.acceleration_limit(rules, bridge.track, bridge.span),
@@ -112,7 +115,7 @@ def _fix(bridge: Bridge, rules: RuleSet, fails_statically: bool, remedy: _Remedy
         return rechecked[added]
 
     def stands(size: float) -> bool:
-        own = change(size)
+        own = None if given_up.is_set() else change(size)
         return (
             size > 1
             and own is not None
