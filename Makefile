@@ -21,6 +21,7 @@ lint: $(READY)
 benchmark: $(READY) pango
 	$(BIN)/python benchmarks/sweep.py
 	$(BIN)/python benchmarks/full_check.py
+	$(BIN)/python benchmarks/full_check.py samples/three-span.xlsx
 	$(BIN)/python benchmarks/full_check.py study
 
 validation: $(READY)

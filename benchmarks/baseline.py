@@ -24,15 +24,25 @@ def _filters(omega, zeta, step):
 
 def passage_peaks(span, stiffness, mass, zeta, train, speed, modes=3, steps=20, sections=41):
     """Peak acceleration and displacement of a simply supported span, in SI."""
-    numbers = np.arange(1, modes + 1)
-    omegas = (numbers * np.pi / span) ** 2 * np.sqrt(stiffness / mass)
+    waves = np.arange(1, modes + 1) * np.pi / span
+    omegas = waves**2 * np.sqrt(stiffness / mass)
+
+    def shapes(places):
+        return np.sin(np.outer(waves, places))
+
+    modal_masses = np.full(modes, mass * span / 2)
+    return modal_peaks(span, omegas, modal_masses, shapes, zeta, train, speed, steps, sections)
+
+
+def modal_peaks(length, omegas, modal_masses, shapes, zeta, train, speed, steps, sections):
+    """The same for any modes. `shapes` gives them at places along the deck, as (mode, place)."""
     step = 2 * np.pi / omegas[-1] / steps
-    travelled = speed * np.arange(0, (train.length + span) / speed + 4 * np.pi / omegas[0], step)
-    loads = np.zeros((modes, len(travelled)))
+    travelled = speed * np.arange(0, (train.length + length) / speed + 4 * np.pi / omegas[0], step)
+    loads = np.zeros((len(omegas), len(travelled)))
     for position, force in zip(train.positions, train.loads, strict=True):
-        on = slice(*np.searchsorted(travelled, [position, position + span]))
-        loads[:, on] += force * np.sin(np.outer(numbers * np.pi / span, travelled[on] - position))
-    loads /= mass * span / 2
+        on = slice(*np.searchsorted(travelled, [position, position + length]))
+        loads[:, on] += force * shapes(travelled[on] - position)
+    loads /= modal_masses[:, None]
     displacement, acceleration = np.empty_like(loads), np.empty_like(loads)
     for mode, omega in enumerate(omegas):
         to_displacement, to_velocity, poles = _filters(omega, zeta, step)
@@ -41,8 +51,8 @@ def passage_peaks(span, stiffness, mass, zeta, train, speed, modes=3, steps=20, 
         acceleration[mode] = (
             loads[mode] - 2 * zeta * omega * velocity - omega**2 * displacement[mode]
         )
-    shapes = np.sin(np.outer(np.linspace(0, np.pi, sections), numbers))
-    return _peak(shapes @ acceleration), _peak(shapes @ displacement)
+    read = shapes(np.linspace(0, length, sections)).T
+    return _peak(read @ acceleration), _peak(read @ displacement)
 
 
 def _peak(values):

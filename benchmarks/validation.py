@@ -20,6 +20,7 @@ from samples.parts import variable
 
 HERE = Path(__file__).parent
 sys.path.insert(0, str(HERE.parent / "tests"))
+import judges
 from helpers import DATA, PROBABILITY_CASES, SAMPLES, probability_input, table
 
 PAGE = HERE.parent / "docs" / "validation.md"
@@ -61,6 +62,24 @@ def peaks():
                 for key in ("acceleration_m_s2", "displacement_mm")
             ),
         )
+
+
+def against_opensees(folder):
+    """Differences in per cent, as the least and the greatest of each."""
+
+    def spreads(ratios):
+        return {
+            name: (100 * (own.min() - 1), 100 * (own.max() - 1)) for name, own in ratios.items()
+        }
+
+    (folder / "opensees").mkdir()
+    folder = folder / "opensees"
+    return {
+        "frequency": 100 * np.abs(judges.frequencies_over_opensees(folder) - 1).max(),
+        "by_the_code": spreads(judges.beam_over_opensees(folder)),
+        "with_more": spreads(judges.beam_over_opensees(folder, 20)),
+        "grillage": spreads(judges.grillage_over_opensees()),
+    }
 
 
 def probabilities(folder):
@@ -121,6 +140,7 @@ def results():
         canelas = {n: sample(n) for n in ("canelas-rail", "canelas", "canelas-two-modes")}
         return {
             "peaks": list(peaks()),
+            "opensees": against_opensees(folder),
             "probabilities": list(probabilities(folder)),
             "beam": sample("line-sampling-beam"),
             "canelas": canelas,
