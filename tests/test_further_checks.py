@@ -234,3 +234,23 @@ def test_only_stiffness_mends_a_deflection(tmp_path):
 
 def test_a_bridge_that_passes_has_no_fixes(tmp_path):
     assert code_check(tmp_path, bridge(QUICK)).fixes == []
+
+
+def test_comfort_can_fail_beyond_the_figure_but_not_pass(tmp_path):
+    def status(stiffness):
+        cells = {"span [m]": 40, "EI [N m2]": stiffness, "mass [kg/m]": 30000, **QUICK}
+        result = code_check(tmp_path, bridge(cells, line_speed=351, comfort="very good"))
+        return check_named(result, "comfort").status
+
+    assert (status(1.1e11), status(3e11)) == ("fail", "not checked")
+
+
+def test_every_support_that_lifts_is_named(tmp_path):
+    cells = {"span [m]": "10 + 30 + 5 + 30", "EI [N m2]": 2e11, "mass [kg/m]": 6000, **QUICK}
+    note = check_named(code_check(tmp_path, bridge(cells, hold_down="yes")), "uplift").note
+    assert [f"support {n} by" in note for n in range(1, 6)] == [True, False, True, True, False]
+
+
+def test_a_longer_determinant_length_is_warned_of(tmp_path):
+    result = code_check(tmp_path, bridge({**QUICK, "determinant_length [m]": 40}))
+    assert any("above the code's 12 m" in warning for warning in result.warnings)

@@ -159,6 +159,75 @@ def test_a_lateral_mode_is_not_counted_among_the_three(tmp_path):
     assert "were left out: 9" in own.notes[0]
 
 
+def test_a_leaning_lateral_mode_is_solved_but_gives_neither_n0_nor_one_of_the_three(tmp_path):
+    def leaning(frequency):
+        own = {"mode": f"L{frequency}", "frequency [Hz]": frequency}
+        return [row | own | {"shape": 0.03 * row["shape"]} for row in sine_modes(1)]
+
+    alone, with_it, too_few = (
+        code_check(tmp_path, bridge(NO_EI), modes=rows)
+        for rows in (sine_modes(), leaning(3) + sine_modes(), leaning(3) + leaning(31) + ROWS[:41])
+    )
+    assert with_it.frequencies_hz == pytest.approx([3, *alone.frequencies_hz])
+    assert curves(with_it) == pytest.approx(curves(alone), rel=0.02)
+    assert too_few.verdict == "incomplete"
+
+
+def test_the_beam_normalisation_follows_the_mass_of_each_span(tmp_path):
+    cells = bridge({"span [m]": "12 + 12", "mass [kg/m]": "7000; 21000", **QUICK})
+    deck, fractions = deck_of(tmp_path, cells), np.linspace(0, 1, 121)
+    masses = deck.mass * deck.modes.modal_lengths
+    rows = mode_rows(deck.frequencies, masses, 24 * fractions, deck.modes.at(fractions))
+    rows = changed(rows, normalisation="beam", **{"modal_mass [kg]": None})
+    own = read_bridge(tmp_path, cells, modes=rows)
+    assert own.imported.modal_masses == pytest.approx(masses, rel=0.005)
+
+
+def times(column, factor, only=None):
+    return [
+        r | {column: r[column] * (factor if only in (None, r["mode"]) else 1)}
+        for r in sine_modes(4)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "cells", "doubt"),
+    [
+        (times("frequency [Hz]", 2 * np.pi), QUICK, "the beam on Bridges has 8.75 Hz"),
+        (times("frequency [Hz]", 2 * np.pi), NO_EI, "far above the code's band"),
+        (times("position [m]", 3.28), NO_EI, "lies outside the deck"),
+        (times("modal_mass [kg]", 1000, only=1), NO_EI, "in one half-wave"),
+        (sine_modes(4)[41:], NO_EI, "in one half-wave"),
+    ],
+)
+def test_slips_that_would_lower_the_response_cannot_pass(tmp_path, rows, cells, doubt):
+    result = code_check(tmp_path, bridge(cells), modes=rows)
+    assert result.verdict == "incomplete"
+    assert doubt in check_named(result, "doubtful_input").note
+
+
+def test_frequencies_may_be_headed_as_circular(tmp_path):
+    rows = [r | {"frequency [rad/s]": 2 * np.pi * r["frequency [Hz]"]} for r in sine_modes()]
+    own = read_bridge(tmp_path, bridge(NO_EI), modes=changed(rows, **{"frequency [Hz]": None}))
+    assert own.imported.frequencies[0] == pytest.approx(8.7461, rel=1e-4)
+
+
+def test_torsion_needs_a_mode_that_twists(tmp_path):
+    def verdict(on_the_edge):
+        edge = [r | {"point": "Edge", "shape": on_the_edge * r["shape"]} for r in ROWS[20::41]]
+        cells = bridge(NO_EI, torsion_frequency=9, line_speed=205, trains="HSLM-A2")
+        return {check.id for check in code_check(tmp_path, cells, modes=ROWS + edge).checks}
+
+    assert verdict(1.0) - verdict(1.3) == {"torsion_modes", "torsion"}
+
+
+def test_modes_that_differ_in_damping_take_no_one_mean(tmp_path):
+    rows = [row | {"damping [%]": 0.5 * row["mode"]} for row in ROWS]
+    scatter = [variable("damping", "lognormal", unit="%", mean=2, std=0.1)]
+    (problem,) = problems_of(write_input(tmp_path, bridge(NO_EI), modes=rows, variables=scatter))
+    assert "one mean cannot be theirs" in problem
+
+
 def test_coarse_shapes_are_warned_of(tmp_path):
     (note,) = read_bridge(tmp_path, bridge(NO_EI), modes=sine_modes(points=13)).notes
     assert "Mode 3 has about 4.0 points to a half-wave" in note
@@ -193,8 +262,10 @@ ROWS = sine_modes()
         (ROWS[:-1], {}, "Mode 3 lacks this point"),
         ([*ROWS, ROWS[5]], {}, "has this point at Modes!E7 too"),
         ([*ROWS[:-1], ROWS[-1] | {"frequency [Hz]": 5}], {}, "has another frequency"),
-        (changed(ROWS, point="edge"), {}, "cover 0 m"),
+        (changed(ROWS, point="edge"), {}, "No point of this mode is on the track"),
         (ROWS, {"frequency": 8}, "The Modes sheet gives this bridge's frequencies"),
+        ([row | {"frequency [Hz]": 0.2 / row["mode"]} for row in ROWS], {}, "as periods would"),
+        ([{"position": 0, "Mode 1": 0, "Mode 2": 0}], {"EI [N m2]": 9e9}, "side by side"),
         (ROWS, {"modes": 4}, "only 3 modes"),
     ],
 )

@@ -47,7 +47,7 @@ def value(text, decimal_comma=False):
         ("g", "m/s2", 9.80665),
         *(
             (unit, like, None)
-            for unit, like in (("kNm", "N m2"), ("kg", "kg/m"), ("rad/s", "Hz"), ("%", "m"))
+            for unit, like in (("kNm", "N m2"), ("kg", "kg/m"), ("rad", "Hz"), ("%", "m"))
         ),
     ],
 )

@@ -43,6 +43,7 @@ def with_file(folder, text, name="ice.def", encoding="utf-8"):
         ("# ICE\r\nx P\r\n1.0\t1.7e5\r\n\r\n3.5\t1.8E+05 # last\r\n", "ice.dat", "utf-16"),
         ("x,P\n0,170000\n2.5,180000", "ice.csv", "utf-8-sig"),
         ("0;170000,0\n2,5;180000", "ice.txt", "utf-8"),
+        ("x [mm],load (kN)\n0,170\n2500,180", "ice.csv", "utf-8"),
     ],
 )
 def test_axle_files(tmp_path, text, name, encoding):

@@ -39,6 +39,11 @@ from checker.model.train import Train
 from checker.rules.catalogue import hslm_a_source
 from checker.rules.ruleset import TITLES, RuleSet
 
+_IMPORT_AGAIN = (
+    "What would make it pass was found by scaling the imported modes. To apply it, change the "
+    "model and import its modes again: changing Bridges alone does not change them."
+)
+
 
 def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
     rules, jobs = settings.rules, settings.jobs
@@ -63,7 +68,11 @@ def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
             given_up.set()  # After an error or Ctrl-C, nobody waits for the search.
     return replace(
         result,
-        warnings=[*result.warnings, *further.warnings],
+        warnings=[
+            *result.warnings,
+            *further.warnings,
+            *[_IMPORT_AGAIN] * bool(fixes and bridge.imported),
+        ],
         dynamic_analysis=further.requirement,
         effects=further.effects,
         further_workings=further.workings,

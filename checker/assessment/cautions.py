@@ -9,14 +9,13 @@ from checker.assessment.deck import Deck, structural_damping
 from checker.assessment.results import (
     Check,
     Deterministic,
-    Passage,
     Probabilistic,
     SafetyFactors,
     SpeedLimit,
 )
 from checker.assessment.sweep import Sweep
 from checker.model.speeds import KMH, in_kmh, whole_kmh_below
-from checker.rules import clauses
+from checker.rules import clauses, design_clauses
 from checker.rules.ruleset import BASE, shipped
 
 THIN_MARGIN = "The margin to the limit is under 0.5 %, close to the solver's own accuracy."
@@ -60,10 +59,11 @@ def cautions(
             f"To find a line speed that passes, the search went on below "
             f"{result.lowest_speed_kmh:g} km/h, where the code's range ends."
         )
-    return found + _stepping_on(sweep, result.governing_passage) + _departures(sweep)
+    return found + _stepping_on(sweep, result) + _departures(sweep)
 
 
-def _stepping_on(sweep: Sweep, passage: Passage) -> list[str]:
+def _stepping_on(sweep: Sweep, result: Deterministic) -> list[str]:
+    passage = result.governing_passage
     bridge, modes, at = sweep.bridge, sweep.decks[0].modes, passage.peak_acceleration_position_m
     if at is None or bridge.load_distribution == "rail":
         return []
@@ -80,6 +80,11 @@ def _stepping_on(sweep: Sweep, passage: Passage) -> list[str]:
                 "and the speed limits may be well on the safe side. load_distribution = rail shows "
                 "by how much."
             ]
+    if any(overhangs) and result.utilisation > 1 and not bridge.imported:
+        return [
+            "The model puts each axle onto the tip of the overhang at once, which can excite the "
+            "deck more than continuous rails do. load_distribution = rail shows by how much."
+        ]
     return []
 
 
@@ -182,6 +187,12 @@ def _departures(sweep: Sweep) -> list[str]:
         found.append(
             f"The damping of {100 * damping:.3g} % is above the code's lower bound of "
             f"{100 * lower_bound:.3g} % and needs its own justification."
+        )
+    usual = design_clauses.determinant_length(sweep.rules, bridge.spans)
+    if (bridge.determinant_length or 0) > 1.001 * usual:
+        found.append(
+            f"determinant_length is above the code's {usual:.4g} m for these spans. That lowers "
+            "φ″ and Φ, and needs its own justification."
         )
     if bridge.additional_damping:
         found.append(

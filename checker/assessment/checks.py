@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from checker.assessment.design.requirement import requirement_of
 from checker.assessment.results import Check, Verdict
 from checker.assessment.sweep import Sweep
 from checker.model.bridge import Bridge
@@ -10,10 +11,11 @@ from checker.rules import clauses
 from checker.rules.catalogue import HSLM_B, hslm_a, hslm_a_source, outside_scope
 from checker.rules.ruleset import RuleSet
 
-ACCELERATION, TORSION_MODES = "deck_acceleration", "torsion_modes"
+ACCELERATION, _TORSION_MODES = "deck_acceleration", "torsion_modes"
 _HSLM_B, _MISSING_MODES, _DOUBT = "hslm_b", "missing_modes", "doubtful_input"
-_NEEDED = {ACCELERATION, _HSLM_B, _MISSING_MODES, TORSION_MODES, _DOUBT}
+_NEEDED = {ACCELERATION, _HSLM_B, _MISSING_MODES, _TORSION_MODES, _DOUBT}
 _LEFT_OUT_BY_CHOICE = {"hslm_a", "higher_modes"}
+_SAME_MODE = 0.15
 
 
 def verdict_of(checks: list[Check]) -> Verdict:
@@ -52,6 +54,7 @@ def checks_of(sweep: Sweep, further: list[Check]) -> list[Check]:
         ),
         *_missing_trains(bridge, rules),
         *_missing_modes(sweep),
+        *_missing_torsion(sweep),
     ]
     if len(checks) > 1:
         checks[0] = replace(checks[0], title=f"{checks[0].title}, for the cases that were run")
@@ -87,7 +90,7 @@ def _missing_modes(sweep: Sweep) -> list[Check]:
         )
     if given := bridge.imported:
         lowest = sweep.decks[-1].frequencies[0]
-        frequencies = lowest * given.frequencies / given.frequencies[0]
+        frequencies = lowest * given.frequencies[given.vertical] / given.frequencies[0]
         cutoff, highest = clauses.cutoff_frequency(sweep.rules, frequencies), lowest * given.reach
         heavy = " at mass_max" * (bridge.mass_max > bridge.mass)
         if highest < cutoff * (1 - 1e-9):
@@ -96,12 +99,25 @@ def _missing_modes(sweep: Sweep) -> list[Check]:
                 f"{cutoff:.3g} Hz. Import every mode up to it, and the first beyond it."
             )
         elif len(frequencies) < rule["least_modes"]:
-            notes.append(
-                f"The code asks for {rule['least_modes']} modes that move the track. Import more."
-            )
+            notes.append(f"The code asks for {rule['least_modes']} vertical modes. Import more.")
     key = "higher_modes" if bridge.modes else _MISSING_MODES
     note = " ".join([*notes, "The accelerations may be too low."])
     return [Check(key, "Higher modes", rule.clause, "not checked", note=note)] if notes else []
+
+
+def _missing_torsion(sweep: Sweep) -> list[Check]:
+    given, torsion = sweep.bridge.imported, sweep.bridge.design.torsion_frequency
+    if not (torsion and requirement_of(sweep).with_torsion):
+        return []
+    if given and any(abs(own / torsion - 1) <= _SAME_MODE for own in given.twisting):
+        return []
+    note = (
+        "The torsional frequency is so near the first bending frequency that the analysis must "
+        f"include torsion. Import the modes of a 3D model, the one near {torsion:g} Hz among them, "
+        "with points off the track."
+    )
+    clause = sweep.rules["dynamic_analysis"].clause
+    return [Check(_TORSION_MODES, "Torsional modes", clause, "not checked", note=note)]
 
 
 def checks_of_too_long(bridge: Bridge, rules: RuleSet, further: list[Check]) -> list[Check]:
@@ -115,7 +131,7 @@ def checks_of_too_long(bridge: Bridge, rules: RuleSet, further: list[Check]) -> 
 
 
 def _outside_scope(bridge: Bridge) -> list[Check]:
-    covered = {"torsion"} if bridge.imported and bridge.imported.points else set()
+    covered = {"torsion"} if bridge.imported and bridge.imported.twisting else set()
     return [
         Check(key, item["title"], item["clause"], "not checked")
         for key, item in outside_scope().items()

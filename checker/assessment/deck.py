@@ -85,6 +85,21 @@ def first_frequency_of(bridge: Bridge, mass: float) -> float:
     return float(structure_of(bridge, mass).first_frequency(span, stiffness, mass, bearing))
 
 
+def bending_ratio(bridge: Bridge) -> float:
+    """The code's n₀ over the lowest frequency, which may be that of a mostly lateral mode."""
+    given = bridge.imported
+    return float(given.frequencies[given.bending][0] / given.frequencies[0]) if given else 1.0
+
+
+def counted_by_the_code(bridge: Bridge, frequencies: Floats) -> Floats:
+    """Those of these lowest frequencies that set the cut-off."""
+    return (
+        frequencies[bridge.imported.vertical[: len(frequencies)]]
+        if bridge.imported
+        else frequencies
+    )
+
+
 def loads_on_deck(bridge: Bridge, rules: RuleSet, sleeper_spacing: float) -> list[Train]:
     if bridge.load_distribution not in ("sleepers", "rail"):
         return list(bridge.trains)
@@ -108,7 +123,10 @@ def code_frequencies(bridge: Bridge, rules: RuleSet, mass: float) -> Floats:
     count = max(rule["least_modes"], min(structure.modes_below(flexibility, ratio), MOST_MODES)) + 1
     while True:
         frequencies = first * structure.frequency_ratios(flexibility, count)
-        cutoff = clauses.cutoff_frequency(rules, frequencies) * _SAME_FREQUENCY
+        cutoff = (
+            clauses.cutoff_frequency(rules, counted_by_the_code(bridge, frequencies))
+            * _SAME_FREQUENCY
+        )
         if frequencies[-1] > cutoff or len(frequencies) < count or count > MOST_MODES:
             return frequencies[frequencies <= cutoff]
         count *= 2
@@ -132,6 +150,7 @@ class Deck:
             bridge.span, self.flexibility, bridge.modes or len(required)
         )
         self.frequencies = required[0] * self.modes.ratios
+        self.bending_frequency = float(required[0]) * bending_ratio(bridge)
         self.damping = total_damping(bridge, rules)
         self.relative_damping = relative_damping(bridge, rules)
         self.loads = loads_on_deck(bridge, rules, bridge.sleeper_spacing)
@@ -152,7 +171,7 @@ class Deck:
     def track_factor(self, speed: ArrayLike) -> Floats:
         bridge, length = self.bridge, determinant_length(self.bridge, self.rules)
         return clauses.track_defect_factor(
-            self.rules, bridge.track_maintenance, length, self.frequencies[0], speed
+            self.rules, bridge.track_maintenance, length, self.bending_frequency, speed
         )
 
     def peaks(self, train: ArrayLike, speed: ArrayLike, jobs: int = 1) -> tuple[Floats, Floats]:

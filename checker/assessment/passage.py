@@ -29,11 +29,11 @@ def _one_way(deck: Deck, train: int, speed: float, way: int) -> Passage:
 
     longest = bridge.spans.index(bridge.span)
     midspan = float(deck.supports[longest : longest + 2].mean())
-    middle = modes.at(np.array([(midspan - modes.start) / modes.length]))[0]
-    shapes = modes.at(deck.solver.sections)
+    sections = np.append(deck.solver.sections, (midspan - modes.start) / modes.length)
+    shapes = modes.at(sections)
+    middle = shapes[-1]
     points: list[tuple[str | None, float | None]] = [
-        (None, position)
-        for position in (modes.start + modes.length * deck.solver.sections).tolist()
+        (None, position) for position in (modes.start + modes.length * sections).tolist()
     ]
     if bridge.imported and modes.off_track is not None:
         shapes, points = np.vstack([shapes, modes.off_track]), [*points, *bridge.imported.points]

@@ -14,6 +14,7 @@ import numpy as np
 
 from checker.assessment.deck import (
     MOST_MODES,
+    bending_ratio,
     code_frequencies,
     determinant_length,
     flexibility_of,
@@ -116,7 +117,7 @@ class _Case:
             self._rules,
             bridge.track_maintenance,
             determinant_length(bridge, self._rules),
-            frequency,
+            frequency * bending_ratio(bridge),
             speeds,
         )
         return factor / self._mass

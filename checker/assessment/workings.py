@@ -6,6 +6,7 @@ from checker.assessment.deck import (
     Deck,
     added_damping,
     code_frequencies,
+    counted_by_the_code,
     determinant_length,
     structural_damping,
 )
@@ -48,9 +49,9 @@ def _first_frequency(deck: Deck) -> Working:
         return Working(
             "First frequency",
             "Imported modes",
-            "f₁ = the given frequency × √(mass / this mass case)",
-            f"{given.frequencies[0]:g} × √({given.mass:.0f} / {deck.mass:.0f})",
-            f"{frequency:.3f} Hz",
+            "f₁ = that of the first bending mode × √(mass / this mass case)",
+            f"{given.frequencies[given.bending][0]:g} × √({given.mass:.0f} / {deck.mass:.0f})",
+            f"{deck.bending_frequency:.3f} Hz",
         )
     beta = span * math.sqrt(2 * math.pi * frequency / math.sqrt(stiffness / deck.mass))
     supports = (
@@ -72,7 +73,8 @@ def _first_frequency(deck: Deck) -> Working:
 def _modes(deck: Deck) -> Working:
     rule = deck.rules["mode_cutoff"]
     floor, factor, least = rule["frequency_hz"], rule["first_mode_factor"], rule["least_modes"]
-    frequencies = code_frequencies(deck.bridge, deck.rules, deck.mass)
+    required = code_frequencies(deck.bridge, deck.rules, deck.mass)
+    frequencies = counted_by_the_code(deck.bridge, required)
     cutoff = clauses.cutoff_frequency(deck.rules, frequencies)
     used = f"; the input sets {deck.bridge.modes}" if deck.bridge.modes else ""
     return Working(
@@ -80,7 +82,7 @@ def _modes(deck: Deck) -> Working:
         rule.clause,
         f"all modes up to max({floor:g} Hz, {factor:g} f₁, the frequency of mode {least})",
         f"max({floor:g}, {factor * frequencies[0]:.2f}, {frequencies[:least][-1]:.2f})",
-        f"{cutoff:.2f} Hz: {len(frequencies)} modes{used}",
+        f"{cutoff:.2f} Hz: {len(required)} modes{used}",
     )
 
 
@@ -128,7 +130,7 @@ def _track_defects(deck: Deck, result: Deterministic) -> Working:
     (first, second), (short, long) = rule["amplitudes"], rule["lengths_m"]
     full_speed, length = rule["full_speed_m_s"], determinant_length(bridge, deck.rules)
     alpha = float(clauses.track_defect_ramp(deck.rules, result.governing_speed_kmh * KMH))
-    defect = alpha * float(clauses.track_defect(deck.rules, length, deck.frequencies[0]))
+    defect = alpha * float(clauses.track_defect(deck.rules, length, deck.bending_frequency))
     share = clauses.track_defect_share(deck.rules, bridge.track_maintenance)
 
     def written(a: str, span: str, frequency: str) -> str:
@@ -142,7 +144,7 @@ def _track_defects(deck: Deck, result: Deterministic) -> Working:
         rule.clause,
         f"φ″ = {written('α', 'L', 'f₁')} ≥ 0, α = min(v/{full_speed:g}, 1)"
         + ", L being the determinant length" * (length != bridge.span),
-        written(f"{alpha:.3g}", f"{length:.4g}", f"{deck.frequencies[0]:.3f}"),
+        written(f"{alpha:.3g}", f"{length:.4g}", f"{deck.bending_frequency:.3f}"),
         f"φ″ = {defect:.4f}; factor 1 + {share:g} φ″ = {1 + share * defect:.4f}",
     )
 

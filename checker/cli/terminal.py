@@ -91,6 +91,8 @@ def _facts(bridge: BridgeAssessment) -> Iterator[tuple[str, str]]:
                     check.status.upper() if check.status == "fail" else "Passes",
                     f"{check.title}: {value} against {most} {check.unit}",
                 )
+            elif check.status == "not checked" and check.remark and not check.note:
+                yield "Not checked", f"{check.title}. {check.remark}"
         for fix in bridge.fixes:
             yield "To pass" if fix is bridge.fixes[0] else "", wording.fix(fix)
         yield "Line speed, km/h", f"{wording.speed(bridge.line_speed_kmh)} asked for"
@@ -150,6 +152,7 @@ def show_passage(passage: Passage, notes: Iterable[str]) -> None:
         )
         table.add_row(f"{name.replace('_', ' ').capitalize()}, {unit}", f"{value:.3f}", "")
     _console().print(table)
+    say("The displacement is that of the modes; the load effects include the static rest.")
     say(f"The acceleration peaks at {wording.place(passage)}.")
     say(f"Mass {passage.mass_kg_m:g} kg/m; track-defect factor {passage.track_defect_factor:.3f}.")
     for note in notes:

@@ -84,8 +84,9 @@ class GeneralBeam:
         logs = np.linspace(_LOG_FLEXIBILITIES[0], _LOG_FLEXIBILITIES[-1], 20_000)
         omegas = _log_first_omega(self)(logs)
         known = np.maximum.accumulate(logs + 2 * omegas)
+        softest = omegas[-1] if math.isfinite(self.restraint) else np.nan  # Free to rotate.
         return np.asarray(
-            inertia / np.exp(2 * np.interp(np.log(softness), known, omegas, right=np.nan))
+            inertia / np.exp(2 * np.interp(np.log(softness), known, omegas, right=softest))
         )
 
     def modes_below(self, flexibility: float, ratio: float) -> int:

@@ -2,10 +2,12 @@
 
 import hashlib
 import re
+from itertools import product
 from pathlib import Path
 
 from checker.inputs.cells import Findings, clean_text
 from checker.inputs.csv_files import decoded
+from checker.inputs.units import size_in_si
 from checker.model.errors import refusal
 from checker.model.parameters import AXLE
 from checker.model.train import MOST_AXLES, Train
@@ -13,6 +15,7 @@ from checker.model.train import MOST_AXLES, Train
 SUFFIXES = (".def", ".dat", ".txt", ".csv")
 _MOST_BYTES = 1_000_000
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_IN_BRACKETS = re.compile(r"[\[(]([^\])]*)[\])]")
 _FORM = (
     "Give each axle a row with its distance from the first in m and its load in N, such as: 3.0 "
     "170000"
@@ -32,19 +35,24 @@ def read_axle_file(name: str, folder: Path, place: str) -> Train:
         cause = f"'{name}' is not a train, nor an axle file under 1 MB that can be read."
         raise refusal(place, cause, "Give the file's path from the folder of the input.")
     axles: list[tuple[float, float]] = []
+    sizes = {"m": 1.0, "N": 1.0}
     for number, line in enumerate(decoded(content, name, Findings()).splitlines(), 1):
         text, where = clean_text(line.partition("#")[0]), f"{name}, line {number}"
         words = _words(text)
         numbers = [float(word) for word in words if _NUMBER.fullmatch(word)]
-        if not text or (not axles and not numbers):  # A heading.
+        if not text or (not axles and not numbers):  # A heading, whose units count.
+            for unit, like in product(_IN_BRACKETS.findall(text), sizes):
+                sizes[like] = size_in_si(unit, like) or sizes[like]
             continue
         if len(numbers) != 2 or len(words) != 2:
             raise refusal(where, "This row is not two numbers.", _FORM)
-        position, load = numbers
+        position, load = numbers[0] * sizes["m"], numbers[1] * sizes["N"]
         (_, farthest), (lightest, heaviest) = AXLE["position"].limits, AXLE["load"].limits
         if not 1e3 * lightest <= load <= 1e3 * heaviest:
             cause = f"The load is {load:g} N, outside {lightest:g} to {heaviest:g} kN."
-            raise refusal(where, cause, "Give loads in newtons, in the second column.")
+            raise refusal(
+                where, cause, "Give loads in newtons, or head the second column with [kN]."
+            )
         if axles and not axles[-1][0] < position <= axles[0][0] + farthest:
             cause = f"This axle is not behind the one before, within {farthest:g} m of the first."
             raise refusal(

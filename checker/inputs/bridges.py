@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from checker.assessment.deck import code_frequencies
 from checker.dynamics.structures import Imported, Structure, UniformSpan, structure_from
 from checker.inputs.cells import Findings, key_of
@@ -14,6 +16,7 @@ from checker.inputs.coaches import CoachTrain, read_coach_train
 from checker.inputs.formulas import names_written
 from checker.inputs.imported import DeckFacts, Import, import_modes, sampling_notes
 from checker.inputs.layout import LayoutReader
+from checker.inputs.mode_doubts import mode_doubts
 from checker.inputs.mode_rows import ModeRows
 from checker.inputs.parts import texts_of
 from checker.inputs.plausibility import plausibility_notes
@@ -134,6 +137,7 @@ class BridgeReader:
         }
         damping = self._number("damping")
         if imported:
+            self._refuse_one_mean_damping(imported)
             if imported.damping != (own := self._deck_damping()):
                 damping = imported.damping
                 follows = names_in(in_cells["damping"]) and own
@@ -193,13 +197,11 @@ class BridgeReader:
             ),
             doubts=tuple(self._layout.doubts()),
         )
-        form = self._stiffness_form()
-        stiffness_cell = imported.names[0] if imported else self._record.cell(form[0])
-        notes = plausibility_notes(
-            bridge, self._rules, stiffness_cell, self._record.cell("damping")
-        )
-        if imported:
-            notes += self._mode_notes(bridge, imported)
+        return self._with_modes_judged(bridge, imported) if imported else self._judged(bridge)
+
+    def _judged(self, bridge: Bridge) -> Bridge:
+        cells = (self._record.cell(name) for name in (self._stiffness_form()[0], "damping"))
+        notes = plausibility_notes(bridge, self._rules, *cells)
         return replace(bridge, notes=(*notes, *bridge.notes))
 
     def _design(self, texts: Mapping[str, str]) -> Design:
@@ -231,18 +233,42 @@ class BridgeReader:
             spans,
             overhangs[0] if overhangs else None,
             mass,
+            self._layout.layout.masses[1],
             self._stiffness(),
             has_beam,
             self._deck_damping(),
         )
         return import_modes(self._mode_rows, facts)
 
-    def _mode_notes(self, bridge: Bridge, imported: Import) -> list[str]:
-        if (bridge.modes or 0) > len(imported.names):
-            cause = f"The Modes sheet has only {len(imported.names)} modes that move the track."
+    def _with_modes_judged(self, bridge: Bridge, imported: Import) -> Bridge:
+        rules, cell, given = self._rules, imported.frequency_cell, imported.modes
+        damping_cell = imported.damping_cell or self._record.cell("damping")
+        notes = plausibility_notes(bridge, rules, cell, damping_cell)
+        if (bridge.modes or 0) > len(imported.used):
+            cause = f"The Modes sheet has only {len(imported.used)} modes that move the track."
             raise self._record.cell("modes").refusal(cause, "Lower this, or clear it.")
-        used = bridge.modes or len(code_frequencies(bridge, self._rules, bridge.mass_max))
-        return [*imported.notes, *sampling_notes(imported, used)]
+        used = bridge.modes or len(code_frequencies(bridge, rules, bridge.mass_max))
+        notes += [*imported.notes, *sampling_notes(imported, used)]
+        notes += [
+            f"{field.cell.address}: {name} has no effect on imported modes."
+            for name in ("bearing_stiffness", "rotational_stiffness")
+            if (field := self._given(name)) and not given.has_beam
+        ]
+        if sum((*bridge.spans, *(bridge.layout.overhangs or ()))) > 1.02 * np.ptp(given.positions):
+            address = self._record.cell("overhang").address
+            notes.append(f"{address}: the imported track stops short of these overhangs.")
+        doubts = *bridge.doubts, *mode_doubts(bridge, given, rules, cell)
+        return replace(bridge, notes=(*notes, *bridge.notes), doubts=doubts)
+
+    def _refuse_one_mean_damping(self, imported: Import) -> None:
+        variable, row = self._scope.variables.get("damping"), self._scope.rows.get("damping")
+        if not (variable and row and np.ptp(imported.modes.relative_damping)):
+            return
+        if not (row.record.given("bias") or math.isclose(variable.mean, imported.damping)):
+            cause = "The imported modes differ in damping, so one mean cannot be theirs."
+            raise row.cell.refusal(
+                cause, "Give only cov, and bias if you wish: they scale all modes."
+            )
 
     def _deck_damping(self) -> float:
         if self._given("damping"):
@@ -275,6 +301,10 @@ class BridgeReader:
         if re.fullmatch(r"=[\d. ]+(\+[\d. ]+)+", field.cell.formula or field.cell.text):
             remedy = "For one span, type the number. For a continuous deck, leave out the '='."
             raise field.cell.refusal("This sum could be one span or several.", remedy)
+        if re.fullmatch(r"[\d.]+((; ?|, | ?x ?)[\d.]+)+|[\d.]+(-[\d.]+){2,}", field.cell.text):
+            remedy = "Join the spans of a continuous deck by +, as 24 + 30 + 24."
+            if not field.cell.is_date:
+                raise field.cell.refusal(f"{field.cell.quoted} is not one number.", remedy)
         cells = (
             [replace(field.cell, text=part.strip()) for part in parts]
             if len(parts) > 1

@@ -13,6 +13,9 @@ from checker.model.parameters import BRIDGE
 
 _LISTS = [name for name, parameter in BRIDGE.items() if parameter.each]
 _MASSES = ("mass_min", "mass", "mass_max")
+_LEAST_RATIO, _USUAL_SPREAD = 1e-5, 100
+# N/m. Stiffer than any bearing, and yet not the huge number that people type for a rigid one.
+_AS_IF_IN_KN = 2e11, 1e14
 
 
 class LayoutReader:
@@ -43,7 +46,13 @@ class LayoutReader:
     def _ratios(self, name: str) -> tuple[float, ...]:
         if not self._given(name):
             return (1.0,) * count_of(BRIDGE[name], len(self.spans))
-        return tuple(value / self.mean(name).value for value in self._values(name))
+        ratios = tuple(value / self.mean(name).value for value in self._values(name))
+        if min(ratios) < _LEAST_RATIO and (field := self._given(name)):
+            remedy = "Check them." + " Write rigid for a rigid one." * (
+                BRIDGE[name].each == "support"
+            )
+            raise field.cell.refusal("These values are too far apart to solve.", remedy)
+        return ratios
 
     @property
     def masses(self) -> list[Sequence[float]]:
@@ -65,6 +74,7 @@ class LayoutReader:
         )
 
     def notes(self) -> Iterator[str]:
+        yield from self._unlikely()
         for name in _LISTS:
             formulas, field = {part.formula for part in self._parts(name)}, self._given(name)
             if not (field and any(map(self._scope.is_random, formulas))):
@@ -77,6 +87,18 @@ class LayoutReader:
                     f"{field.cell.address}: the samples scatter the mean of these values, and keep "
                     "the proportions between them."
                 )
+
+    def _unlikely(self) -> Iterator[str]:
+        for name in _LISTS:
+            field, values = self._given(name), self._values(name)
+            if field and BRIDGE[name].each == "span" and max(values) > _USUAL_SPREAD * min(values):
+                yield f"{field.cell.address}: {name} differs widely between the spans. Check it."
+            elif (
+                field
+                and name == "bearing_stiffness"
+                and any(_AS_IF_IN_KN[0] < value < _AS_IF_IN_KN[1] for value in values)
+            ):
+                yield f"{field.cell.address}: such bearings are as good as rigid. Check the unit."
 
     def doubts(self) -> Iterator[str]:
         for name in _LISTS:

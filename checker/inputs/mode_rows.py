@@ -1,7 +1,8 @@
 """The Modes sheet as it is typed: a row for each mode and point."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from checker.inputs.cells import Cell, Findings, Sheet, key_of
 from checker.inputs.tables import Record, read_records
@@ -12,7 +13,7 @@ from checker.model.parameters import MODE
 TRACK = "track"
 Point = tuple[str, float | None]
 _OF_THE_MODE = ("frequency", "modal_mass", "normalisation", "damping")
-_MOST_MODES, _MOST_POINTS = 1000, 5000
+_MOST_MODES, _MOST_POINTS, _MOST_PROBLEMS = 1000, 5000, 5
 
 
 @dataclass
@@ -35,7 +36,8 @@ def read_mode_rows(
     owner = key_of(bridges[0]) if len(bridges) == 1 else ""
     mode: ModeRows | None = None
     own, line, spellings = Findings(), TRACK, {TRACK: TRACK}
-    for record in read_records(sheet, MODE, own, either_way=False):
+    _refuse_a_column_for_each_mode(sheet, own)
+    for record in () if own.problems else read_records(sheet, MODE, own, either_way=False):
         with own.collecting():
             if record.given("bridge") or not owner:
                 required_field(record, MODE["bridge"])
@@ -50,13 +52,22 @@ def read_mode_rows(
             if point := record.given("point"):
                 line = spellings.setdefault(key_of(point.cell.checked_text()), point.cell.text)
             _add(mode, line, record)
-        if len(own.problems) >= 20:  # One slip in a column would otherwise fill the screen.
+        if len(own.problems) >= _MOST_PROBLEMS:  # One slip in a column would fill the screen.
+            last = own.problems.pop()
+            own.problems.append(replace(last, remedy=f"{last.remedy} Later rows were not read."))
             break
     for modes in found.values() if not own.problems else ():
         with own.collecting():
             _check_complete(list(modes.values()))
     findings.problems += own.problems
     return {name: [] if own.problems else list(modes.values()) for name, modes in found.items()}
+
+
+def _refuse_a_column_for_each_mode(sheet: Sheet, findings: Findings) -> None:
+    named = [c for c in sheet.cells.values() if re.fullmatch(r"mode_?\d+", key_of(c.text))]
+    if len(named) > 1 and len({cell.row for cell in named}) == 1:
+        remedy = "Give a row for each mode and point, under mode, position and shape."
+        findings.add(named[0].refusal("The modes stand side by side.", remedy))
 
 
 def _add(mode: ModeRows, line: str, record: Record) -> None:

@@ -44,6 +44,7 @@ _ATOMS: dict[str, _Unit] = {
 _WHOLE_UNITS: dict[str, _Unit] = {
     **dict.fromkeys(("-", "–", "1", "ratio"), (1.0, _NUMBER)),
     **dict.fromkeys(("%", "percent", "per cent"), (0.01, _NUMBER)),
+    "rad/s": (1 / (2 * constants.pi), (0, 0, -1)),
     "g": (constants.g, (0, 1, -2)),
 }
 _WEIGHED = {(1, -1, 0): (1, 0, -2), _FORCE: _MASS}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from checker.model.arrays import Floats
+from checker.model.arrays import Bools, Floats
 
 MOST_SPANS = 20
 
@@ -31,6 +31,12 @@ class ImportedModes:
     modal_masses: Floats
     relative_damping: Floats
     """Each mode's over the first's."""
+    vertical: Bools
+    """As against lateral modes that lean a little. The code's cut-off counts these."""
+    bending: Bools
+    """Those that move the track as a beam's modes do. The first gives the code's n₀."""
+    twisting: tuple[float, ...]
+    """The frequencies, of modes left out too, at which points off the track move unlike it."""
     positions: Floats
     """Along the track, ascending."""
     on_track: Floats

@@ -67,7 +67,10 @@ def write_passage(passage: Passage, folder: Path) -> Written:
     from checker.report.figures import passage_figure  # Slow to load, and `check` may not need it.
 
     histories = pd.DataFrame(passage.histories).to_csv(index=False, float_format="%.10g")
-    title = f"{short(passage.bridge, 40)}: {short(passage.train, 30)} at {passage.speed_kmh:g} km/h"
+    title = (
+        f"{short(passage.bridge, 40)}: {short(passage.train, 30)} at {passage.speed_kmh:g} km/h, "
+        f"{passage.direction}"
+    )
     contents = as_json(passage), histories.encode(), passage_figure(passage, title=title)
     return Written(_write(folder, dict(zip(PASSAGE_FILES, contents, strict=True))), [])
 

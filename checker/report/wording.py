@@ -148,7 +148,9 @@ def fix(found: Fix) -> str:
 
     if found.added is None:
         return f"no added {found.change} up to {amount(found.searched_up_to)} will do"
-    return f"add {amount(found.added)} of {found.change}"
+    return f"add {amount(found.added)} of {found.change}" + " (still incomplete)" * (
+        found.verdict == "incomplete"
+    )
 
 
 def never_checked(bridges: list[BridgeAssessment]) -> list[str]:

@@ -56,14 +56,17 @@ def horizontal_end_limit(rules: RuleSet, *, combined_response: bool) -> float:
     return float(rules["deck_end"]["horizontal_mm"][not combined_response] / 1e3)
 
 
-def comfort_curve(rules: RuleSet, span: float, line_speed: float) -> float | None:
-    """L/δ for very good comfort on a long row of simple spans; None beyond the figure.
+def within_comfort_figure(rules: RuleSet, span: float, line_speed: float) -> bool:
+    rule = rules["comfort"]
+    return bool(in_kmh(line_speed) <= max(rule["speeds_kmh"]) and span <= max(rule["last_spans_m"]))
 
-    Straight lines join its curves, and a slower train takes the slowest.
+
+def comfort_curve(rules: RuleSet, span: float, line_speed: float) -> float:
+    """L/δ for very good comfort on a long row of simple spans.
+
+    Straight lines join the figure's curves. Beyond it, its nearest point is taken.
     """
     rule, speed = rules["comfort"], float(in_kmh(line_speed))
-    if speed > max(rule["speeds_kmh"]) or span > max(rule["last_spans_m"]):
-        return None
     spans, ratios = (
         np.transpose([rule[f"{point}_{key}"] for point in ("first", "peak", "last")])
         for key in ("spans_m", "ratios")

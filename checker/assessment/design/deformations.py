@@ -30,6 +30,8 @@ _NO_TRAINS = (
     "part."
 )
 
+_BEYOND_THE_FIGURE = "The span or the line speed is beyond the code's figure, whose edge was taken."
+
 Worked = tuple[Check, Working | None]
 
 
@@ -87,6 +89,7 @@ class Deformations:
         if not (within and lacking):
             check = replace(check, status="pass" if within else "fail", remark="")
         result = f"{value:.4g} {unit} {'≤' if within else '>'} {limit:.4g} {unit}"
+        result += ", which does not show a pass" * (check.status == "not checked")
         return check, Working(check.title, check.clause, formula, numbers, result)
 
     def _deflection(self) -> Worked:
@@ -156,10 +159,6 @@ class Deformations:
         curves = [
             design_clauses.comfort_curve(rules, span, bridge.line_speed) for span in bridge.spans
         ]
-        if None in curves:
-            return self._skipped(
-                "comfort", "The span or the line speed is beyond the code's figure."
-            )
         factor = design_clauses.comfort_span_factor(
             rules, len(bridge.spans), bridge.design.successive_decks
         )
@@ -186,6 +185,8 @@ class Deformations:
             f"{design_clauses.comfort_acceleration(rules, level):g}, {least:g})"
         )
         lacking = "" if self._beam else _ONLY_MODES
+        if not design_clauses.within_comfort_figure(rules, bridge.span, bridge.line_speed):
+            lacking = _BEYOND_THE_FIGURE
         check, working = self._compared(
             "comfort",
             1e3 * float(deflections[n]),
@@ -215,10 +216,16 @@ class Deformations:
         check, working = self._compared(
             "uplift", lift, weight, "kN", formula, numbers, self._without_trains
         )
-        if check.status == "fail" and self._bridge.design.hold_down:
-            note = (
-                f"Support {n + 1} lifts, and its anchors must hold {lift - weight:,.0f} kN before "
-                "partial factors. They are not checked."
-            )
-            check = replace(check, status="not checked", note=note)
-        return check, working
+        if check.status != "fail":
+            return check, working
+        pulls = (lifts.max(axis=0) - weights) / 1e3
+        lifted = "; ".join(
+            f"support {n + 1} by {pulls[n]:,.0f} kN"
+            + ", even without traffic" * int(weights[n] < 0)
+            for n in np.flatnonzero(pulls > 0)
+        )
+        note = f"The deck pulls upwards, before partial factors: {lifted}."
+        if self._bridge.design.hold_down:
+            note += " The anchors are not checked."
+            return replace(check, status="not checked", note=note), working
+        return replace(check, note=f"{note} If the bearings are anchored, set hold_down."), working

@@ -132,7 +132,7 @@ def effects_of(
     """`statics` has the outputs of `crossings`. For imported modes, `beam` is another or none."""
     length, frequency = (
         determinant_length(sweep.bridge, sweep.rules),
-        sweep.decks[-1].frequencies[0],
+        sweep.decks[-1].bending_frequency,
     )
     design, envelope = crossings.design(sweep.design_speed), crossings.envelope(sweep.design_speed)
     found = (_effect(measure, sweep, crossings, design, statics) for measure in _MEASURES)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from checker.assessment.checks import TORSION_MODES
 from checker.assessment.deck import Deck
 from checker.assessment.design.deformations import DEFORMATIONS, Deformations, Loading
 from checker.assessment.design.effects import crossings_of, effects_of
@@ -15,7 +14,7 @@ from checker.model.bridge import Bridge
 from checker.rules import design_clauses
 from checker.rules.ruleset import RuleSet
 
-_DESIGN_EFFECTS = "design_effects", "Φ × LM71 covers the dynamic effects"
+_DESIGN_EFFECTS = "design_effects", "Dynamic effects against Φ × LM71"
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ def further_checks(sweep: Sweep, jobs: int) -> Further:
     return Further(
         requirement,
         effects,
-        [*_analysis_checks(sweep, requirement), _design_effects(sweep, effects), *checks],
+        [_analysis_check(sweep, requirement), _design_effects(sweep, effects), *checks],
         [_dynamic_factor(sweep, effects), *filter(None, workings)],
         _alpha_warning(bridge, rules, loadings, checks),
     )
@@ -67,20 +66,10 @@ def _static_loadings(bridge: Bridge, rules: RuleSet) -> list[Loading]:
     return [Loading(statics) for statics in (*modal, *beam)]
 
 
-def _analysis_checks(sweep: Sweep, requirement: Requirement) -> list[Check]:
-    clause, imported = sweep.rules["dynamic_analysis"].clause, sweep.bridge.imported
-    title = (
-        "Dynamic analysis: "
-        f"{'required, and made' if requirement.required else 'not required, but made'}"
-    )
-    checks = [Check("dynamic_analysis", title, clause, "pass")]
-    if requirement.with_torsion and not (imported and imported.points):
-        note = (
-            "The torsional frequency is so near the first bending frequency that the analysis must "
-            "include torsion. Import the modes of a 3D model, with points off the track."
-        )
-        checks.append(Check(TORSION_MODES, "Torsional modes", clause, "not checked", note=note))
-    return checks
+def _analysis_check(sweep: Sweep, requirement: Requirement) -> Check:
+    outcome = "required, and made" if requirement.required else "not required, but made"
+    clause = sweep.rules["dynamic_analysis"].clause
+    return Check("dynamic_analysis", f"Dynamic analysis: {outcome}", clause, "pass")
 
 
 def _design_effects(sweep: Sweep, effects: Effects) -> Check:

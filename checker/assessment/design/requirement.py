@@ -13,7 +13,7 @@ from checker.rules import design_clauses
 def requirement_of(sweep: Sweep) -> Requirement:
     bridge, rules = sweep.bridge, sweep.rules
     rule, length = rules["dynamic_analysis"], determinant_length(bridge, rules)
-    frequencies = [float(deck.frequencies[0]) for deck in reversed(sweep.cases)]
+    frequencies = [deck.bending_frequency for deck in reversed(sweep.cases)]
     band, path = design_clauses.frequency_band(rules, length), []
 
     def ask(question: str, answer: bool, reason: str) -> bool:

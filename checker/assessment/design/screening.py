@@ -48,7 +48,7 @@ def signatures_of(sweep: Sweep) -> Signatures | None:
         return None
     envelope = np.max([signature(train, _WAVELENGTHS) for train in hslm_a()], axis=0) / 1e3
     trains = {train.name: signature(train, _WAVELENGTHS) / 1e3 for train in real}
-    lowest, highest = (float(deck.frequencies[0]) for deck in (sweep.decks[-1], sweep.decks[0]))
+    lowest, highest = (deck.bending_frequency for deck in (sweep.decks[-1], sweep.decks[0]))
     checked = [sweep.lowest / highest, sweep.design_speed / lowest]
     excesses: dict[str, list[Excess]] = {name: [] for name in trains}
     for name, own in trains.items():

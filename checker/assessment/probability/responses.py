@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from checker.assessment.deck import (
+    bending_ratio,
     determinant_length,
     least_relative_damping,
     loads_on_deck,
@@ -293,7 +294,9 @@ class Responses:
         bridge, rules = self.scatter.bridge, self.scatter.rules
         share = clauses.track_defect_share(rules, bridge.track_maintenance)
         lengths = samples.geometry[:, 0] * (determinant_length(bridge, rules) / bridge.span)
-        return share * clauses.track_defect(rules, lengths, samples.frequency)
+        return share * clauses.track_defect(
+            rules, lengths, samples.frequency * bending_ratio(bridge)
+        )
 
     def _allowed(self, samples: Population, sample: Ints, speed: Ints) -> Floats:
         """The response of a 1 kg/m deck at which these samples reach their limit."""
