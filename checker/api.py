@@ -1,12 +1,15 @@
 """The two jobs without their files: an input in, the assessment out."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from checker.assessment.assess import assess, rules_used
+from checker.assessment.assess import assess
+from checker.assessment.coupled.effort import time_estimate
+from checker.assessment.description import rules_used
 from checker.assessment.results import Assessment
 from checker.assessment.settings import Progress, Settings, quiet
 from checker.assessment.study.results import StudyAssessment
@@ -31,14 +34,17 @@ def check(
     compare_methods: bool | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    announce: Callable[[str], object] | None = None,
 ) -> Assessment:
     """Assess every bridge of a workbook, a folder of CSV files or one CSV file.
 
     An argument that is given overrides the Project sheet. `jobs` defaults to every core and
     changes no number. `progress(what, done, total)` is called as the work goes on.
+    `announce(text)` is told how long the run will take, if that is minutes on a coupled model.
     Raises `InputError`, which lists every problem found.
     """
     given, settings = _read(path, samples, seed, method, rules, probabilistic, jobs, as_study=False)
+    _announce(given, settings, announce)
     compare = given.compare_methods if compare_methods is None else compare_methods
     bridges = []
     for number, bridge in enumerate(given.bridges, 1):
@@ -62,6 +68,7 @@ def study(
     probabilistic: bool = True,
     jobs: int | None = None,
     progress: Progress | None = None,
+    announce: Callable[[str], object] | None = None,
 ) -> StudyAssessment:
     """Assess the family that the Study sheet describes, and calibrate the partial factor on it.
 
@@ -70,6 +77,7 @@ def study(
     from checker.assessment.study.run import run_study  # Slow to load, and `check` needs none.
 
     given, settings = _read(path, samples, seed, method, rules, probabilistic, jobs, as_study=True)
+    _announce(given, settings, announce)
     assert given.family
     bridges, found = run_study(given.family, replace(settings, progress=progress or quiet))
     return StudyAssessment(**_record(given, settings), bridges=bridges, study=found)
@@ -113,6 +121,11 @@ def _read(
         jobs=jobs or available_cores(),
         progress=quiet,
     )
+
+
+def _announce(given: Input, settings: Settings, announce: Callable[[str], object] | None) -> None:
+    if announce and (text := time_estimate(given.bridges, settings)):
+        announce(text)
 
 
 def _record(given: Input, settings: Settings) -> dict[str, Any]:

@@ -47,23 +47,28 @@ def canelas(name, **changes):
 
 
 def canelas_under_the_tgv():
-    """Masses in tonnes from Rocha (2015), 4.3.5.6, with the mean bogie and wheelset."""
-    power, end, coach, running_gear = 51.5, 35.86, 22.525, 2.9 + 2 * 1.8
-    carried = [power / 2] * 2 + [end / 2, (end + coach) / 2] + [coach] * 5
-    carried += [(end + coach) / 2, end / 2] + [power / 2] * 2
-    bogies = [0, 14, 20.28, *(38.98 + 18.7 * n for n in range(7)), 169.88, 176.16, 190.16]
-    axles = [
-        {
-            "train": "Empty TGV double",
-            "position": round(unit + bogie + axle, 2),
-            "load": round(9.81 * (body + running_gear) / 2, 1),
-        }
-        for unit in (0, 200.15)
-        for bogie, body in zip(bogies, carried, strict=True)
-        for axle in (0, 3)
+    """The thesis's pads, ballast and dampers are taken to be those under one rail."""
+    sheets = canelas(
+        "Canelas, TGV double",
+        trains="TGV double",
+        load_distribution="rail",
+        model="interaction",
+        max_speed=450,
+        speed_step=5,
+        pad_stiffness="2 * k_p",
+        pad_damping=2 * 75,
+        ballast_stiffness="cone(E_b, h_b, alpha_b, 0.6, 0.95, 0.273)",
+        ballast_damping=2 * 58.8,
+        vehicle_scatter="yes",
+    )
+    sheets["variables"] += [
+        uniform("E_b", "MPa", 80, 160, f"Modulus of ballast. {TRACK_TABLE}"),
+        uniform("alpha_b", "°", 15, 35, f"Angle of its cone. {TRACK_TABLE}"),
+        uniform("k_p", "kN/mm", 100, 600, f"Stiffness of one pad. {TRACK_TABLE}"),
+        uniform("sleeper_mass", "kg", 220, 325, TRACK_TABLE),
+        uniform("irregularity_level", None, 160, 275, TRACK_TABLE),
     ]
-    changes = {"trains": "Empty TGV double", "second_limit": 3.5, "second_target_pf": 0.0002}
-    return canelas("Canelas, TGV double", load_distribution="rail", **changes) | {"axles": axles}
+    return sheets
 
 
 def line_sampling_beam():
@@ -134,6 +139,22 @@ def ballastless_study():
     }
 
 
+def ballastless_track():
+    """The same with rail, pads, slab and bedding."""
+    sheets, note = ballastless_study(), BALLASTLESS_STUDY
+    sheets["project"] = project("The three spans of the ballastless study, with their track")
+    sheets["bridges"][0] |= {
+        "model": "track",
+        "slab_mass": "rho_s * t_s * 2.5",
+        "slab_EI": "29700 * 2.5 * t_s^3 / 12",
+        "rail_EI": 205e3 * 2 * 61.1e-6,
+    }
+    sheets["variables"] += [
+        variable("bedding_stiffness", "normal", note=note, cov=0.2),
+    ]
+    return sheets
+
+
 def form_study():
     note, inertia = FORM_STUDY, "0.011 * span^1.55"
     return {
@@ -199,5 +220,6 @@ SAMPLES = {
     "canelas-tgv": canelas_under_the_tgv(),
     "line-sampling-beam": line_sampling_beam(),
     "ballastless-study": ballastless_study(),
+    "ballastless-track": ballastless_track(),
     "form-study": form_study(),
 }

@@ -1,43 +1,27 @@
 """The whole assessment of one bridge."""
 
-import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from threading import Event
 
-import numpy as np
-
-from checker.assessment.cautions import cautions
-from checker.assessment.checks import checks_of, checks_of_too_long, is_provisional, verdict_of
-from checker.assessment.deck import Deck, determinant_length, structural_damping
+from checker.assessment.checks import checks_of, checks_of_too_long, verdict_of
+from checker.assessment.coupled.assess import as_beam, assess_coupled
+from checker.assessment.description import described, described_in_full
 from checker.assessment.design.fixes import fixes_of
-from checker.assessment.design.further import further_checks, left_out
+from checker.assessment.design.further import Further, further_checks, left_out
+from checker.assessment.design.results import Fix
 from checker.assessment.design.screening import screening_of, signatures_of
 from checker.assessment.deterministic import deterministic_result
 from checker.assessment.factors.comparison import safety_factors
 from checker.assessment.probability.evidence import Evidence
 from checker.assessment.probability.probabilistic import probabilistic_result
 from checker.assessment.probability.table_store import TableStore
-from checker.assessment.results import (
-    BridgeAssessment,
-    Check,
-    DeckModel,
-    RulesUsed,
-    RuleUsed,
-    Support,
-    TrainSummary,
-)
+from checker.assessment.results import BridgeAssessment, Check
 from checker.assessment.settings import Settings
-from checker.assessment.speed_grid import lowest_checked
 from checker.assessment.sweep import Sweep
-from checker.assessment.workings import workings
-from checker.model.bridge import Bridge, Entry
+from checker.model.bridge import Bridge
 from checker.model.layout import MOST_SPANS
-from checker.model.speeds import in_kmh
-from checker.model.train import Train
-from checker.rules.catalogue import hslm_a_source
-from checker.rules.ruleset import TITLES, RuleSet
 
 _IMPORT_AGAIN = (
     "What would make it pass was found by scaling the imported modes. To apply it, change the "
@@ -48,24 +32,15 @@ _IMPORT_AGAIN = (
 def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
     rules, jobs = settings.rules, settings.jobs
     if len(bridge.spans) > MOST_SPANS:
-        return _described(bridge, checks_of_too_long(bridge, rules, left_out(rules, "")), [])
+        return described(bridge, checks_of_too_long(bridge, rules, left_out(rules, "")), [])
     settings.progress("code check", 0, 1)
-    sweep = Sweep(bridge, rules, jobs)
+    sweep = Sweep(as_beam(bridge), rules, jobs)
     settings.progress("load effects", 0, 1)
     further = further_checks(sweep, jobs)
-    fails = verdict_of(checks_of(sweep, further.checks)) == "fail"
-    # The search for fixes can use the gaps that the sampling leaves.
-    beside = fails and jobs > 1 and settings.probabilistic
-    given_up = Event()
-    search = partial(fixes_of, bridge, rules, jobs, given_up)
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            found = pool.submit(search).result if beside else search
-            result, _ = assess_sweep(sweep, settings, TableStore(), further.checks)
-            settings.progress("fixes", not fails, 1)
-            fixes = found() if fails else []
-        finally:
-            given_up.set()  # After an error or Ctrl-C, nobody waits for the search.
+    if bridge.coupled:
+        result, fixes = assess_coupled(bridge, sweep, settings, further.checks)[0], list[Fix]()
+    else:
+        result, fixes = _with_fixes(sweep, settings, further)
     return replace(
         result,
         warnings=[
@@ -76,122 +51,41 @@ def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
         dynamic_analysis=further.requirement,
         effects=further.effects,
         further_workings=further.workings,
-        screening=screening_of(sweep),
+        screening=None if bridge.coupled else screening_of(sweep),
         signatures=signatures_of(sweep),
         fixes=fixes,
     )
+
+
+def _with_fixes(
+    sweep: Sweep, settings: Settings, further: Further
+) -> tuple[BridgeAssessment, list[Fix]]:
+    fails = verdict_of(checks_of(sweep, further.checks)) == "fail"
+    # The search for fixes can use the gaps that the sampling leaves.
+    beside = fails and settings.jobs > 1 and settings.probabilistic
+    given_up = Event()
+    search = partial(fixes_of, sweep.bridge, sweep.rules, settings.jobs, given_up)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            found = pool.submit(search).result if beside else search
+            result, _ = assess_sweep(sweep, settings, TableStore(), further.checks)
+            settings.progress("fixes", not fails, 1)
+            return result, found() if fails else []
+        finally:
+            given_up.set()  # After an error or Ctrl-C, nobody waits for the search.
 
 
 def assess_sweep(
     sweep: Sweep, settings: Settings, tables: TableStore, further: list[Check]
 ) -> tuple[BridgeAssessment, Evidence | None]:
     """All that concerns the deck acceleration. The verdict also counts the `further` checks."""
-    bridge, rules = sweep.bridge, sweep.rules
     deterministic = deterministic_result(sweep)
     settings.progress("code check", 1, 1)
     evidence, warnings = (
         probabilistic_result(sweep, settings, tables) if settings.probabilistic else (None, [])
     )
-    probabilistic = evidence.result if evidence else None
     factors = safety_factors(sweep, evidence, settings.jobs)
-    checks = checks_of(sweep, further)
-    warnings = cautions(sweep, deterministic, probabilistic, factors, checks) + warnings
-    nominal = next(deck for deck in sweep.decks if deck.mass == bridge.mass)
-    result = replace(
-        _described(bridge, checks, warnings),
-        inputs=_with_rule_values(bridge, rules, nominal),
-        frequencies_hz=nominal.frequencies.tolist(),
-        damping_percent=100 * nominal.damping,
-        workings=workings(sweep, deterministic, factors.rule_sets[0]),
-        deterministic=deterministic,
-        probabilistic=probabilistic,
-        safety_factors=factors,
-        mode_shapes=nominal.modes.at(np.linspace(0, 1, 81 + 40 * len(bridge.spans))),
-        model=_model(nominal),
-    )
-    return result, evidence
-
-
-def _described(bridge: Bridge, checks: list[Check], warnings: list[str]) -> BridgeAssessment:
-    """The part of an assessment that even a bridge that cannot be analysed gets."""
-    return BridgeAssessment(
-        name=bridge.name,
-        verdict=verdict_of(checks),
-        provisional=is_provisional(checks),
-        warnings=[*(check.note for check in checks if check.note), *bridge.notes, *warnings],
-        spans_m=list(bridge.spans),
-        deck_type=bridge.deck_type,
-        track=bridge.track,
-        line_speed_kmh=float(in_kmh(bridge.line_speed)),
-        bearing_stiffness_n_m=_finite(bridge.bearing_stiffness),
-        inputs=list(bridge.entries),
-        trains=[train_summary(train) for train in bridge.trains],
-        frequencies_hz=[],
-        damping_percent=None,
-        checks=checks,
-        workings=[],
-        deterministic=None,
-        probabilistic=None,
-        safety_factors=None,
-        mode_shapes=None,
-    )
-
-
-def _finite(stiffness: float) -> float | None:
-    return stiffness if math.isfinite(stiffness) else None
-
-
-def _model(deck: Deck) -> DeckModel:
-    bridge, modes, relative = deck.bridge, deck.modes, deck.relative_damping
-    supports = zip(
-        deck.supports.tolist(), bridge.layout.bearings, bridge.layout.restraints, strict=True
-    )
-    relative = np.ones(len(modes.ratios)) if relative is None else relative[: len(modes.ratios)]
-    return DeckModel(
-        imported=bool(bridge.imported),
-        both_directions=not modes.is_symmetric,
-        track_m=[round(modes.start + end, 9) for end in (0, modes.length)],
-        supports=[
-            Support(position, _finite(ratio * bridge.bearing_stiffness), _finite(restraint))
-            for position, ratio, restraint in supports
-        ],
-        points_off_track=len(bridge.imported.points) if bridge.imported else 0,
-        modal_masses_kg=(deck.mass * modes.modal_lengths).tolist(),
-        damping_percent=(100 * deck.damping * relative).tolist(),
-    )
-
-
-def _with_rule_values(bridge: Bridge, rules: RuleSet, nominal: Deck) -> list[Entry]:
-    """The inputs, showing what the rule set gave for those left to it."""
-    given = {
-        "damping": (100 * structural_damping(bridge, rules), "%"),
-        "modes": (nominal.required_modes, "-"),
-        "min_speed": (float(in_kmh(lowest_checked(bridge, rules))), "km/h"),
-        "determinant_length": (determinant_length(bridge, rules), "m"),
-        "alpha": (rules["lm71"]["alpha"], "-"),
-        "target_pf": (rules["reliability"]["target_pf"], "-"),
-        "second_limit": (rules["second_target"]["limit_m_s2"], "m/s2"),
-        "second_target_pf": (rules["second_target"]["target_pf"], "-"),
-    }
-    return [
-        replace(entry, value=given[entry.parameter][0], unit=given[entry.parameter][1])
-        if entry.parameter in given and not entry.cell
-        else entry
-        for entry in bridge.entries
-    ]
-
-
-def train_summary(train: Train) -> TrainSummary:
-    loads, positions = [load / 1e3 for load in train.loads], [round(x, 9) for x in train.positions]
-    return TrainSummary(
-        train.name, len(loads), train.length, max(loads), sum(loads), train.source, positions, loads
-    )
-
-
-def rules_used(rules: RuleSet) -> RulesUsed:
-    listed = [
-        RuleUsed(key, TITLES[key], rule.clause, rule.status, dict(rule.values))
-        for key, rule in rules.rules.items()
-    ]
-    listed.append(RuleUsed("hslm_a", "HSLM-A trains", *hslm_a_source(), {}))
-    return RulesUsed(rules.name, rules.title, rules.sha256, listed)
+    probabilistic = evidence.result if evidence else None
+    return described_in_full(
+        sweep, deterministic, probabilistic, factors, further, warnings
+    ), evidence

@@ -4,8 +4,8 @@ from itertools import islice
 
 import numpy as np
 
-from checker.assessment.checks import ACCELERATION
-from checker.assessment.deck import Deck, structural_damping
+from checker.assessment.checks import BY_SPEED
+from checker.assessment.deck import structural_damping
 from checker.assessment.results import (
     Check,
     Deterministic,
@@ -32,9 +32,11 @@ def cautions(
     checks: list[Check],
 ) -> list[str]:
     found = []
-    if failed := [c.title.lower() for c in checks if c.status == "fail" and c.id != ACCELERATION]:
+    if failed := [c.title.lower() for c in checks if c.status == "fail" and c.id not in BY_SPEED]:
         found.append(
-            "The speed limits are for deck acceleration alone, and hold only once these pass too: "
+            "The speed "
+            f"limits{' are for deck acceleration alone, and' * (not sweep.bridge.coupled)} hold "
+            "only once these pass too: "
             f"{'; '.join(failed)}."
         )
     if sweep.rules.name != BASE:
@@ -65,7 +67,7 @@ def cautions(
 def _stepping_on(sweep: Sweep, result: Deterministic) -> list[str]:
     passage = result.governing_passage
     bridge, modes, at = sweep.bridge, sweep.decks[0].modes, passage.peak_acceleration_position_m
-    if at is None or bridge.load_distribution == "rail":
+    if at is None or bridge.coupled or bridge.load_distribution == "rail":
         return []
     distances = {0: at - modes.start, -1: modes.start + modes.length - at}
     overhangs = bridge.layout.overhangs or (0.0, 0.0)
@@ -155,7 +157,7 @@ def _worst_mass_between(sweep: Sweep, speed: float) -> tuple[float, str, float]:
         if scaled.any():
             best = max(best, (float(scaled.max()), float(masses[scaled.argmax()]), curve.train))
     _, mass, train = best
-    acceleration, _ = Deck(sweep.bridge, sweep.rules, mass).peaks(train, speed)
+    acceleration, _ = heavy.at_mass(mass).peaks(train, speed)
     return mass, sweep.bridge.trains[train].name, float(acceleration)
 
 
@@ -199,10 +201,11 @@ def _departures(sweep: Sweep) -> list[str]:
             "Additional damping is included. It can overstate the benefit of train-bridge "
             "interaction."
         )
-    if bridge.load_distribution == "wavelength":
+    if bridge.load_distribution == "wavelength" and not bridge.coupled:
         found.append("Accelerations are reduced by the factor R(λ), which is not a code rule.")
-    if bridge.load_distribution == "rail":
+    if bridge.load_distribution == "rail" and not bridge.coupled:
         found.append("Axle loads pass gradually from sleeper to sleeper, which is not a code rule.")
-    if bridge.track_maintenance == "ignore":
+    by_profile = bridge.coupled and all(bridge.coupled.feels_profile(t.name) for t in bridge.trains)
+    if bridge.track_maintenance == "ignore" and not by_profile:
         found.append("Track defects are ignored: the code's factor for them is not applied.")
     return found

@@ -12,6 +12,9 @@ from checker.rules.catalogue import HSLM_B, hslm_a, hslm_a_source, outside_scope
 from checker.rules.ruleset import RuleSet
 
 ACCELERATION, _TORSION_MODES = "deck_acceleration", "torsion_modes"
+UNLOADING, CARBODY = "wheel_unloading", "carbody_acceleration"
+BY_SPEED = ACCELERATION, UNLOADING, CARBODY
+"""The checks that give speed limits."""
 _HSLM_B, _MISSING_MODES, _DOUBT = "hslm_b", "missing_modes", "doubtful_input"
 _NEEDED = {ACCELERATION, _HSLM_B, _MISSING_MODES, _TORSION_MODES, _DOUBT}
 _LEFT_OUT_BY_CHOICE = {"hslm_a", "higher_modes"}
@@ -62,7 +65,8 @@ def checks_of(sweep: Sweep, further: list[Check]) -> list[Check]:
         checks.append(
             Check(_DOUBT, "A doubtful input", "", "not checked", note=" ".join(bridge.doubts))
         )
-    return checks + further + _outside_scope(bridge)
+    made = {check.id for check in further}
+    return checks + further + [check for check in _outside_scope(bridge) if check.id not in made]
 
 
 def _missing_trains(bridge: Bridge, rules: RuleSet) -> list[Check]:

@@ -1,11 +1,14 @@
 """A bridge at one mass, as the rule set models it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from checker.dynamics.modes import Modes
 from checker.dynamics.solver import FINE, Solver
 from checker.dynamics.structures import Imported, Structure, structure_from
 from checker.model.arrays import Floats
@@ -139,6 +142,22 @@ def slowest_affordable(bridge: Bridge, frequencies: Floats) -> float:
     return float(distance * steps_per_second / _MOST_MODE_STEPS)
 
 
+@dataclass(frozen=True, eq=False)
+class ModalCrossing:
+    """Histories are (step, mode), in SI, with the factors applied."""
+
+    way: int
+    modes: Modes
+    distances: Floats
+    acceleration: Floats
+    displacement: Floats
+    track_defect_factor: float
+    spreading_factor: float
+    of_vehicles: Mapping[str, Any] = field(default_factory=dict)
+    histories: Mapping[str, Floats] = field(default_factory=dict)
+    """Both by their names in the results."""
+
+
 class Deck:
     def __init__(self, bridge: Bridge, rules: RuleSet, mass: float) -> None:
         self.bridge, self.rules, self.mass = bridge, rules, mass
@@ -168,6 +187,9 @@ class Deck:
         first = self.bridge.imported.first_support if self.bridge.imported else 0.0
         return first + np.concatenate([[0.0], np.cumsum(self.bridge.spans)])
 
+    def at_mass(self, mass: float) -> "Deck":
+        return Deck(self.bridge, self.rules, mass)
+
     def track_factor(self, speed: ArrayLike) -> Floats:
         bridge, length = self.bridge, determinant_length(self.bridge, self.rules)
         return clauses.track_defect_factor(
@@ -176,8 +198,25 @@ class Deck:
 
     def peaks(self, train: ArrayLike, speed: ArrayLike, jobs: int = 1) -> tuple[Floats, Floats]:
         """Acceleration and displacement anywhere on the deck, with the track-defect factor."""
-        (found,) = peaks_together([(self, train, speed)], jobs)
+        (found,) = self.together([(self, train, speed)], jobs)
         return found
+
+    @property
+    def sections(self) -> Floats:
+        """Where the response is read, as fractions of the track's length."""
+        return self.solver.sections
+
+    def modal_crossings(self, train: int, speed: float, way: int | None) -> Iterator[ModalCrossing]:
+        """Without `way`, those that may give the highest acceleration."""
+        wavelength, factor = speed / self.frequencies[0], float(self.track_factor(speed))
+        spreading = float(spreading_factor(self.bridge, self.rules, wavelength))
+        for each in self.solver.ways if way is None else [way]:
+            history = self.solver.history(train, wavelength, self.damping, each)
+            acceleration = history.acceleration * (spreading * factor / self.mass)
+            displacement = history.pseudo_acceleration * (factor / self.modal_stiffness)
+            yield ModalCrossing(
+                each, self.modes, history.distances, acceleration, displacement, factor, spreading
+            )
 
     def scaled(self, unit: Floats, speed: Floats) -> tuple[Floats, Floats]:
         """From the solver's peaks, which are those of a deck of 1 kg/m."""
@@ -185,23 +224,23 @@ class Deck:
         spreading = spreading_factor(self.bridge, self.rules, speed / self.frequencies[0])
         return unit[0] * spreading * factor / self.mass, unit[1] * factor / self.modal_stiffness
 
-
-def peaks_together(
-    asks: Sequence[tuple[Deck, ArrayLike, ArrayLike]], jobs: int
-) -> list[tuple[Floats, Floats]]:
-    """`Deck.peaks` for several masses of one bridge. Those with equal modes share load tables."""
-    found = {}
-    for key in {deck.shapes_key for deck, _, _ in asks}:
-        own = {
-            n: (deck, *np.broadcast_arrays(train, speed))
-            for n, (deck, train, speed) in enumerate(asks)
-            if deck.shapes_key == key
-        }
-        decks, trains, speeds = zip(*own.values(), strict=True)
-        waves = [speed / deck.frequencies[0] for deck, speed in zip(decks, speeds, strict=True)]
-        joined = (np.concatenate([part.ravel() for part in parts]) for parts in (trains, waves))
-        unit = decks[0].solver.peaks(*joined, decks[0].damping, jobs=jobs)
-        parts = np.split(unit, np.cumsum([speed.size for speed in speeds])[:-1], axis=1)
-        for number, deck, speed, part in zip(own, decks, speeds, parts, strict=True):
-            found[number] = deck.scaled(part.reshape(2, *speed.shape), speed)
-    return [found[number] for number in range(len(asks))]
+    @classmethod
+    def together(
+        cls, asks: Sequence[tuple["Deck", ArrayLike, ArrayLike]], jobs: int
+    ) -> list[tuple[Floats, Floats]]:
+        """`peaks` for several masses of one bridge. Those with equal modes share load tables."""
+        found = {}
+        for key in {deck.shapes_key for deck, _, _ in asks}:
+            own = {
+                n: (deck, *np.broadcast_arrays(train, speed))
+                for n, (deck, train, speed) in enumerate(asks)
+                if deck.shapes_key == key
+            }
+            decks, trains, speeds = zip(*own.values(), strict=True)
+            waves = [speed / deck.frequencies[0] for deck, speed in zip(decks, speeds, strict=True)]
+            joined = (np.concatenate([part.ravel() for part in parts]) for parts in (trains, waves))
+            unit = decks[0].solver.peaks(*joined, decks[0].damping, jobs=jobs)
+            parts = np.split(unit, np.cumsum([speed.size for speed in speeds])[:-1], axis=1)
+            for number, deck, speed, part in zip(own, decks, speeds, parts, strict=True):
+                found[number] = deck.scaled(part.reshape(2, *speed.shape), speed)
+        return [found[number] for number in range(len(asks))]

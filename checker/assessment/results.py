@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from checker.assessment.coupled.results import CoupledResult
 from checker.assessment.design.results import (
     FOR_FIGURES,
     Effects,
@@ -79,6 +80,12 @@ class Passage:
     midspan_position_m: float
     """The middle of the longest span."""
     effects: Mapping[str, float] | None = None
+    min_wheelset_force_kn: float | None = None
+    max_wheelset_force_kn: float | None = None
+    wheel_unloading: float | None = None
+    wheel_unloading_by_wheelset: list[float] | None = None
+    carbody_acceleration_m_s2: float | None = None
+    """These five are None unless the train runs as vehicles."""
 
 
 @dataclass(frozen=True)
@@ -353,6 +360,7 @@ class BridgeAssessment:
     screening: Screening | None = None
     signatures: Signatures | None = None
     fixes: list[Fix] = field(default_factory=list)
+    coupled: CoupledResult | None = None
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,14 @@
 """Every train over every speed, for each mass case, with the peaks between speeds tracked down."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from checker.assessment.deck import Deck, least_relative_damping, peaks_together, slowest_affordable
+from checker.assessment.coupled.deck import CoupledDeck
+from checker.assessment.deck import Deck, least_relative_damping, slowest_affordable
 from checker.assessment.speed_grid import listed_speeds, lowest_checked, scan_speeds
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
@@ -60,18 +62,28 @@ class Curve:
 
 
 class Sweep:
-    def __init__(self, bridge: Bridge, rules: RuleSet, jobs: int) -> None:
+    def __init__(
+        self, bridge: Bridge, rules: RuleSet, jobs: int, done: Callable[[int], object] = int
+    ) -> None:
+        """`done` is told of a coupled model's crossings as they are solved."""
         self.bridge, self.rules, self._jobs = bridge, rules, jobs
         self.listed = listed_speeds(bridge, rules)
         self.lowest = lowest_checked(bridge, rules)
         self.design_speed = clauses.design_speed(rules, bridge.line_speed)
         masses = sorted({bridge.mass_min, bridge.mass, bridge.mass_max})
-        self.decks = [Deck(bridge, rules, mass) for mass in masses]
+        self.nominal = (
+            CoupledDeck(bridge, rules, bridge.mass, done)
+            if bridge.coupled
+            else Deck(bridge, rules, bridge.mass)
+        )
+        self.decks = [self.nominal if m == bridge.mass else self.nominal.at_mass(m) for m in masses]
         """The code's two mass cases first and last, and between them the nominal mass."""
         self.cases = [d for d in self.decks if d.mass in (bridge.mass_min, bridge.mass_max)]
         self.curves = self.scan(self.lowest, self.listed[-1], self.listed)
         affordable = max(slowest_affordable(bridge, deck.frequencies) for deck in self.decks)
-        self._slowest = max(_SLOWEST, whole_kmh_below(affordable))
+        self._slowest = (
+            self.lowest if bridge.coupled else max(_SLOWEST, whole_kmh_below(affordable))
+        )
         self._scan_below = cache(self.scan)
         self.speed_limits = cache(self._speed_limits)
 
@@ -120,11 +132,11 @@ class Sweep:
         speeds = merged(scan_speeds(low, high, damping), including)
         trains = range(len(self.bridge.trains))
         asks = [(deck, train, speeds) for deck in self.decks for train in trains]
-        found = zip(asks, peaks_together(asks, self._jobs), strict=True)
+        found = zip(asks, self.nominal.together(asks, self._jobs), strict=True)
         curves = [Curve(*ask, *peaks) for ask, peaks in found]
         for _ in range(_REFINEMENTS):
             asks = [(curve.deck, curve.train, curve.around_peaks(floor)) for curve in curves]
-            extra = zip(curves, asks, peaks_together(asks, self._jobs), strict=True)
+            extra = zip(curves, asks, self.nominal.together(asks, self._jobs), strict=True)
             curves = [curve.joined(speeds, *peaks) for curve, (_, _, speeds), peaks in extra]
         return curves
 

@@ -127,6 +127,15 @@ def _additional_damping(deck: Deck) -> Working:
 
 def _track_defects(deck: Deck, result: Deterministic) -> Working:
     bridge, rule = deck.bridge, deck.rules["track_defects"]
+    if bridge.coupled and bridge.coupled.feels_profile(result.governing_train):
+        formula = "The vehicles run on the rail's profile, so φ″ is not applied"
+        return Working(
+            "Track defects",
+            deck.rules["irregularity"].clause if not bridge.coupled.profile else "Measured profile",
+            formula,
+            f"irregularity = {bridge.coupled.irregularity}",
+            "factor 1",
+        )
     (first, second), (short, long) = rule["amplitudes"], rule["lengths_m"]
     full_speed, length = rule["full_speed_m_s"], determinant_length(bridge, deck.rules)
     alpha = float(clauses.track_defect_ramp(deck.rules, result.governing_speed_kmh * KMH))
@@ -152,7 +161,7 @@ def _track_defects(deck: Deck, result: Deterministic) -> Working:
 def _acceleration(deck: Deck, result: Deterministic) -> Working:
     factor, peak = result.governing_passage.track_defect_factor, result.max_acceleration_m_s2
     passes, spreading = peak <= result.limit_m_s2, result.governing_passage.load_spreading_factor
-    by_wavelength = deck.bridge.load_distribution == "wavelength"
+    by_wavelength = deck.bridge.load_distribution == "wavelength" and not deck.bridge.coupled
     in_band = clauses.band_limits(deck.rules, deck.bridge.track, deck.bridge.span)
     symbols = "factor × R(λ)" if by_wavelength else "factor"
     numbers = f"{factor:.4f} × {spreading:.4f}" if by_wavelength else f"{factor:.4f}"

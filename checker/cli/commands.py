@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from checker import api
+from checker.assessment.coupled.assess import as_modelled, notes_on_trains
+from checker.assessment.coupled.deck import CoupledDeck
 from checker.assessment.deck import Deck, slowest_affordable
 from checker.assessment.design.effects import peak_effects
 from checker.assessment.passage import passage_over
@@ -77,7 +79,7 @@ def study(options: Namespace) -> int:
 
 def _shared_arguments(options: Namespace) -> dict[str, Any]:
     same = {name: getattr(options, name) for name in ("samples", "seed", "method", "rules", "jobs")}
-    return {**same, "probabilistic": not options.no_probabilistic}
+    return {**same, "probabilistic": not options.no_probabilistic, "announce": terminal.say}
 
 
 def passage(options: Namespace) -> int:
@@ -86,7 +88,7 @@ def passage(options: Namespace) -> int:
         remedy = f"Give km/h, from {_SLOWEST_PASSAGE_KMH} to {fastest}."
         raise refusal("--speed", f"{options.speed:g} cannot be used.", remedy)
     with _output_folder(options, PASSAGE_FILES):
-        given = read_input(options.input, options.rules)
+        given = read_input(options.input, options.rules, train=options.train)
         bridge = _chosen_bridge(given, options.bridge)
         trains = select_trains(
             [options.train], [*given.trains, *bridge.trains], given.folder, "--train"
@@ -94,17 +96,23 @@ def passage(options: Namespace) -> int:
         if len(trains) > 1:
             remedy = f"Name one of them, such as {trains[0].name}."
             raise refusal("--train", f"'{options.train}' is a set of trains.", remedy)
-        deck = Deck(replace(bridge, trains=tuple(trains)), given.rules, bridge.mass)
+        bridge = replace(bridge, trains=tuple(trains))
+        deck = (CoupledDeck if bridge.coupled else Deck)(
+            as_modelled(bridge), given.rules, bridge.mass
+        )
         speed, way = options.speed * KMH, options.direction and DIRECTIONS.index(options.direction)
-        if speed < slowest_affordable(deck.bridge, deck.frequencies) / _SLOWER_THAN_A_CHECK:
+        if way is None and bridge.coupled and bridge.coupled.profile:
+            way = DIRECTIONS.index("forward")  # As the profile was listed.
+        if speed < slowest_affordable(bridge, deck.frequencies) / _SLOWER_THAN_A_CHECK:
             raise refusal(
                 "--speed", "So slow a crossing is too much to solve.", "Give a higher speed."
             )
         result = passage_over(deck, 0, speed, way)
-        effects = peak_effects(deck, 0, speed, DIRECTIONS.index(result.direction))
-        result = replace(result, effects=effects)
+        if not bridge.coupled:
+            effects = peak_effects(deck, 0, speed, DIRECTIONS.index(result.direction))
+            result = replace(result, effects=effects)
         written = write_passage(result, options.out)
-    terminal.show_passage(result, [*bridge.doubts, *bridge.notes])
+    terminal.show_passage(result, [*bridge.doubts, *bridge.notes, *notes_on_trains(bridge)])
     terminal.show_written(written)
     return 0
 

@@ -11,14 +11,20 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from checker.assessment import settings
-from checker.assessment.assess import train_summary
+from checker.assessment.description import train_summary
 from checker.assessment.results import Assessment, BridgeAssessment, Passage
 from checker.assessment.study.results import Safety, StudyAssessment
 from checker.inputs.cells import clean_text
-from checker.report import wording
+from checker.report import limit_states, wording
 from checker.report.files import Written
 from checker.report.study.layout import member_notes
-from checker.rules.catalogue import REAL_TRAINS, hslm_a, hslm_a_source, real_trains
+from checker.rules.catalogue import (
+    REAL_TRAINS,
+    hslm_a,
+    hslm_a_source,
+    real_trains,
+    shipped_vehicles,
+)
 from checker.rules.ruleset import BASE, TITLES, shipped, shipped_names
 
 _EFFECT_UNITS = {"_kn_m": "kN m", "_kn": "kN", "_mrad": "mrad", "_mm": "mm"}
@@ -69,7 +75,10 @@ def show_assessment(assessment: Assessment) -> None:
     console.print()
     for warning in assessment.warnings:
         say(f"Note: {warning}", "yellow")
-    say("Speed limits are by deck acceleration. The results list what was not checked.")
+    say(
+        "Speed limits are by deck acceleration, unless they name another limit state. The "
+        "results list what was not checked."
+    )
 
 
 def _facts(bridge: BridgeAssessment) -> Iterator[tuple[str, str]]:
@@ -99,8 +108,20 @@ def _facts(bridge: BridgeAssessment) -> Iterator[tuple[str, str]]:
         for limit in factors.speed_limits:
             line, train = wording.line_speed(limit, bridge), wording.train_speed(limit, bridge)
             yield "", f"{limit.name}: {line} (trains: {train})"
+        yield from _limit_states(bridge)
     for warning in bridge.warnings:
         yield "Note", warning
+
+
+def _limit_states(bridge: BridgeAssessment) -> Iterator[tuple[str, str]]:
+    for number, row in enumerate(limit_states.state_rows(bridge)):
+        text = f"{row.title}: {row.line_speed} (trains: {row.train_speed})"
+        if bridge.probabilistic:
+            line, train = row.line_speed_by_probability, row.train_speed_by_probability
+            text += f"; by probability {line} (trains: {train})"
+        yield "" if number else "By limit state", text
+    if bridge.coupled:
+        yield "Permitted", "{}, by {}".format(*limit_states.permitted(bridge))
 
 
 def show_study(report: StudyAssessment) -> None:
@@ -151,8 +172,17 @@ def show_passage(passage: Passage, notes: Iterable[str]) -> None:
             (key.removesuffix(end), u) for end, u in _EFFECT_UNITS.items() if key.endswith(end)
         )
         table.add_row(f"{name.replace('_', ' ').capitalize()}, {unit}", f"{value:.3f}", "")
+    for label, peak in (
+        ("Least wheelset force, kN", passage.min_wheelset_force_kn),
+        ("Greatest wheelset force, kN", passage.max_wheelset_force_kn),
+        ("Wheel unloading", passage.wheel_unloading),
+        ("Car-body acceleration, m/s²", passage.carbody_acceleration_m_s2),
+    ):
+        if peak is not None:
+            table.add_row(label, f"{peak:.3f}", "")
     _console().print(table)
-    say("The displacement is that of the modes; the load effects include the static rest.")
+    if passage.effects:
+        say("The displacement is that of the modes; the load effects include the static rest.")
     say(f"The acceleration peaks at {wording.place(passage)}.")
     say(f"Mass {passage.mass_kg_m:g} kg/m; track-defect factor {passage.track_defect_factor:.3f}.")
     for note in notes:
@@ -201,5 +231,12 @@ def show_trains() -> None:
     )
     for real in real_trains():
         say(f"{real.name}. {real.source}.")
+    say(
+        "With model = interaction, these run as vehicles: "
+        f"{', '.join(s.train.name for s in shipped_vehicles())}."
+    )
     say(f"'{REAL_TRAINS}' is the set of these {len(real_trains())}.")
-    say("Your own trains go on the Trains or Coaches sheet, or in a file of metres and newtons.")
+    say(
+        "Your own trains go on the Trains, Coaches or Vehicles sheet, or in a file of metres and "
+        "newtons."
+    )

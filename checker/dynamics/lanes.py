@@ -7,12 +7,13 @@ Arrays are C-contiguous and indexed as if flat. Nothing is bounds-checked.
 numba's cache does not notice edits to this file: delete `__pycache__` after one.
 """
 
+import operator
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 8
 Lanes = Any
@@ -95,6 +96,23 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a × b + c."""
     signature = _LANES(_LANES, _LANES, _LANES)
     return signature, lambda _c, builder, _s, args: _call(builder, "fmuladd", args)
+
+
+def _arithmetic(symbol: Any, instruction: str) -> None:
+    @intrinsic
+    def apply(_: Any, a: Any, b: Any) -> Any:
+        def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+            return getattr(builder, instruction)(*args, flags=("contract",))
+
+        return _LANES(_LANES, _LANES), emit
+
+    overload(symbol)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _LANES else None)
+
+
+_arithmetic(operator.add, "fadd")
+_arithmetic(operator.sub, "fsub")
+_arithmetic(operator.mul, "fmul")
+_arithmetic(operator.truediv, "fdiv")
 
 
 @intrinsic

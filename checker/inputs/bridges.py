@@ -5,14 +5,13 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
 from checker.assessment.deck import code_frequencies
 from checker.dynamics.structures import Imported, Structure, UniformSpan, structure_from
 from checker.inputs.cells import Findings, key_of
-from checker.inputs.coaches import CoachTrain, read_coach_train
+from checker.inputs.coupled import coupled_notes, default_entries, read_coupled, typical_values
 from checker.inputs.formulas import names_written
 from checker.inputs.imported import DeckFacts, Import, import_modes, sampling_notes
 from checker.inputs.layout import LayoutReader
@@ -20,18 +19,20 @@ from checker.inputs.mode_doubts import mode_doubts
 from checker.inputs.mode_rows import ModeRows
 from checker.inputs.parts import texts_of
 from checker.inputs.plausibility import plausibility_notes
+from checker.inputs.profile import ProfileRows
 from checker.inputs.relations import STIFFNESS_FORMS, idle_notes, relations_of
 from checker.inputs.tables import Field, Record
-from checker.inputs.trains import select_trains
+from checker.inputs.train_list import TrainList, TrainSheets
 from checker.inputs.values import Quantity, read_choice, read_quantity, required_field, usual_size
-from checker.inputs.variables import NUMBER_COLUMNS, RANDOM, Row, Scope, canonical
+from checker.inputs.variables import NUMBER_COLUMNS, RANDOM, RANDOM_IN_TRACK, Row, Scope, canonical
 from checker.model.bridge import Bridge, Design, Entry
+from checker.model.coupled import Coupled
 from checker.model.errors import InputError
 from checker.model.formula import names_in
 from checker.model.parameters import BRIDGE
 from checker.model.train import Train
 from checker.rules import clauses
-from checker.rules.catalogue import HSLM_A, hslm_b
+from checker.rules.catalogue import hslm_b
 from checker.rules.ruleset import RuleSet
 
 _NEED_THEIR_CELL = ("E", "I", "bearing_stiffness")
@@ -43,10 +44,9 @@ _NUMERIC = [name for name, parameter in BRIDGE.items() if parameter.unit]
 class Shared:
     """What the other sheets hold for the bridges."""
 
-    trains: Sequence[Train]
-    coach_rows: Mapping[str, Record]
+    trains: TrainSheets
     modes: Mapping[str, Sequence[ModeRows]]
-    folder: Path
+    profiles: Mapping[str, ProfileRows]
     rules: RuleSet
 
 
@@ -54,14 +54,18 @@ class BridgeReader:
     def __init__(self, record: Record, rows: Sequence[Row], shared: Shared) -> None:
         self._record, self._shared, self._rules = record, shared, shared.rules
         self._quantities: dict[str, Quantity] = {}
-        listed = {key_of(name) for name in re.split("[,;]", record.cell("trains").text)}
-        self._coach_rows = {n: row for n, row in shared.coach_rows.items() if key_of(n) in listed}
+        self._typical = typical_values(record)
+        self._trains = TrainList(
+            record, shared.trains, with_vehicles="irregularity_level" in self._typical
+        )
         name = key_of(record.cell("name").text)
         self._mode_rows = shared.modes.get(name)
         self.has_modes = self._mode_rows is not None
         # A row for this bridge replaces one for all bridges.
         mine = sorted((row for row in rows if row.bridge in ("", name)), key=lambda row: row.bridge)
         self._properties = {name: p for name, p in RANDOM.items() if self._can_scatter(name)}
+        self._properties |= {n: p for n, p in RANDOM_IN_TRACK.items() if n in self._typical}
+        self._profile = shared.profiles.get(name) or shared.profiles.get("")
         self._scope = Scope({row.name: row for row in mine}, self._properties, self._value_for_mean)
 
     def _can_scatter(self, name: str) -> bool:
@@ -79,12 +83,7 @@ class BridgeReader:
             for c in (*NUMBER_COLUMNS, "cov", "bias")
             if r.record.given(c)
         ]
-        texts += [
-            f.cell.text
-            for row in self._coach_rows.values()
-            for n, f in row.fields.items()
-            if n not in ("train", "type")
-        ]
+        texts += self._trains.texts()
         written = {canonical(name) for text in texts for name in names_written(text)}
         return {row for name, row in rows.items() if name in written or name in self._properties}
 
@@ -121,11 +120,7 @@ class BridgeReader:
         with findings.collecting():
             stiffness, imported = self._stiffness(), self._imported
         with findings.collecting():
-            coaches = {
-                name: read_coach_train(row, self._scope.lookup, self._scope.means)
-                for name, row in self._coach_rows.items()
-            }
-            trains = self._selected_trains(coaches)
+            trains = self._trains.read(self._scope, self._short_span())
         with findings.collecting():
             self._check_speeds()
         if findings.problems or self._record.misspelt or self._mode_rows == []:
@@ -144,9 +139,8 @@ class BridgeReader:
                 in_cells["damping"] = ("*", in_cells["damping"], damping / own) if follows else 0.0
             in_cells["EI"] = in_cells.get("EI") or stiffness
         relations = relations_of(in_cells, self._stiffness_form() or ("EI",), scope, self._record)
-        random = {
-            n: t for n, t in coaches.items() if any(map(scope.is_random, t.formulas.values()))
-        }
+        coupled, random = self._coupled(texts), self._trains.random_coaches(scope)
+        relations |= self._trains.random_vehicles(scope) if coupled else {}
         for name, train in random.items():
             relations |= {f"{name}: {field}": formula for field, formula in train.formulas.items()}
         modes = self._number("modes")
@@ -160,6 +154,7 @@ class BridgeReader:
             bearing_stiffness=self._bearing(),
             layout=self._layout.layout,
             imported=imported.modes if imported else None,
+            coupled=coupled,
             determinant_length=self._number("determinant_length"),
             design=self._design(texts),
             deck_type=texts["deck_type"],
@@ -188,7 +183,7 @@ class BridgeReader:
                 )
             ),
             relations=relations,
-            entries=tuple(self._entries()),
+            entries=tuple(self._entries(coupled)),
             notes=(
                 *scope.notes,
                 *scope.unlikely(),
@@ -197,12 +192,27 @@ class BridgeReader:
             ),
             doubts=tuple(self._layout.doubts()),
         )
+        notes = coupled_notes(bridge, self._record, self._profile)
+        bridge = replace(bridge, notes=(*bridge.notes, *notes))
         return self._with_modes_judged(bridge, imported) if imported else self._judged(bridge)
 
     def _judged(self, bridge: Bridge) -> Bridge:
         cells = (self._record.cell(name) for name in (self._stiffness_form()[0], "damping"))
         notes = plausibility_notes(bridge, self._rules, *cells)
         return replace(bridge, notes=(*notes, *bridge.notes))
+
+    def _coupled(self, texts: Mapping[str, str]) -> Coupled | None:
+        values = {name: self._value_for_mean(name).value for name in self._typical}
+        refinement = round(self._quantity("step_refinement").value)
+        return read_coupled(
+            self._record,
+            texts,
+            values,
+            self._trains.consists,
+            self._profile,
+            default_scatter=not self._scope.variables,
+            refinement=refinement,
+        )
 
     def _design(self, texts: Mapping[str, str]) -> Design:
         return Design(
@@ -292,7 +302,11 @@ class BridgeReader:
     def _text(self, name: str) -> str:
         parameter, field = BRIDGE[name], self._given(name)
         if not field:
-            return str(parameter.default or required_field(self._record, parameter))
+            return str(
+                required_field(self._record, parameter)
+                if parameter.required
+                else parameter.default or ""
+            )
         return read_choice(field, parameter) if parameter.choices else field.cell.checked_text()
 
     def spans(self) -> list[Quantity]:
@@ -362,7 +376,7 @@ class BridgeReader:
             case "acceleration_limit":
                 value = clauses.physical_limit(self._rules, self._text("track"))
             case _:
-                value = 0.0
+                value = self._typical.get(name, 0.0)
         return self._in_usual_unit(name, value)
 
     def _bearing(self) -> float:
@@ -430,25 +444,18 @@ class BridgeReader:
             if value and (self._number(start) or 0) > value:
                 raise self._record.cell(start).refusal(f"{start} is above {end}.", "Lower it.")
 
-    def _selected_trains(self, coaches: Mapping[str, CoachTrain]) -> tuple[Train, ...]:
-        short_span = []
-        if self._given("hslm_b_axles") or self._given("hslm_b_spacing"):
-            axles, spacing = self._quantity("hslm_b_axles"), self._quantity("hslm_b_spacing")
-            short_span = [hslm_b(self._rules, round(axles.value), spacing.value)]
-        names = [name.strip() for name in re.split("[,;]", self._text("trains")) if name.strip()]
-        names = [*(names or [HSLM_A]), *(train.name for train in short_span)]
-        place = self._record.cell("trains").address
-        return tuple(
-            select_trains(
-                names,
-                [*self._shared.trains, *(t.at_means for t in coaches.values()), *short_span],
-                self._shared.folder,
-                place,
-            )
-        )
+    def _short_span(self) -> list[Train]:
+        if not (self._given("hslm_b_axles") or self._given("hslm_b_spacing")):
+            return []
+        axles, spacing = self._quantity("hslm_b_axles"), self._quantity("hslm_b_spacing")
+        return [hslm_b(self._rules, round(axles.value), spacing.value)]
 
-    def _entries(self) -> list[Entry]:
-        entries = []
+    def _entries(self, coupled: Coupled | None) -> list[Entry]:
+        entries, defaults = (
+            [],
+            {"trains": Entry("trains", ", ".join(self._trains.default), "", None)},
+        )
+        defaults |= default_entries(coupled)
         for name, parameter in BRIDGE.items():
             field = self._given(name)
             if field and name in _NUMERIC:
@@ -464,7 +471,9 @@ class BridgeReader:
                 entries.append(Entry(name, text, quantity.unit, field.cell.address, value))
             elif field:
                 entries.append(Entry(name, self._text(name), "", field.cell.address))
-            elif parameter.default_text:
+            elif name in defaults:
+                entries.append(defaults[name])
+            elif parameter.default_text and not parameter.of_the_track:
                 unit = parameter.unit if parameter.default else ""
                 entries.append(Entry(name, parameter.default_text, unit or "", None))
         return entries

@@ -17,6 +17,17 @@ _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: 
 _ARGUMENTS = {
     **dict.fromkeys(("min", "max"), (2, 100, "two or more values")),
     "bilinear": (5, 5, "x, the x of the knee, the value there, and the slopes below and above"),
+    "cone": (
+        6,
+        6,
+        "the ballast's modulus, depth and angle, the sleeper spacing, and the length and width "
+        "of half a sleeper's underside",
+    ),
+    "elastomer": (
+        5,
+        5,
+        "the shear modulus, the two sides, a layer's thickness and the number of layers",
+    ),
 }
 _LONGEST = 1000
 _DEEPEST = 100

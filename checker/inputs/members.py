@@ -76,6 +76,9 @@ class FamilyReader:
         if first_at or len(members) < count:
             raise InputError(*first_at.values())
         self._refuse_fixed_means()
+        if family.sizing and any(bridge.coupled for bridge, _ in members):
+            cause = "Sizing would solve a coupled model hundreds of times for each member."
+            raise settings["sizing"].cell.refusal(cause, "Size with model = beam, or clear this.")
         warnings += self._notes(family, [bridge for bridge, _ in members], crossed)
         return replace(family, members=named(members, crossed, self._rules))
 

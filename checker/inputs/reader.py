@@ -12,12 +12,15 @@ from checker.inputs.correlations import read_pairs, with_correlations
 from checker.inputs.formulas import names_written
 from checker.inputs.members import FamilyReader
 from checker.inputs.mode_rows import read_mode_rows
-from checker.inputs.sources import MODES_SHEET, not_read, read_source
+from checker.inputs.profile import read_profiles
+from checker.inputs.sources import MODES_SHEET, PROFILE_SHEET, VEHICLES_SHEET, not_read, read_source
 from checker.inputs.study import StudySheet, read_study
 from checker.inputs.tables import Record, read_records
+from checker.inputs.train_list import TrainSheets
 from checker.inputs.trains import read_trains
 from checker.inputs.values import read_choice, read_quantity
-from checker.inputs.variables import RANDOM, check_rows_are_used, read_rows
+from checker.inputs.variables import RANDOM, RANDOM_IN_TRACK, Row, check_rows_are_used, read_rows
+from checker.inputs.vehicles import read_vehicle_rows
 from checker.model.bridge import Bridge, Project
 from checker.model.errors import refusal
 from checker.model.family import Family
@@ -44,10 +47,13 @@ class Input:
     warnings: list[str]
 
 
-def read_input(path: Path, rules_option: str | None = None, *, as_study: bool = False) -> Input:
+def read_input(
+    path: Path, rules_option: str | None = None, *, as_study: bool = False, train: str = ""
+) -> Input:
     """Raises InputError. `rules_option` overrides the Project sheet's rule set.
 
-    For a study, `bridges` are the members of the family.
+    For a study, `bridges` are the members of the family. If `train` is one of coaches or
+    vehicles, every bridge takes it.
     """
     findings = Findings()
     source = read_source(path, findings)
@@ -61,6 +67,12 @@ def read_input(path: Path, rules_option: str | None = None, *, as_study: bool = 
             rules = load_rules(rules_option, Path(), "--rules")
     trains = read_trains(sheets["Trains"], findings) if "Trains" in sheets else []
     coaches = read_coach_rows(sheets["Coaches"], trains, findings) if "Coaches" in sheets else {}
+    taken = [*(each.name for each in trains), *coaches]
+    vehicles = (
+        read_vehicle_rows(sheets[VEHICLES_SHEET], taken, findings)
+        if VEHICLES_SHEET in sheets
+        else {}
+    )
 
     found_before = len(findings.problems)
     records = read_records(sheets["Bridges"], BRIDGE, findings, either_way=True)
@@ -73,14 +85,20 @@ def read_input(path: Path, rules_option: str | None = None, *, as_study: bool = 
         if "Correlations" in sheets
         else []
     )
-    own_names = sorted({row.name for row in rows} - RANDOM.keys())
+    own_names = _own_names(rows, records)
     study = (
         read_study(sheets["Study"], names, own_names, findings)
         if "Study" in sheets
         else StudySheet()
     )
     modes = read_mode_rows(sheets[MODES_SHEET], names, findings) if MODES_SHEET in sheets else {}
-    reader_of = partial(BridgeReader, shared=Shared(trains, coaches, modes, source.folder, rules))
+    profiles = (
+        read_profiles(sheets[PROFILE_SHEET], names, findings) if PROFILE_SHEET in sheets else {}
+    )
+    shared = Shared(
+        TrainSheets(trains, coaches, vehicles, source.folder, train), modes, profiles, rules
+    )
+    reader_of = partial(BridgeReader, shared=shared)
     if as_study:
         findings.raise_any()
         reader = FamilyReader(study, rows, pairs, rules, reader_of)
@@ -107,7 +125,7 @@ def read_input(path: Path, rules_option: str | None = None, *, as_study: bool = 
     findings.warnings = [warning for warning in findings.warnings if warning not in axle_files]
     findings.warnings += [
         f"The train '{name}' was not checked: no bridge lists it under 'trains'."
-        for name in (*(train.name for train in trains), *coaches)
+        for name in (*taken, *vehicles)
         if name not in run
     ]
     return Input(
@@ -125,6 +143,12 @@ def read_input(path: Path, rules_option: str | None = None, *, as_study: bool = 
         trains=trains,
         warnings=findings.warnings,
     )
+
+
+def _own_names(rows: Sequence[Row], records: Sequence[Record]) -> list[str]:
+    """A name of the track is the user's own only where a formula uses it."""
+    written = {n for r in records for f in r.fields.values() for n in names_written(f.cell.text)}
+    return sorted({row.name for row in rows} - RANDOM.keys() - (RANDOM_IN_TRACK.keys() - written))
 
 
 def _read_project(sheet: Sheet | None, findings: Findings) -> tuple[dict[str, str], str]:

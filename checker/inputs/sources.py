@@ -10,10 +10,9 @@ from checker.inputs.workbooks import read_workbook
 from checker.model.errors import closest, refusal
 
 SHEETS = ("Project", "Bridges", "Variables", "Correlations", "Trains", "Coaches", "Study")
-MODES_SHEET = "Modes"
-"""Too like 'Notes', 'Model' or 'Codes' for a near name to count as a slip."""
+MODES_SHEET, VEHICLES_SHEET, PROFILE_SHEET = _LATER = "Modes", "Vehicles", "Profile"
+"""A near name, such as 'Notes' or 'Vehicle', is no slip: older workbooks may have such a sheet."""
 HELP_SHEET = "Help"
-_UNSUPPORTED = ("Vehicles", "Profile")
 _FORMS = "Give an .xlsx workbook, a CSV file, or a folder of CSV files named after the sheets."
 
 
@@ -57,7 +56,7 @@ def _read_folder(path: Path, findings: Findings) -> Source:
 
 
 def _named(sheets: list[Sheet], source: str, findings: Findings) -> dict[str, Sheet]:
-    known = {key_of(name): name for name in (*SHEETS, MODES_SHEET, *_UNSUPPORTED, HELP_SHEET)}
+    known = {key_of(name): name for name in (*SHEETS, *_LATER, HELP_SHEET)}
     found: dict[str, Sheet] = {}
     for sheet in sheets:
         name, place = known.get(key_of(sheet.name)), f"Sheet {sheet.name}"
@@ -65,11 +64,8 @@ def _named(sheets: list[Sheet], source: str, findings: Findings) -> dict[str, Sh
             continue
         if name in found:
             findings.add(refusal(place, f"There are two {name} sheets.", "Keep one."))
-        elif name in (*SHEETS, MODES_SHEET):
-            found[name] = sheet
         elif name:
-            cause = "This version cannot use that sheet, and will not pass over it."
-            findings.add(refusal(place, cause, "Remove it."))
+            found[name] = sheet
         elif (near := closest(sheet.name, SHEETS, 0.75)) and not _has(sheets, near):
             findings.add(refusal(place, "This sheet is not known.", f"Did you mean '{near}'?"))
         else:

@@ -14,9 +14,11 @@ from checker.model.parameters import (
     COACHES,
     CORRELATION,
     MODE,
+    PROFILE,
     PROJECT,
     STUDY,
     VARIABLE,
+    VEHICLE,
     Parameter,
 )
 
@@ -24,10 +26,20 @@ _HEADING = re.compile(r"(.*?) ?(?:\[(.*)\]|\((.*)\))?")
 _NOTES = {"note", "comment", "remark", "description", "source", "reference"}
 _ALIASES = {"rule_set": "rules", "ruleset": "rules"}
 _NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
-_TRACK_MODEL = re.compile(r"(rail|pad|ballast|subballast)_.*|sleeper_mass|irregularity")
 _ALL_KEYS = {
     key_of(name)
-    for table in (BRIDGE, PROJECT, VARIABLE, AXLE, COACHES, CORRELATION, MODE, STUDY)
+    for table in (
+        BRIDGE,
+        PROJECT,
+        VARIABLE,
+        AXLE,
+        COACHES,
+        CORRELATION,
+        MODE,
+        STUDY,
+        VEHICLE,
+        PROFILE,
+    )
     for name in table
 }
 
@@ -220,10 +232,6 @@ def _match(
         elif value and not heading.text:
             remedy = "Add a heading ('Notes' is not read). In CSV, quote values that hold commas."
             findings.add(value.refusal(f"{value.quoted} has no heading.", remedy))
-        elif _TRACK_MODEL.fullmatch(key):
-            if value:
-                cause = f"{heading.quoted} belongs to a track model, which this version lacks."
-                findings.add(heading.refusal(cause, "Remove it; `mass` includes the track."))
         elif value or closest(key, parameters, 0.8):
             remedy = f"{suggestion(key, parameters)} Remarks go under the heading 'Notes'."
             findings.add(heading.refusal(f"{heading.quoted} is not a known name.", remedy))

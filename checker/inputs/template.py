@@ -10,7 +10,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from checker.inputs.sources import HELP_SHEET, MODES_SHEET
+from checker.inputs.sources import HELP_SHEET, MODES_SHEET, PROFILE_SHEET, VEHICLES_SHEET
 from checker.model.parameters import (
     AXLE,
     BRIDGE,
@@ -18,9 +18,11 @@ from checker.model.parameters import (
     CORRELATION,
     FAMILY,
     MODE,
+    PROFILE,
     PROJECT,
     STUDY,
     VARIABLE,
+    VEHICLE,
     Parameter,
 )
 from checker.rules.ruleset import shipped_names
@@ -77,6 +79,12 @@ _HELP = (
     "Give frequency, and modal_mass or normalisation, on each mode's first row.",
     "Include the first mode beyond 30 Hz. On Bridges, give the mass per metre of that model.",
     "",
+    "Vehicles and Profile (optional): track and vehicles in the model",
+    "On Bridges, set model to track or interaction. Blank track rows take typical values.",
+    "With interaction, list TGV double, or a train of the Vehicles sheet: a row for each vehicle.",
+    "For a measured rail level, fill in Profile and set irregularity to measured.",
+    "These models take minutes, where the beam takes seconds.",
+    "",
     "Study (optional): a family of bridges, to compare safety factors across spans",
     "Fill in the settings, such as  spans:  5 to 40 by 1.  Below them, add a row for each",
     "property that differs from the base bridge, as a formula or as a table:",
@@ -105,6 +113,8 @@ def write_workbook(
     study: Sequence[Values] = (),
     axles: Sequence[Values] = (),
     modes: Sequence[Values] = (),
+    vehicles: Sequence[Values] = (),
+    profile: Sequence[Values] = (),
 ) -> None:
     """Bridge values are in the usual units. Without any, the workbook holds a worked example."""
     book = Workbook()
@@ -117,6 +127,8 @@ def write_workbook(
     _by_row(book.create_sheet("Trains"), AXLE, axles)
     _by_row(book.create_sheet("Coaches"), COACHES, coaches)
     _by_row(book.create_sheet(MODES_SHEET), MODE, modes)
+    _by_row(book.create_sheet(VEHICLES_SHEET), VEHICLE, vehicles)
+    _by_row(book.create_sheet(PROFILE_SHEET), PROFILE, profile)
     _study(book.create_sheet("Study"), study)
     help_sheet = book.create_sheet(HELP_SHEET)
     help_sheet.column_dimensions["A"].width = 105
@@ -203,7 +215,9 @@ def _by_row(sheet: Any, parameters: Mapping[str, Parameter], records: Sequence[V
     headings = [
         p.name if p.unit in (None, "-") else f"{p.name} [{p.unit}]" for p in parameters.values()
     ]
-    _headings(sheet, [*((heading, 19) for heading in headings), ("Notes", 60)])
+    _headings(
+        sheet, [*((heading, max(len(heading) + 2, 19)) for heading in headings), ("Notes", 60)]
+    )
     for column, parameter in enumerate(parameters.values(), 1):
         sheet.cell(1, column).comment = Comment(_note(parameter), "railspan", height=110, width=280)
         letter = get_column_letter(column)

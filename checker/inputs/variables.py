@@ -20,7 +20,9 @@ from checker.model.formula import Formula, names_in
 from checker.model.parameters import BRIDGE, RESISTANCE, VARIABLE, Parameter
 from checker.model.variable import BOUNDED, Variable
 
-RANDOM = {name: p for name, p in {**BRIDGE, **RESISTANCE}.items() if p.random}
+RANDOM = {name: p for name, p in {**BRIDGE, **RESISTANCE}.items() if p.random and p.reserved}
+RANDOM_IN_TRACK = {name: p for name, p in BRIDGE.items() if p.random and p.of_the_track}
+"""Only on a bridge whose model has them. Elsewhere these names are free for the user."""
 NUMBER_COLUMNS = ("mean", "std", "min", "mode", "max")
 RESERVED = [name for name, p in {**BRIDGE, **RESISTANCE}.items() if p.reserved]
 _CANONICAL = {key_of(name): name for name in RESERVED if len(name) > 1}
@@ -212,7 +214,8 @@ def check_rows_are_used(rows: Sequence[Row], used: set[Row], findings: Findings)
                 f"{row.name} would have no effect: no bridge gives it, or its modes are imported."
             )
             error = row.cell.refusal(cause, "Give it on Bridges too, or remove this row.")
-        elif near:
+        elif near and row.name not in RANDOM_IN_TRACK:
+            near = closest(row.name, RANDOM_IN_TRACK, 0.8) or near
             cause = f"'{row.name}' is not a bridge parameter, and no formula uses it."
             error = row.cell.refusal(cause, f"Did you mean '{near}'? If not, remove the row.")
         if error:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from checker.model.coupled import Coupled
 from checker.model.formula import Formula
 from checker.model.layout import ImportedModes, Layout
 from checker.model.train import Train
@@ -61,6 +62,8 @@ class Bridge:
     """Infinite for rigid supports."""
     layout: Layout
     imported: ImportedModes | None
+    coupled: Coupled | None
+    """None with model = beam."""
     determinant_length: float | None
     design: Design
     deck_type: str

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from checker.model.arrays import Floats
+from checker.model.components import ballast_cone, elastomer
 
 Formula = float | str | tuple
 """A number, a variable's name, or `(operation, argument, ...)`."""
@@ -26,6 +27,8 @@ FUNCTIONS: Mapping[str, Callable[..., Floats]] = {
     "cos": np.cos,
     "tan": np.tan,
     "bilinear": _bilinear,
+    "cone": ballast_cone,
+    "elastomer": elastomer,
     "min": lambda *values: reduce(np.minimum, values),
     "max": lambda *values: reduce(np.maximum, values),
 }

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from checker.model.bridge import COMFORT_LEVELS, DECK_TYPES, TRACKS
+from checker.model.coupled import BEAM, IRREGULARITIES, MODELS
 from checker.model.family import LEAST_MASS, LEAST_STIFFNESS
 from checker.model.train import MOST_COACHES
 from checker.model.variable import DISTRIBUTIONS
@@ -38,6 +39,8 @@ class Parameter:
     """What the cell may hold a list of values for: "span", "support" or "end"."""
     reserved: bool = True
     """If not, a variable of this name is the user's own, since older workbooks may have one."""
+    of_the_track: bool = False
+    """Whether only a coupled model has it."""
 
     @property
     def default_text(self) -> str:
@@ -67,6 +70,9 @@ def _speed(
 
 
 _later = partial(Parameter, reserved=False)
+_coupled = partial(_later, of_the_track=True)
+_track = partial(_coupled, when_blank="typical", random=True)
+_SPRING, _DASHPOT = (0.01, 1e12), (0, 1e9)
 _MASS_LIMITS = (100, 1e6)
 _RULE_SET = "from the rule set"
 
@@ -151,8 +157,38 @@ BRIDGE = _by_name(
     _speed("mean_pf_from", "Start of the speeds over which pf is averaged.", 5,
            when_blank="the lowest speed checked"),
     _speed("mean_pf_to", "End of those speeds.", 5, when_blank="the design speed"),
-    Parameter("model", "Moving forces on the deck, the only model in this version.",
-              choices=("beam",), default="beam"),
+    Parameter("model", "Moving forces on the deck; on a layered track; or vehicles on that track. "
+              "The rows below are for the last two, and for the whole track: both rails.",
+              choices=MODELS, default=BEAM),
+    _track("rail_EI", "Bending stiffness of the rails.", "MN m2", (1e-9, 1e9)),
+    _track("rail_mass", "Their mass.", "kg/m", (0, 2000)),
+    _track("pad_stiffness", "Of the pads on one sleeper or pair of rail seats.", "MN/m", _SPRING),
+    _track("pad_damping", "Likewise.", "kN s/m", _DASHPOT),
+    _track("sleeper_mass", "Ballasted: of one sleeper.", "kg", (0, 5000)),
+    _track("ballast_stiffness", "Ballasted: under one sleeper. cone() gives it from the depth.",
+           "MN/m", _SPRING),
+    _track("ballast_damping", "Likewise.", "kN s/m", _DASHPOT),
+    _track("ballast_mass", "Ballasted, off the deck: what moves under one sleeper.",
+           "kg", (0, 50_000)),
+    _track("subballast_stiffness", "Ballasted, off the deck: of the ground under one sleeper.",
+           "MN/m", _SPRING),
+    _track("subballast_damping", "Likewise.", "kN s/m", _DASHPOT),
+    _track("slab_EI", "Ballastless: bending stiffness of the track slab.", "MN m2", (1e-9, 1e9)),
+    _track("slab_mass", "Ballastless: its mass.", "kg/m", (0, 20_000)),
+    _track("bedding_stiffness", "Ballastless: under each metre of slab.", "MN/m2", _SPRING),
+    _track("bedding_damping", "Likewise.", "kN s/m2", _DASHPOT),
+    _coupled("track_shear_stiffness", "Along the track, between each metre of it and the deck.",
+             "MN/m2", (0, 1e6), default=0, random=True),
+    _coupled("track_eccentricity", "Height of the rails above the deck's neutral axis. Needed with "
+             "track_shear_stiffness.", "m", (0, 10), default=0, random=True),
+    _coupled("irregularity", "The rail's level under vehicles: smooth, drawn from the SNCF "
+             "spectrum, or from the Profile sheet.", choices=IRREGULARITIES, when_blank="sncf"),
+    _track("irregularity_level", "A of that spectrum: 160 is a good track and 550 a bad one.",
+           "-", (1, 10_000)),
+    _coupled("vehicle_scatter", "Whether the TGV double brings its own random variables.",
+             choices=("yes", "no"), when_blank="yes, unless the bridge has rows on Variables"),
+    _coupled("step_refinement", "Divides the time step, to check that it is short enough.",
+             "-", (1, 16), whole=True, default=1),
 )
 
 RESISTANCE = _by_name(
@@ -239,6 +275,39 @@ COACHES = _by_name(
     Parameter("occupancy", "Share of the payload that is carried.", "%", (0, 300), default=0),
     Parameter("payload", "Added to each axle at full occupancy.",
               "kN", (0, 2000), when_blank="from codes/uncertainty.toml"),
+)
+
+_needed = partial(Parameter, required=True)
+_PART_MASS, _INERTIA, _SUSPENSION = (1e-3, 1e6), (1e-3, 1e9), (1e-3, 1e7)
+VEHICLE = _by_name(
+    Parameter("train", "The train's name.", when_blank="as above"),
+    Parameter("count", "Like vehicles in a row.", "-", (1, MOST_COACHES), whole=True, default=1),
+    Parameter("front_bogie", "shared rests the vehicle's front on the rear bogie of the one ahead, "
+              "as in an articulated set.", choices=("own", "shared"), default="own"),
+    _needed("body_mass", "With its load. Its weight rests equally on both bogies.",
+            "kg", _PART_MASS),
+    Parameter("body_inertia", "In pitch.", "kg m2", _INERTIA,
+              when_blank="that of half the mass over each bogie"),
+    _needed("bogie_distance", "Between the centres of its bogies.", "m", (1, 60)),
+    Parameter("front_overhang", "From the front bogie's centre to the coupling.", "m", (0, 30),
+              when_blank="needed between two bogies of their own"),
+    Parameter("rear_overhang", "Likewise at the rear.", "m", (0, 30), when_blank="likewise"),
+    _needed("bogie_mass", "Of one bogie, without its wheelsets.", "kg", _PART_MASS),
+    _needed("bogie_inertia", "In pitch.", "kg m2", _INERTIA),
+    _needed("wheelbase", "Between the two wheelsets of a bogie.", "m", (0.5, 10)),
+    _needed("wheelset_mass", "Of one wheelset.", "kg", _PART_MASS),
+    _needed("primary_stiffness", "Of one wheelset.", "kN/m", _SUSPENSION),
+    _needed("primary_damping", "Of one wheelset.", "kN s/m", (0, 1e4)),
+    _needed("secondary_stiffness", "Of one bogie.", "kN/m", _SUSPENSION),
+    _needed("secondary_damping", "Of one bogie.", "kN s/m", (0, 1e4)),
+    Parameter("contact_stiffness", "Linearised Hertz stiffness of one wheelset on the rails.",
+              "MN/m", (1, 1e6), when_blank="from codes/track.toml"),
+)
+
+PROFILE = _by_name(
+    Parameter("bridge", "The bridge that the row is for.", when_blank="as above, or all bridges"),
+    _needed("position", "From the first support, in rising order.", "m", (-1e5, 1e5)),
+    _needed("level", "Of the rails, upwards.", "mm", (-100, 100)),
 )
 
 CORRELATION = _by_name(

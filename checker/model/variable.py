@@ -41,3 +41,8 @@ class Variable:
     @property
     def is_random(self) -> bool:
         return self.distribution != "constant"
+
+
+def uniform(name: str, low: float, high: float, unit: str, size: float, origin: str) -> Variable:
+    mean, std = (low + high) / 2, (high - low) / math.sqrt(12)
+    return Variable(name, "uniform", mean, std, low, high, None, unit, size, origin)

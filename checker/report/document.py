@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from checker.assessment.results import Assessment, BridgeAssessment, Probabilistic, is_only_a_bound
 from checker.assessment.study.results import StudyAssessment
-from checker.report import wording
+from checker.report import limit_states, wording
 from checker.report.canvas import svg
 from checker.report.figures import figures_of
 from checker.report.study import figures as study_figures
@@ -73,6 +73,7 @@ def _environment() -> Environment:
     }
     environment.globals |= {
         "wording": wording,
+        "states": limit_states,
         "table_rows": _table_rows,
         "topics_of": _topics_of,
         "is_only_a_bound": is_only_a_bound,
@@ -99,6 +100,7 @@ def _topics_of(bridge: BridgeAssessment) -> dict[str, str]:
         ("inputs", "Inputs", True),
         ("checks", "Deck acceleration", result),
         ("response", "Response to each train", result),
+        ("coupled", "Track and vehicles", bridge.coupled),
         ("screening", "Screening of the trains", bridge.screening or bridge.signatures),
         ("effects", "Load effects", bridge.effects),
         ("further", "All checks", bridge.effects),

@@ -28,6 +28,7 @@ from checker.report.canvas import (
     speed_axis,
     svg,
 )
+from checker.report.coupled_figures import coupled_figures
 from checker.report.design_figures import design_figures
 from checker.report.probability_figures import probability_figures
 from checker.report.sketch import sketch
@@ -36,6 +37,10 @@ from checker.report.wording import short
 _CLEAR = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
 _STRIPS = 900
 _MOST_IN_LEGEND = 25
+_OF_VEHICLES = {
+    "worst_wheelset_force_kn": "Most unloaded\nwheelset (kN)",
+    "worst_carbody_acceleration_m_s2": "Most shaken\nbody (m/s²)",
+}
 
 
 def figures_of(bridge: BridgeAssessment) -> dict[str, Drawing]:
@@ -50,6 +55,8 @@ def figures_of(bridge: BridgeAssessment) -> dict[str, Drawing]:
         "limits": drawing(2.1, _limits, bridge, result, factors),
         **design_figures(bridge, result),
     }
+    if bridge.coupled:
+        drawn |= coupled_figures(bridge.coupled, result)
     if scatter:
         drawn |= probability_figures(scatter, result)
     if any(train.partial_factor for train in factors.trains.values()):
@@ -58,8 +65,10 @@ def figures_of(bridge: BridgeAssessment) -> dict[str, Drawing]:
 
 
 def passage_figure(passage: Passage, limit: float | None = None, title: str = "") -> bytes:
+    of_vehicles = {key: label for key, label in _OF_VEHICLES.items() if key in passage.histories}
+
     def draw(figure: Figure) -> None:
-        top, bottom = figure.subplots(2, sharex=True)
+        top, bottom, *others = figure.subplots(2 + len(of_vehicles), sharex=True)
         history, where = passage.histories, wording.place(passage).replace(", ", ",\n")
         time = history["time_s"]
         top.plot(
@@ -70,13 +79,15 @@ def passage_figure(passage: Passage, limit: float | None = None, title: str = ""
         for level in (-limit, limit) if limit else ():
             top.axhline(level, color=RED, linestyle="--")
         bottom.plot(time, history["midspan_displacement_mm"], color=BLUE, linewidth=0.7)
-        bottom.set(
-            xlabel="Time (s)", ylabel="Midspan deflection,\ndownwards (mm)", xlim=(0, time[-1])
-        )
+        bottom.set(ylabel="Midspan deflection,\ndownwards (mm)", xlim=time[[0, -1]])
+        for axes, (key, label) in zip(others, of_vehicles.items(), strict=True):
+            axes.plot(*_thinned(time, history[key]), color=BLUE, linewidth=0.5)
+            axes.set_ylabel(label)
+        figure.axes[-1].set_xlabel("Time (s)")
         bottom.invert_yaxis()
         figure.align_ylabels()
 
-    return svg(draw, 2.8)
+    return svg(draw, 2.8 + 1.05 * len(of_vehicles))
 
 
 def _thinned(time: Floats, values: Floats) -> tuple[Floats, Floats]:

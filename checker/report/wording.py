@@ -102,19 +102,22 @@ def sampled_speed(value: float | None, bridge: BridgeAssessment) -> str:
 
 
 def train_speed(limit: SpeedLimit, bridge: BridgeAssessment) -> str:
-    return _limit_of(limit, limit.train_speed_kmh, bridge, 1.0)
+    return speed_limit(limit.train_speed_kmh, bridge, 1.0, limit.converged)
 
 
 def line_speed(limit: SpeedLimit, bridge: BridgeAssessment) -> str:
-    return _limit_of(limit, limit.line_speed_kmh, bridge, limit.speed_factor)
+    return speed_limit(limit.line_speed_kmh, bridge, limit.speed_factor, limit.converged)
 
 
-def _limit_of(limit: SpeedLimit, value: float | None, bridge: BridgeAssessment, over: float) -> str:
+def speed_limit(
+    value: float | None, bridge: BridgeAssessment, over: float, converged: bool | None
+) -> str:
+    """`over` is the train speed over this one. `converged` is None for a rule set's limit."""
     assert bridge.deterministic, "only an analysed bridge has speed limits"
     text = limit_text(value, bridge.deterministic.speeds_kmh[-1] / over)
-    if limit.converged is not None and value == 0:
+    if converged is not None and value == 0:
         return f"below {int(bridge.deterministic.lowest_speed_kmh / over + 1e-6)}"
-    if limit.converged is False:
+    if converged is False:
         text += ", unproven"
     return f"{text}, provisional" if bridge.provisional else text
 

@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 from checker.assessment.results import Assessment, BridgeAssessment
-from checker.report import factor_sheets, wording
+from checker.report import factor_sheets, limit_states, wording
+from checker.report.coupled_sheets import COUPLED_SHEETS
 from checker.report.design_sheets import DESIGN_SHEETS
 from checker.report.sheets import Rows, about, by_bridge, number_or_text, warnings_of, workbook_of
 
@@ -18,7 +19,7 @@ def as_workbook(assessment: Assessment) -> bytes:
         "Checks": table(lambda b: map(asdict, b.checks)),
         "Acceleration": table(lambda b: _by_speed(b, "acceleration_m_s2", "m/s2")),
         "Displacement": table(lambda b: _by_speed(b, "displacement_mm", "mm")),
-        **{name: table(rows) for name, rows in DESIGN_SHEETS.items()},
+        **{name: table(rows) for name, rows in (COUPLED_SHEETS | DESIGN_SHEETS).items()},
         "Probability": table(_probability),
         "Estimates": table(_estimates),
         "Influence": table(_influence),
@@ -39,11 +40,9 @@ def _summary(bridge: BridgeAssessment) -> Rows:
     row: dict[str, Any] = {"verdict": bridge.verdict, "line speed [km/h]": bridge.line_speed_kmh}
     result, factors = bridge.deterministic, bridge.safety_factors
     if result and factors:
-        permitted = wording.line_speed(factors.rule_sets[0], bridge)
-        by_chance = (
-            wording.line_speed(factors.probabilistic, bridge)
-            if factors.probabilistic
-            else "not checked"
+        permitted, by_chance = (
+            limit_states.permitted(bridge)[0],
+            limit_states.permitted_by_probability(bridge)[0],
         )
         row |= {
             "design speed [km/h]": result.design_speed_kmh,
@@ -100,6 +99,9 @@ def _estimates(bridge: BridgeAssessment) -> Rows:
     ]
     if second:
         groups.append(("second target", second.limit_m_s2, second.estimates))
+    for state in bridge.coupled.limit_states[1:] if bridge.coupled else ():
+        if own := state.probabilistic:
+            groups.append((f"{state.title}, in its own unit", own.physical_limit, own.estimates))
     for purpose, limit, estimates in groups:
         for estimate in estimates:
             yield {

@@ -8,6 +8,7 @@ from typing import Any
 from checker.model.train import Train
 from checker.resources import CODES
 from checker.rules.ruleset import RuleSet
+from checker.rules.shipped_vehicles import ShippedVehicles, vehicles_from
 
 HSLM_A = "HSLM-A"
 HSLM_B = "HSLM-B"
@@ -25,6 +26,15 @@ def default_scatter() -> Mapping[str, Any]:
 
 def factor_constants() -> Mapping[str, Any]:
     return _data("factors.toml")
+
+
+def typical_track() -> Mapping[str, Any]:
+    return _data("track.toml")
+
+
+@cache
+def shipped_vehicles() -> tuple[ShippedVehicles, ...]:
+    return (vehicles_from(_data("trains/tgv-double.toml")),)
 
 
 def outside_scope() -> Mapping[str, Mapping[str, str]]:
@@ -59,7 +69,7 @@ def hslm_a() -> tuple[Train, ...]:
 
 @cache
 def real_trains() -> tuple[Train, ...]:
-    data, trains = _data("trains/real.toml"), []
+    data, trains = _data("trains/real.toml"), [each.train for each in shipped_vehicles()]
     for name, own in data.items():
         train = {**data.get(own.get("like"), {}), **own}
         axles = [

@@ -31,6 +31,8 @@ _OF_THE_ACCELERATION = {
     "load_spreading": "Load-spreading factor R(λ)",
     "hslm_b": "HSLM-B",
     "determinant_length": "Determinant length",
+    "irregularity": "Spectrum of the rail's level",
+    "alert_limits": "Alert limits of the rail's level",
 }
 FURTHER_RULES = {
     "dynamic_analysis": "Need for a dynamic analysis",
@@ -46,6 +48,7 @@ FURTHER_RULES = {
     "uplift": "Uplift at bearings",
     "comfort_levels": "Levels of comfort",
     "comfort": "Comfort by deflection",
+    "wheel_unloading": "Wheel unloading",
 }
 """Those that have no part in the deck acceleration."""
 TITLES = _OF_THE_ACCELERATION | FURTHER_RULES
@@ -67,6 +70,10 @@ _RANGES = {
     "_percent": (0.0, 10.0),
     "numerator": (-math.inf, math.inf),
     "denominator": (-math.inf, math.inf),
+    "wavelengths_m": (1.0, 150.0),
+    "reference_per_m": (0.001, 100.0),
+    "length_m": (1.0, 1000.0),
+    "_unloading": (0.01, 1.0),
     "lengths_m": (0.1, 1000.0),
     "span_frequency_m_hz": (1.0, 1000.0),
     "axle_load_kn": (1.0, 2000.0),
@@ -231,6 +238,8 @@ def _fault(key: str, value: Any, original: Any) -> str:
         return f"Keep it between {low:g} and {high:g}."
     if key in ("speeds_kmh", "spans_m") and numbers != sorted(numbers):
         return "List them in rising order."
+    if key == "wavelengths_m" and numbers[1] < 1.1 * numbers[0]:
+        return "Give the shortest, and then a clearly longer one."
     if key == "shares" and not math.isclose(sum(numbers), 1.0):
         return "Make the shares add up to 1."
     return ""

@@ -1,5 +1,6 @@
 """Speed limits under each rule set beside the probabilistic one, and the partial factors."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 
@@ -10,6 +11,7 @@ from checker.assessment.factors.speeds import by_speeds
 from checker.assessment.probability.evidence import Evidence
 from checker.assessment.results import (
     PartialFactor,
+    PointEstimate,
     Probabilistic,
     SafetyFactors,
     SecondTarget,
@@ -20,29 +22,49 @@ from checker.model.speeds import KMH, rounded_down_kmh
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet, shipped, shipped_names
 
+UpTo = Callable[[float], PointEstimate]
+"""pf up to a speed."""
+
 
 def compared_rule_sets(chosen: RuleSet) -> list[RuleSet]:
     return [chosen, *(shipped(name) for name in shipped_names() if name != chosen.name)]
 
 
 def safety_factors(sweep: Sweep, evidence: Evidence | None, jobs: int) -> SafetyFactors:
-    bridge, chosen = sweep.bridge, sweep.rules
-    sweeps, limits = [sweep], []
-    for rules in compared_rule_sets(chosen):
-        if not rules.analyses_like(sweeps[-1].rules):
-            sweeps.append(Sweep(bridge, rules, jobs))
-        limits.append(_rule_set_limit(sweeps[-1], rules, evidence))
     if evidence is None:
-        return SafetyFactors(clauses.physical_limit(chosen, bridge.track), limits, None, None, {})
-    probabilistic = evidence.result
+        return by_rule_sets(sweep, jobs)
+    found = with_probabilities(sweep, by_rule_sets(sweep, jobs, evidence.up_to), evidence.result)
+    if not evidence.estimator.responses.scatter.variables:
+        return found
+    return replace(
+        found,
+        by_scenarios=by_scenarios(evidence),
+        by_demand=by_demand(evidence, sweep.design_speed),
+        by_speeds=by_speeds(evidence, found.rule_sets[0].limit_m_s2),
+    )
 
+
+def by_rule_sets(sweep: Sweep, jobs: int, up_to: UpTo | None = None) -> SafetyFactors:
+    sweeps, limits = [sweep], []
+    for rules in compared_rule_sets(sweep.rules):
+        if not rules.analyses_like(sweeps[-1].rules):
+            sweeps.append(Sweep(sweep.bridge, rules, jobs))
+        limits.append(_rule_set_limit(sweeps[-1], rules, up_to, sweep.lowest))
+    return SafetyFactors(
+        clauses.physical_limit(sweep.rules, sweep.bridge.track), limits, None, None, {}
+    )
+
+
+def with_probabilities(
+    sweep: Sweep, found: SafetyFactors, probabilistic: Probabilistic
+) -> SafetyFactors:
     def by_probability(name: str, limit: float, result: Probabilistic | SecondTarget) -> SpeedLimit:
         speed = result.speed_limit_kmh
         return SpeedLimit(
             name=name,
             title=f"Probability of exceedance below {Decimal(f'{result.target_pf:.3g}'):f}",
             limit_m_s2=limit,
-            speed_factor=chosen["design_speed"]["factor"],
+            speed_factor=sweep.rules["design_speed"]["factor"],
             train_speed_kmh=speed,
             line_speed_kmh=line_speed_kmh(sweep, None if speed is None else speed * KMH),
             converged=result.converged,
@@ -55,23 +77,16 @@ def safety_factors(sweep: Sweep, evidence: Evidence | None, jobs: int) -> Safety
     }
     first_limit = by_probability("probabilistic", physical, probabilistic)
     second_limit = by_probability("second target", second.limit_m_s2, second) if second else None
-    found = SafetyFactors(physical, limits, first_limit, second_limit, factors)
-    if not evidence.estimator.responses.scatter.variables:
-        return found
-    return replace(
-        found,
-        by_scenarios=by_scenarios(evidence),
-        by_demand=by_demand(evidence, sweep.design_speed),
-        by_speeds=by_speeds(evidence, limits[0].limit_m_s2),
-    )
+    return SafetyFactors(physical, found.rule_sets, first_limit, second_limit, factors)
 
 
-def _rule_set_limit(sweep: Sweep, rules: RuleSet, evidence: Evidence | None) -> SpeedLimit:
+def _rule_set_limit(
+    sweep: Sweep, rules: RuleSet, up_to: UpTo | None, sampled_from: float
+) -> SpeedLimit:
     track = sweep.bridge.track
     limit = clauses.acceleration_limit(rules, track, sweep.bridge.span)
     speed = lowest_of(sweep.speed_limits(limit))
     reached = sweep.listed[-1] if speed is None else speed
-    sampled = evidence and reached >= evidence.curve.speeds[0]
     return SpeedLimit(
         name=rules.name,
         title=rules.title,
@@ -81,7 +96,7 @@ def _rule_set_limit(sweep: Sweep, rules: RuleSet, evidence: Evidence | None) -> 
         line_speed_kmh=line_speed_kmh(sweep, speed),
         implied_factor=clauses.physical_limit(rules, track) / limit,
         utilisation=sweep.worst(sweep.deciding(limit))[0] / limit,
-        at_train_speed=evidence.up_to(reached) if evidence and sampled else None,
+        at_train_speed=up_to(reached) if up_to and reached >= sampled_from else None,
     )
 
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from checker.assessment.factors.definitions import ByDemand
 from checker.assessment.probability.evidence import Evidence
-from checker.assessment.results import is_only_a_bound
+from checker.assessment.results import PointEstimate, is_only_a_bound
 from checker.model.arrays import Floats, Ints
 from checker.reliability.intervals import reliability_index
 from checker.reliability.sampling import normal_block
@@ -26,20 +26,28 @@ def factor_from_moments(beta: ArrayLike, cov: ArrayLike, k: ArrayLike) -> Floats
 
 
 def by_demand(evidence: Evidence, design_speed: float) -> ByDemand | None:
-    """None where there are too few samples, or the demand does not scatter."""
-    demand, limits = _demand(evidence, design_speed)
-    if len(demand) < _FEWEST_SAMPLES or demand.std() < 1e-9 * demand.mean():
-        return None
     estimate = evidence.result.at_design_speed
     if evidence.curve.improvable[evidence.estimator.step_of(design_speed)]:
         estimate = evidence.up_to(design_speed)
+    demand, limits = _demand(evidence, design_speed)
+    return from_samples(
+        demand, limits, estimate, evidence.result.target_beta, evidence.estimator.seed
+    )
+
+
+def from_samples(
+    demand: Floats, limits: Floats, estimate: PointEstimate, target: float, seed: int
+) -> ByDemand | None:
+    """None where there are too few samples, or the demand does not scatter. `target` is a β."""
+    if len(demand) < _FEWEST_SAMPLES or demand.std() < 1e-9 * demand.mean():
+        return None
     safest, least = reliability_index(estimate.interval).tolist()
     beta, extrapolated = estimate.beta, is_only_a_bound(estimate.pf, estimate.interval)
     if extrapolated:
         beta, safest = max(median_index(demand / limits - 1), least), math.inf
 
     ranked = np.sort(demand)
-    rng = np.random.default_rng([evidence.estimator.seed, len(demand)])
+    rng = np.random.default_rng([seed, len(demand)])
     mean, std, characteristic = _moments(ranked, np.ones(len(ranked)))
     counts = (
         np.bincount(rng.integers(len(ranked), size=len(ranked)), minlength=len(ranked))
@@ -54,7 +62,7 @@ def by_demand(evidence: Evidence, design_speed: float) -> ByDemand | None:
             for b, end in zip(betas, _ENDS, strict=True)
         ]
 
-    cov, k, target = std / mean, (characteristic - mean) / std, evidence.result.target_beta
+    cov, k = std / mean, (characteristic - mean) / std
     return ByDemand(
         speed_kmh=estimate.speed_kmh,
         samples=len(demand),

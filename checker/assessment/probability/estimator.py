@@ -19,7 +19,7 @@ from checker.reliability.space import Space
 
 COUNTING = ("mc", "lhs")
 TABLE_ALONE = "By the table alone."
-_EXTRAPOLATING = ("gpd", "sigmoid", "tail-median", "enhanced")
+EXTRAPOLATING = ("gpd", "sigmoid", "tail-median", "enhanced")
 # One km/h changes pf by a fifth or so, so a search needs no more precision than this.
 _SEARCH_PRECISION = 0.1
 # The table's own error is far less than this factor in pf.
@@ -49,9 +49,7 @@ class Effort:
         if responses.table:
             many = method in ("auto", *COUNTING) and not settings.in_study
             counted = 1_000_000 if many else 100_000
-            budget = (
-                300_000 if method == "auto" else 40_000 if method in _EXTRAPOLATING else 140_000
-            )
+            budget = 300_000 if method == "auto" else 40_000 if method in EXTRAPOLATING else 140_000
             budget = budget if method == "auto" else given or budget
             return cls(given or counted, budget, 12_000 if settings.in_study else 24_000, 0.0, 40)
         # Without a table a sample costs hundreds of passages for each train.
@@ -151,7 +149,7 @@ class Estimator:
         if method == "auto":
             return self.run(method, step, self.effort.search_budget, None, _SEARCH_PRECISION)
         return self.run(
-            method, step, self.effort.budget, target if method in _EXTRAPOLATING else None
+            method, step, self.effort.budget, target if method in EXTRAPOLATING else None
         )
 
     def by_auto(self, speed: float, *, confirm: bool) -> PointEstimate:
@@ -161,15 +159,19 @@ class Estimator:
         return self.described(step, own.run("auto", step, budget, None, _SEARCH_PRECISION))
 
     def described(self, step: int, found: Estimate) -> PointEstimate:
-        return PointEstimate(
-            speed_kmh=float(in_kmh(self.speeds[step])),
-            method=found.method,
-            pf=found.pf,
-            interval=list(found.interval),
-            beta=found.beta if 0 < found.pf < 1 else None,
-            evaluations=found.evaluations,
-            converged=bool(found.converged),
-            notes=list(found.notes),
-            history=found.history,
-            tail=found.tail,
-        )
+        return described(self.speeds[step], found)
+
+
+def described(speed: float, found: Estimate) -> PointEstimate:
+    return PointEstimate(
+        speed_kmh=float(in_kmh(speed)),
+        method=found.method,
+        pf=found.pf,
+        interval=list(found.interval),
+        beta=found.beta if 0 < found.pf < 1 else None,
+        evaluations=found.evaluations,
+        converged=bool(found.converged),
+        notes=list(found.notes),
+        history=found.history,
+        tail=found.tail,
+    )

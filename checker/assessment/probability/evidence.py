@@ -29,9 +29,9 @@ class FailureCurve:
 
     def up_to(self, speed: float, estimator: Callable[[], Estimator]) -> PointEstimate:
         """The best figure for pf up to the first of the speeds that is at least this one."""
-        step = min(int(np.searchsorted(in_kmh(self.speeds), in_kmh(speed))), len(self.speeds) - 1)
+        step = self._step(speed)
         if not self.improvable[step]:
-            return self._read(step)
+            return self.read(speed)
         if step not in self.estimates:
             at, likely_near = float(self.speeds[step]), is_near(self.pf[step], self.target)
             prepared = estimator()
@@ -41,7 +41,11 @@ class FailureCurve:
             self.estimates[step] = found
         return self.estimates[step]
 
-    def _read(self, step: int) -> PointEstimate:
+    def _step(self, speed: float) -> int:
+        return min(int(np.searchsorted(in_kmh(self.speeds), in_kmh(speed))), len(self.speeds) - 1)
+
+    def read(self, speed: float) -> PointEstimate:
+        step = self._step(speed)
         pf = float(self.pf[step])
         return PointEstimate(
             speed_kmh=float(in_kmh(self.speeds[step])),

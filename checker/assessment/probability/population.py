@@ -103,6 +103,10 @@ class Scatter:
         )
         return population, impossible
 
+    def properties(self, values: Floats) -> dict[str, Floats]:
+        """By name, for the same samples as `at_values` gives."""
+        return self._drawn(values)[0]
+
     def bridge_at(self, values: Floats) -> Bridge | None:
         """The one bridge with these values of the variables, unless it is impossible."""
         drawn, rows, _ = self._drawn(values[None])
@@ -239,5 +243,7 @@ def _possible(name: str, values: Floats) -> tuple[str, Bools]:
         return "negative damping, or over 90 % of critical", (values >= 0) & (values <= 0.9)
     if name == "model_uncertainty":
         return "model_uncertainty of −1 or less", np.isfinite(values) & (values > -1)
+    if "_damping" in name or name == "track_shear_stiffness":
+        return f"negative {name}", np.isfinite(values) & (values >= 0)
     finite = np.isfinite(values) | (name == "bearing_stiffness")
     return f"{name} not a positive number", finite & (values > 0)

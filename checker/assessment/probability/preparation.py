@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from checker.assessment.deck import least_relative_damping
-from checker.assessment.probability.default_scatter import with_default_scatter
+from checker.assessment.probability.default_scatter import with_scatter
 from checker.assessment.probability.estimator import Effort, Estimator
 from checker.assessment.probability.population import Population, Scatter
 from checker.assessment.probability.responses import Responses
@@ -53,7 +53,7 @@ def prepare(
 ) -> Prepared | Counter[str]:
     """For speeds up to the last of `listed`. If most samples are impossible, the causes."""
     rules, seed = settings.rules, settings.seed
-    scatter = Scatter(bridge if bridge.variables else with_default_scatter(bridge, rules), rules)
+    scatter = Scatter(with_scatter(bridge, rules), rules)
     values = scatter.joint.from_normal(
         normal_block(True, _PILOT["screened"], len(scatter.variables), seed, 0)
     )

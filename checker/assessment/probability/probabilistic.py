@@ -1,6 +1,7 @@
 """Puts the probabilistic assessment of one bridge together."""
 
 import math
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -28,6 +29,7 @@ from checker.assessment.results import (
 )
 from checker.assessment.settings import Progress, Settings, quiet
 from checker.assessment.sweep import Sweep
+from checker.model.arrays import Floats
 from checker.model.parameters import METHODS
 from checker.model.speeds import in_kmh
 from checker.model.variable import Variable
@@ -100,7 +102,7 @@ def probabilistic_result(
         impossible_samples=count.impossible.total(),
         converged=first.established,
         default_variables=not sweep.bridge.variables,
-        variables=[_described(variable) for variable in bridge.variables],
+        variables=[described_variable(variable) for variable in bridge.variables],
         correlations=[Correlation(*row) for row in bridge.correlations],
         physical_limit_m_s2=scatter.mean_limit,
         target_pf=target,
@@ -112,7 +114,11 @@ def probabilistic_result(
             estimator.speeds[limits], (first.reached | (first.interval[:, 1] >= target))[limits]
         ),
         second_target=second,
-        mean_pf=_mean_probability(sweep, count, responses),
+        mean_pf=mean_probability(
+            sweep,
+            responses.speeds,
+            (count.tally.at_speed / count.samples, *count.intervals(up_to=False).T),
+        ),
         speeds_kmh=in_kmh(sweep.listed).tolist(),
         failures_at_speed=count.tally.at_speed[listed].tolist(),
         failures_up_to_speed=count.tally.up_to[listed].tolist(),
@@ -120,9 +126,9 @@ def probabilistic_result(
         pf_at_speed_interval=at_interval.tolist(),
         pf_up_to_speed=pf.tolist(),
         pf_up_to_speed_interval=interval.tolist(),
-        beta_up_to_speed=[_finite(beta) for beta in reliability_index(pf)],
+        beta_up_to_speed=[finite(beta) for beta in reliability_index(pf)],
         beta_up_to_speed_interval=[
-            list(map(_finite, b)) for b in reliability_index(interval[:, ::-1])
+            list(map(finite, b)) for b in reliability_index(interval[:, ::-1])
         ],
         estimates=first.estimates,
         acceleration_percentiles_m_s2={
@@ -156,22 +162,24 @@ def _compared(estimator: Estimator, step: int, settings: Settings) -> list[Point
     return found
 
 
-def _mean_probability(sweep: Sweep, count: Count, responses: Responses) -> MeanProbability:
-    """Of failure at a speed that is equally likely to be anywhere in the range."""
+def mean_probability(sweep: Sweep, speeds: Floats, curves: Iterable[Floats]) -> MeanProbability:
+    """Of failure at a speed that is equally likely to be anywhere in the range.
+
+    `curves` are pf at each of the speeds, and the ends of its interval.
+    """
     start, end = sweep.bridge.mean_pf_speeds
     end = float(np.clip(end or sweep.design_speed, sweep.lowest, sweep.listed[-1]))
     start = float(np.clip(start or sweep.lowest, sweep.lowest, end))
     even = start + (end - start) * (np.arange(_MEAN_POINTS) + 0.5) / _MEAN_POINTS
-    curves = count.tally.at_speed / count.samples, *count.intervals(up_to=False).T
-    pf, low, high = (float(np.interp(even, responses.speeds, curve).mean()) for curve in curves)
+    pf, low, high = (float(np.interp(even, speeds, curve).mean()) for curve in curves)
     return MeanProbability(float(in_kmh(start)), float(in_kmh(end)), pf, [low, high])
 
 
-def _finite(value: float) -> float | None:
+def finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def _described(variable: Variable) -> RandomVariable:
+def described_variable(variable: Variable) -> RandomVariable:
     size = variable.unit_size
     return RandomVariable(
         name=variable.name,
@@ -179,9 +187,9 @@ def _described(variable: Variable) -> RandomVariable:
         unit=variable.unit,
         mean=variable.mean / size,
         std=variable.std / size,
-        min=_finite(variable.low / size),
+        min=finite(variable.low / size),
         mode=None if variable.mode is None else variable.mode / size,
-        max=_finite(variable.high / size),
+        max=finite(variable.high / size),
         origin=variable.origin,
     )
 

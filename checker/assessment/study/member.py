@@ -6,6 +6,7 @@ import numpy as np
 
 from checker.assessment.assess import assess, assess_sweep
 from checker.assessment.cautions import THIN_MARGIN
+from checker.assessment.coupled.assess import as_beam, assess_coupled
 from checker.assessment.deck import flexibility_of, structure_of
 from checker.assessment.design.further import left_out
 from checker.assessment.factors.comparison import compared_rule_sets
@@ -46,12 +47,18 @@ def study_member(member: Member, family: Family, settings: Settings) -> Studied:
         return Studied(assess(bridge, settings), _result(member, bridge, rules, None), None)
     sizer = Sizer(bridge, rules, family.sizing, family.size_range) if family.sizing else None
     size, sweep = _sized(sizer, family, settings.jobs) if sizer else (None, None)
-    sweep = sweep or Sweep(bridge, rules, settings.jobs)
-    tables = _tables_for(bridge, family.sizing)
-    assessment, evidence = assess_sweep(
-        sweep, settings, tables, left_out(rules, _ACCELERATION_ONLY)
+    sweep = sweep or Sweep(as_beam(bridge), rules, settings.jobs)
+    tables, further, evidence = (
+        _tables_for(bridge, family.sizing),
+        left_out(rules, _ACCELERATION_ONLY),
+        None,
     )
-    curve = evidence.curve if evidence and evidence.estimator.responses.scatter.variables else None
+    if bridge.coupled:
+        assessment, sweep, curve = assess_coupled(bridge, sweep, settings, further)
+    else:
+        assessment, evidence = assess_sweep(sweep, settings, tables, further)
+        scatters = evidence and evidence.estimator.responses.scatter.variables
+        curve = evidence.curve if evidence and scatters else None
     allowance = Allowance(
         sweep.bridge, settings, _envelope(sweep), curve, tables, sizer, family.size_range[0]
     )

@@ -51,8 +51,8 @@ def run_study(family: Family, settings: Settings) -> tuple[list[BridgeAssessment
         return [answers[number, name] for number, name, _ in asks]
 
     by_target: dict[float, dict[int, MemberResult]] = defaultdict(dict)
-    for number, (member, bridge) in enumerate(zip(members, bridges, strict=True)):
-        if bridge.probabilistic and bridge.safety_factors and bridge.safety_factors.by_scenarios:
+    for number, (member, allowance) in enumerate(zip(members, allowances, strict=True)):
+        if allowance and allowance.curve:
             by_target[member.target_pf][number] = member
     proposals = []
     for target, sharing in by_target.items():

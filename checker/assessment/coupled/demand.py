@@ -1,0 +1,93 @@
+"""A sample's highest response up to a speed, from a few well-chosen crossings.
+
+Solving every speed for every sample would take days. So a sample is solved at the speed itself,
+where a pilot's responses were highest below it, and at the highest peaks that the beam model finds
+for that sample. The pilot is solved at every speed, and so shows what this choice misses.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from checker.assessment.coupled.samples import DECK, Key, Sample, Samples
+from checker.model.arrays import Floats
+
+_RIVAL, _MOST_PEAKS = np.log(0.85), 2
+_UPPER_SHARE = 0.9
+
+
+class Demand:
+    def __init__(
+        self, samples: Samples, speeds: Floats, shift: float, pilot: Sequence[Sample]
+    ) -> None:
+        """The coupled model's resonances come at `shift` times the beam model's speeds."""
+        self.samples, self.speeds, self.pilot = samples, speeds, pilot
+        self._guided = shift * samples.beam.speeds
+        self.rolling = [n for n in samples.beam.trains.tolist() if samples.nominal.rolls(n)]
+        samples.guide(pilot)
+        keys = [[self._at(sample, speed, DECK) for speed in speeds.tolist()] for sample in pilot]
+        samples.solve(
+            (sample, key)
+            for sample, own in zip(pilot, keys, strict=True)
+            for each in own
+            for key in each
+        )
+        self.at_each_speed = np.array(
+            [
+                [np.max([sample.responses[key] for key in each], axis=0) for each in own]
+                for sample, own in zip(pilot, keys, strict=True)
+            ]
+        )
+        """The pilot's responses, as (sample, speed, limit state)."""
+        self._upper = np.quantile(self.at_each_speed, _UPPER_SHARE, axis=0)
+
+    def _at(self, sample: Sample, speed: float, state: int) -> list[Key]:
+        """Every train of vehicles, and for the deck the train that is worst on the beam."""
+        trains = set(self.rolling)
+        if state == DECK and sample.guide is not None:
+            trains.add(int(sample.guide[:, np.abs(self._guided - speed).argmin()].argmax()))
+        return [(train, speed) for train in sorted(trains)]
+
+    def _peaks(self, sample: Sample, speed: float) -> list[Key]:
+        assert sample.guide is not None
+        inside = np.flatnonzero((self._guided >= self.speeds[0]) & (self._guided < speed))
+        if not len(inside):
+            return []
+        curves = sample.guide[:, inside]
+        around = np.pad(curves, ((0, 0), (1, 1)), constant_values=-np.inf)
+        trains, places = np.nonzero(
+            (curves >= around[:, :-2])
+            & (curves > around[:, 2:])
+            & (curves >= curves.max() + _RIVAL)
+        )
+        highest = np.argsort(-curves[trains, places], kind="stable")[:_MOST_PEAKS]
+        speeds = np.concatenate([self.speeds[:1], self._guided[inside][1:]])
+        speeds[-1] = speed
+        return [(int(trains[n]), float(speeds[places[n]])) for n in highest]
+
+    def up_to(self, samples: Sequence[Sample], step: int, state: int) -> Floats:
+        worst = int(self._upper[: step + 1, state].argmax())
+        speed, speeds = float(self.speeds[step]), set(self.speeds[[step, worst]].tolist())
+        if state == DECK:
+            self.samples.guide(samples)
+        keys = [
+            [key for each in sorted(speeds) for key in self._at(sample, each, state)]
+            + (self._peaks(sample, speed) if state == DECK else [])
+            for sample in samples
+        ]
+        self.samples.solve(
+            (sample, key) for sample, own in zip(samples, keys, strict=True) for key in own
+        )
+        return np.array(
+            [
+                max(sample.responses[key][state] for key in own)
+                for sample, own in zip(samples, keys, strict=True)
+            ]
+        )
+
+    def shortfall(self, step: int, state: int) -> float:
+        """The share by which `up_to` reads the highest quarter of the pilot too low, on average."""
+        chosen = self.up_to(self.pilot, step, state)
+        true = np.maximum(self.at_each_speed[:, : step + 1, state].max(axis=1), chosen)
+        highest = true >= np.quantile(true, 0.75)
+        return float(1 - chosen[highest].sum() / true[highest].sum()) if true.max() > 0 else 0.0

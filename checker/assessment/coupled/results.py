@@ -1,0 +1,98 @@
+"""Results of the coupled models. Attribute names are keys of results.json, with their units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from checker.assessment.design.results import FOR_FIGURES
+from checker.model.arrays import Floats
+
+if TYPE_CHECKING:
+    from checker.assessment.results import PointEstimate, Standing
+
+
+@dataclass(frozen=True)
+class ByProbability:
+    physical_limit: float
+    train_speed_kmh: float | None
+    line_speed_kmh: float | None
+    converged: bool
+    target_at_design_speed: "Standing"
+    at_design_speed: "PointEstimate"
+    estimates: "list[PointEstimate]"
+    guide_shortfall_percent: float
+    """How much lower the pilot's higher responses read at the chosen speeds than at all speeds."""
+
+
+@dataclass(frozen=True)
+class LimitState:
+    id: str
+    title: str
+    unit: str
+    limit: float
+    value: float
+    """The highest up to the design speed, with its train and speed."""
+    train: str
+    speed_kmh: float
+    train_speed_kmh: float | None
+    line_speed_kmh: float | None
+    by_speed: list[float]
+    """Along the deterministic speeds, for the worst train."""
+    probabilistic: ByProbability | None = None
+
+
+@dataclass(frozen=True)
+class Wheelset:
+    number: int
+    static_kn: float
+    unloading: float
+    """Its highest in the code check, up to the design speed."""
+    share_as_worst: float | None = None
+    pf: float | None = None
+
+
+@dataclass(frozen=True)
+class Irregularities:
+    kind: str
+    spectrum_deviation_mm: float | None
+    deviations_mm: list[float]
+    peaks_mm: list[float]
+    """Of the code check's profiles, over the stretch that the alert limits are for."""
+    alert_deviation_mm: float
+    alert_peak_mm: float
+    within_alert_limits: bool
+    levels: Floats = field(repr=False, compare=False, metadata=FOR_FIGURES)
+    """Rows of position, and each profile's level in mm."""
+    spectra: Floats = field(repr=False, compare=False, metadata=FOR_FIGURES)
+    """Rows of wavelength, the profiles' spectral density, and the one that was asked for."""
+
+
+@dataclass(frozen=True)
+class MovingLoads:
+    """The same bridge with model = beam."""
+
+    max_acceleration_m_s2: float
+    train_speed_kmh: float | None
+    line_speed_kmh: float | None
+    acceleration_m_s2: list[float]
+    probabilistic_train_speed_kmh: float | None
+    probabilistic_line_speed_kmh: float | None
+    probabilistic_converged: bool | None
+    """None if no probabilistic assessment was made of it."""
+
+
+@dataclass(frozen=True)
+class CoupledResult:
+    model: str
+    trains_as_vehicles: list[str]
+    limit_states: list[LimitState]
+    governing: str | None
+    governing_by_probability: str | None
+    """The id of the limit state with the lowest speed limit; None if none is reached."""
+    wheelsets: Mapping[str, list[Wheelset]]
+    wheelsets_speed_kmh: float | None
+    """Where `share_as_worst` and `pf` were found."""
+    irregularities: Irregularities | None
+    moving_loads: MovingLoads
+    crossings: int
+    pilot_samples: int

@@ -1,0 +1,139 @@
+"""A bridge's assessment, put together from its parts."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from checker.assessment.cautions import cautions
+from checker.assessment.checks import checks_of, is_provisional, verdict_of
+from checker.assessment.deck import Deck, determinant_length, structural_damping
+from checker.assessment.results import (
+    BridgeAssessment,
+    Check,
+    DeckModel,
+    Deterministic,
+    Probabilistic,
+    RulesUsed,
+    RuleUsed,
+    SafetyFactors,
+    Support,
+    TrainSummary,
+)
+from checker.assessment.speed_grid import lowest_checked
+from checker.assessment.sweep import Sweep
+from checker.assessment.workings import workings
+from checker.model.bridge import Bridge, Entry
+from checker.model.speeds import in_kmh
+from checker.model.train import Train
+from checker.rules.catalogue import hslm_a_source
+from checker.rules.ruleset import TITLES, RuleSet
+
+
+def described_in_full(
+    sweep: Sweep,
+    deterministic: Deterministic,
+    probabilistic: Probabilistic | None,
+    factors: SafetyFactors,
+    further: list[Check],
+    warnings: list[str],
+) -> BridgeAssessment:
+    bridge, checks, nominal = sweep.bridge, checks_of(sweep, further), sweep.nominal
+    warnings = cautions(sweep, deterministic, probabilistic, factors, checks) + warnings
+    return replace(
+        described(bridge, checks, warnings),
+        inputs=_with_rule_values(bridge, sweep.rules, nominal),
+        frequencies_hz=nominal.frequencies.tolist(),
+        damping_percent=100 * nominal.damping,
+        workings=workings(sweep, deterministic, factors.rule_sets[0]),
+        deterministic=deterministic,
+        probabilistic=probabilistic,
+        safety_factors=factors,
+        mode_shapes=nominal.modes.at(np.linspace(0, 1, 81 + 40 * len(bridge.spans))),
+        model=_model(nominal),
+    )
+
+
+def described(bridge: Bridge, checks: list[Check], warnings: list[str]) -> BridgeAssessment:
+    """The part of an assessment that even a bridge that cannot be analysed gets."""
+    return BridgeAssessment(
+        name=bridge.name,
+        verdict=verdict_of(checks),
+        provisional=is_provisional(checks),
+        warnings=[*(check.note for check in checks if check.note), *bridge.notes, *warnings],
+        spans_m=list(bridge.spans),
+        deck_type=bridge.deck_type,
+        track=bridge.track,
+        line_speed_kmh=float(in_kmh(bridge.line_speed)),
+        bearing_stiffness_n_m=_finite(bridge.bearing_stiffness),
+        inputs=list(bridge.entries),
+        trains=[train_summary(train) for train in bridge.trains],
+        frequencies_hz=[],
+        damping_percent=None,
+        checks=checks,
+        workings=[],
+        deterministic=None,
+        probabilistic=None,
+        safety_factors=None,
+        mode_shapes=None,
+    )
+
+
+def _finite(stiffness: float) -> float | None:
+    return stiffness if math.isfinite(stiffness) else None
+
+
+def _model(deck: Deck) -> DeckModel:
+    bridge, modes, relative = deck.bridge, deck.modes, deck.relative_damping
+    supports = zip(
+        deck.supports.tolist(), bridge.layout.bearings, bridge.layout.restraints, strict=True
+    )
+    relative = np.ones(len(modes.ratios)) if relative is None else relative[: len(modes.ratios)]
+    return DeckModel(
+        imported=bool(bridge.imported),
+        both_directions=not modes.is_symmetric,
+        track_m=[round(modes.start + end, 9) for end in (0, modes.length)],
+        supports=[
+            Support(position, _finite(ratio * bridge.bearing_stiffness), _finite(restraint))
+            for position, ratio, restraint in supports
+        ],
+        points_off_track=len(bridge.imported.points) if bridge.imported else 0,
+        modal_masses_kg=(deck.mass * modes.modal_lengths).tolist(),
+        damping_percent=(100 * deck.damping * relative).tolist(),
+    )
+
+
+def _with_rule_values(bridge: Bridge, rules: RuleSet, nominal: Deck) -> list[Entry]:
+    """The inputs, showing what the rule set gave for those left to it."""
+    given = {
+        "damping": (100 * structural_damping(bridge, rules), "%"),
+        "modes": (nominal.required_modes, "-"),
+        "min_speed": (float(in_kmh(lowest_checked(bridge, rules))), "km/h"),
+        "determinant_length": (determinant_length(bridge, rules), "m"),
+        "alpha": (rules["lm71"]["alpha"], "-"),
+        "target_pf": (rules["reliability"]["target_pf"], "-"),
+        "second_limit": (rules["second_target"]["limit_m_s2"], "m/s2"),
+        "second_target_pf": (rules["second_target"]["target_pf"], "-"),
+    }
+    return [
+        replace(entry, value=given[entry.parameter][0], unit=given[entry.parameter][1])
+        if entry.parameter in given and not entry.cell
+        else entry
+        for entry in bridge.entries
+    ]
+
+
+def train_summary(train: Train) -> TrainSummary:
+    loads, positions = [load / 1e3 for load in train.loads], [round(x, 9) for x in train.positions]
+    return TrainSummary(
+        train.name, len(loads), train.length, max(loads), sum(loads), train.source, positions, loads
+    )
+
+
+def rules_used(rules: RuleSet) -> RulesUsed:
+    listed = [
+        RuleUsed(key, TITLES[key], rule.clause, rule.status, dict(rule.values))
+        for key, rule in rules.rules.items()
+    ]
+    listed.append(RuleUsed("hslm_a", "HSLM-A trains", *hslm_a_source(), {}))
+    return RulesUsed(rules.name, rules.title, rules.sha256, listed)

@@ -1,0 +1,1 @@
+"""Train, track and deck as one system, integrated in time for eight crossings at once."""
