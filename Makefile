@@ -20,6 +20,7 @@ lint: $(READY)
 
 benchmark: $(READY) pango
 	$(BIN)/python benchmarks/sweep.py
+	$(BIN)/python -m benchmarks.coupled
 	$(BIN)/python benchmarks/full_check.py
 	$(BIN)/python benchmarks/full_check.py samples/three-span.xlsx
 	$(BIN)/python benchmarks/full_check.py study

@@ -47,7 +47,10 @@ def canelas(name, **changes):
 
 
 def canelas_under_the_tgv():
-    """The thesis's pads, ballast and dampers are taken to be those under one rail."""
+    """The thesis's pads, ballast and dampers are taken to be those under one rail.
+
+    Its track has two layers, on rigid ground. The fitted EI already includes the track's shear.
+    """
     sheets = canelas(
         "Canelas, TGV double",
         trains="TGV double",
@@ -59,6 +62,7 @@ def canelas_under_the_tgv():
         pad_damping=2 * 75,
         ballast_stiffness="cone(E_b, h_b, alpha_b, 0.6, 0.95, 0.273)",
         ballast_damping=2 * 58.8,
+        subballast_stiffness=1e6,
         vehicle_scatter="yes",
     )
     sheets["variables"] += [

@@ -129,8 +129,7 @@ def test_broken_cells_are_named(tmp_path, value, message):
         ({"modes": 2.5}, "whole number"),
         ({"modes": 40}, "too much to solve"),
         ({"min_speed": 430}, "min_speed is above max_speed"),
-        ({"model": "interaction"}, "Use one of: beam"),
-        ({"rail_EI [N m2]": 1e7}, "track model"),
+        ({"model": "plate"}, "Use one of: beam"),
         ({"": 3}, "H2: '3' has no heading"),
     ],
 )
@@ -245,7 +244,7 @@ def test_axle_spacings_in_place_of_positions_are_refused(tmp_path):
 
 @pytest.mark.parametrize(
     ("sheet", "message"),
-    [("Variabels", "Did you mean 'Variables'?"), ("Vehicles", "cannot use")],
+    [("Variabels", "Did you mean 'Variables'?"), ("Vehicles", "No heading on this sheet is known")],
 )
 def test_a_sheet_that_matters_is_never_passed_over(tmp_path, sheet, message):
     (problem,) = problems_of(workbook(tmp_path, {"Bridges": ROWS, sheet: [["x"]]}))

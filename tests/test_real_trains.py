@@ -14,7 +14,7 @@ from checker.rules.catalogue import hslm_a, real_trains
 
 def test_the_real_trains_against_their_sources_totals():
     found = {t.name: (len(t.loads), t.length, sum(t.loads) / 9810) for t in real_trains()}
-    tgv_tonnes = 4 * 51.5 + 4 * 35.86 + 12 * 22.525 + 26 * 2.9 + 52 * 1.8
+    tgv_tonnes = 4 * 51.5 + 4 * 35.86 + 12 * 22.525 + 26 * 2.9 + 52 * 1.8 + 16 * 4.587 / 2
     velaro_tonnes = 6 * 47.8 + 2 * 41.2 + 16 * 3.5 + 32 * 1.8
     assert found["TGV double"] == pytest.approx((52, 393.31, tgv_tonnes), rel=3e-4)
     assert found["Velaro E"] == pytest.approx((32, 7 * 24.775 + 19.875, velaro_tonnes), rel=3e-4)

@@ -13,7 +13,7 @@ from checker.model.arrays import Floats
 from checker.model.parameters import PROFILE
 
 _WIDEST_GAP, _LEAD = 1.0, 20.0  # metres
-_MOST_PROBLEMS = 20
+_MOST_PROBLEMS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +71,8 @@ def read_profiles(
         if len(own.problems) >= _MOST_PROBLEMS:
             break
     findings.problems += own.problems
+    if own.problems:  # What is left of it would only be refused again.
+        findings.raise_any()
     return {
         name: ProfileRows(
             np.array([p[0] for p in rows]), np.array([p[1] for p in rows]), [p[2] for p in rows]

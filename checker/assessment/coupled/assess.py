@@ -30,6 +30,8 @@ from checker.model.coupled import INTERACTION
 from checker.model.speeds import KMH, in_kmh
 from checker.rules import clauses
 
+_MOST_STEP_ERROR = 0.02
+
 
 def as_beam(bridge: Bridge) -> Bridge:
     return replace(bridge, coupled=None, second_target=False) if bridge.coupled else bridge
@@ -70,6 +72,12 @@ def assess_coupled(
     nominal = sweep.nominal
     assert isinstance(nominal, CoupledDeck)
     irregularities, beyond_alert = irregularities_of(nominal) if vehicles else (None, [])
+    names = [train.name for train in bridge.trains]
+    step_error = max(nominal.step_error(names.index(s.train), s.speed_kmh * KMH) for s in states)
+    if step_error > _MOST_STEP_ERROR:
+        warnings.append(
+            f"Halving the time step moves a peak by {step_error:.1%}. Raise step_refinement."
+        )
     permitted = lowest_of([state.line_speed_kmh for state in states])
     result = described_in_full(
         sweep,
@@ -91,6 +99,7 @@ def assess_coupled(
         wheelsets_speed_kmh=found.wheelsets_speed_kmh if found else None,
         irregularities=irregularities,
         moving_loads=moving_loads,
+        step_error_percent=100 * step_error,
         crossings=counter.total,
         pilot_samples=found.pilot if found else 0,
     )

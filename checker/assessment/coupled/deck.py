@@ -28,6 +28,7 @@ from checker.rules.ruleset import RuleSet
 
 CHECKED_PROFILES = 3
 """The code check takes the worst of so many. They are the same whatever the seed."""
+_SLIGHT_UNLOADING = 0.1
 
 
 def spectrum_of(rules: RuleSet) -> Spectrum:
@@ -159,6 +160,24 @@ class CoupledDeck(Deck):
             [(each.acceleration, each.displacement) for each in self.solved[key]], axis=0
         )
         return np.asarray(peaks * self.defect_factor(*key))
+
+    def step_error(self, train: int, speed: float) -> float:
+        """The largest share by which a peak moves when the time step is halved."""
+        usual = self.crossings(train, speed)
+        halved = [replace(each, refinement=2 * each.refinement) for each in usual]
+
+        def peaks(response: Response) -> list[float]:
+            found = [response.acceleration, response.displacement]
+            if self.rolls(train):
+                unloaded = min(float(unloading(response, self.consist(train)).max()), 1.0)
+                found += [
+                    max(unloaded, _SLIGHT_UNLOADING),
+                    float(response.body_accelerations.max()),
+                ]
+            return found
+
+        coarse, fine = (np.max([*map(peaks, respond(each))], axis=0) for each in (usual, halved))
+        return float(np.max(np.abs(coarse - fine) / fine.clip(1e-12)))
 
     @property
     def sections(self) -> Floats:

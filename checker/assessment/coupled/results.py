@@ -94,5 +94,7 @@ class CoupledResult:
     """Where `share_as_worst` and `pf` were found."""
     irregularities: Irregularities | None
     moving_loads: MovingLoads
+    step_error_percent: float
+    """The most that a peak of a governing crossing moves when the time step is halved."""
     crossings: int
     pilot_samples: int

@@ -28,8 +28,10 @@ _SECTIONS = 60
 _FREE_PERIODS, _FILTER_PERIODS = 2, 5
 _FADE = 10.0  # metres
 # For forces and for vehicles: the longest step in seconds, and the fewest steps to a bay.
-_STEPS = {False: (1e-3, 8), True: (7.5e-4, 12)}
+_STEPS = {False: (1e-3, 8), True: (6e-4, 12)}
 _STEPS_PER_PERIOD = 20
+# N/m, on ballast and on a slab: found by halving the step under the TGV double.
+_STIFF_SEAT, _MOST_FINER = {False: 400e6, True: 25e6}, 10
 
 Profile = Callable[[Floats], Floats]
 """The rail's level, upwards, at positions from the deck's first point."""
@@ -58,8 +60,18 @@ class Crossing:
         """From a fixed ladder, so that a result does not depend on what is solved beside it."""
         longest, fewest = _STEPS[isinstance(self.train, Consist)]
         step = min(longest, 1 / (_STEPS_PER_PERIOD * self.cutoff))
-        rung = math.log2(max(self.track["sleeper_spacing"] / (self.speed * step * fewest), 1))
+        finer = max(self.track["sleeper_spacing"] / (self.speed * step * fewest), 1)
+        rung = math.log2(finer * self._finer_for_stiffness)
         return self.refinement * math.ceil(fewest * 2 ** (math.ceil(3 * rung - 1e-9) / 3) - 1e-9)
+
+    @property
+    def _finer_for_stiffness(self) -> float:
+        """A wheelset rings faster on a stiff track, and longer where no ballast damps it."""
+        if not isinstance(self.train, Consist):
+            return 1.0
+        below = 0.0 if self.slab else 1 / self.track["ballast_stiffness"]
+        stiffness = 1 / (1 / self.track["pad_stiffness"] + below)
+        return float(min(max(stiffness / _STIFF_SEAT[self.slab], 1) ** (2 / 3), _MOST_FINER))
 
     @property
     def batch(self) -> Hashable:
