@@ -39,9 +39,9 @@ def scan_speeds(
 ) -> Floats:
     """Every whole km/h from `low` to `high`, divided further as far as the damping asks."""
     step = relative_step(damping, finest_step)
-    speeds = [
-        np.linspace(whole, whole + 1, math.ceil(1 / (whole * step)), endpoint=False)
-        for whole in range(max(math.floor(in_kmh(low)), 1), math.ceil(in_kmh(high)) + 1)
-    ]
-    inside = np.clip(np.concatenate(speeds) * KMH, low, high)
+    wholes = np.arange(max(math.floor(in_kmh(low)), 1), math.ceil(in_kmh(high)) + 1)
+    parts = np.ceil(1 / (wholes * step)).astype(np.int64)
+    within = np.arange(parts.sum()) - np.repeat(np.cumsum(parts) - parts, parts)
+    speeds = np.repeat(wholes, parts) + within * np.repeat(1 / parts, parts)
+    inside = np.clip(speeds * KMH, low, high)
     return merged(low, inside, high)

@@ -17,6 +17,8 @@ from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
 
 _CONTENDER = 0.92
+# Of the limit, or of a curve's highest up to the design speed: lower peaks decide nothing.
+_MINOR = 0.5
 _REFINEMENTS = 2
 _BETWEEN = np.arange(1, 4) / 4
 _SLOWEST = 10 * KMH
@@ -134,8 +136,12 @@ class Sweep:
         asks = [(deck, train, speeds) for deck in self.decks for train in trains]
         found = zip(asks, self.nominal.together(asks, self._jobs), strict=True)
         curves = [Curve(*ask, *peaks) for ask, peaks in found]
+        limit = clauses.acceleration_limit(self.rules, self.bridge.track, self.bridge.span)
+        highest = (c.acceleration[speeds <= self.design_speed].max(initial=0.0) for c in curves)
+        floors = [max(floor, _MINOR * min(limit, own)) for own in highest]
         for _ in range(_REFINEMENTS):
-            asks = [(curve.deck, curve.train, curve.around_peaks(floor)) for curve in curves]
+            pairs = zip(curves, floors, strict=True)
+            asks = [(curve.deck, curve.train, curve.around_peaks(own)) for curve, own in pairs]
             extra = zip(curves, asks, self.nominal.together(asks, self._jobs), strict=True)
             curves = [curve.joined(speeds, *peaks) for curve, (_, _, speeds), peaks in extra]
         return curves

@@ -76,10 +76,10 @@ def _widen(extremes: Floats, output: int, value: Lanes) -> None:
 def _ranges(out: Floats, first: int, modes: int, ranges: Floats) -> None:
     """The middle and the half-width of each mode's range over a block."""
     for mode in range(modes):
-        high = low = load(out, first + modes + mode)
-        for row in range(2, BLOCK + 1):
-            value = load(out, first + row * modes + mode)
-            high, low = larger(high, value), smaller(low, value)
+        high = low = load(out, first + mode)
+        for row in range(1, BLOCK + 1, 2):
+            a, b = load(out, first + row * modes + mode), load(out, first + (row + 1) * modes + mode)
+            high, low = larger(high, larger(a, b)), smaller(low, smaller(a, b))
         half = multiply_add(fill(0.5), high, fill(0.0))
         store(ranges, 2 * mode, multiply_add(fill(0.5), low, half))
         store(ranges, 2 * mode + 1, multiply_add(fill(-0.5), low, half))
@@ -133,8 +133,9 @@ def _read_block(
 
 
 @kernel
-def _static_ranges(static: Floats) -> Floats:
-    """As (block, output, middle or half-width)."""
+def _static_ranges(static: Floats, events: Events) -> Floats:
+    """Of the knots and the events, as (block, output, middle or half-width)."""
+    (places, outputs, values), event = events, 0
     ranges = np.empty(((len(static) - 1) // BLOCK, static.shape[1], 2))
     for block in range(len(ranges)):
         high, low = static[block * BLOCK + 1].copy(), static[block * BLOCK + 1].copy()
@@ -142,6 +143,10 @@ def _static_ranges(static: Floats) -> Floats:
             for output in range(len(high)):
                 high[output] = max(high[output], static[knot, output])
                 low[output] = min(low[output], static[knot, output])
+        while event < len(places) and places[event] < (block + 1) * BLOCK:
+            high[outputs[event]] = max(high[outputs[event]], values[event])
+            low[outputs[event]] = min(low[outputs[event]], values[event])
+            event += 1
         for output in range(len(high)):
             ranges[block, output, 0] = (high[output] + low[output]) / 2
             ranges[block, output, 1] = (high[output] - low[output]) / 2
@@ -167,7 +172,7 @@ def effect_extremes(
     (outputs, modes), (places, event_outputs, event_values) = parts.shape, events
     coefficients, states, out = workspace(loads)
     second, ranges = out.shape[1] * modes, np.empty((modes, 2, WIDTH))
-    static_ranges = _static_ranges(static)
+    static_ranges, read = _static_ranges(static, events), np.empty(outputs, np.bool_)
     found, extremes = np.empty((outputs, 2, len(phases))), np.empty((outputs, 2, WIDTH))
     for start in range(0, len(phases), WIDTH):
         set_lanes(coefficients, ratios, relative_damping, phases, damping, start)
@@ -178,10 +183,14 @@ def effect_extremes(
             _ranges(out, second, modes, ranges)
             for output in range(outputs):
                 at = 2 * (block * outputs + output)
-                if _could_widen(parts, ranges, static_ranges, at, output, extremes):
+                read[output] = _could_widen(parts, ranges, static_ranges, at, output, extremes)
+                if read[output]:
                     _read_block(out, second, parts, static, block, output, extremes)
             while event < len(places) and places[event] < (block + 1) * BLOCK:
                 knot, output = int(places[event]), event_outputs[event]
+                if not read[output]:
+                    event += 1
+                    continue
                 at, share = second + (knot - block * BLOCK) * modes, places[event] - knot
                 before = after = broadcast(event_values, event)
                 for mode in range(modes):

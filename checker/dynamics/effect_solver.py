@@ -27,6 +27,8 @@ _BESIDE = 1e-6  # metres
 class EffectSolver(Passages):
     """Results are the greatest and the least of each output, as (output, 2, ...), in SI."""
 
+    _RUNGS_PER_OCTAVE = 2  # Here each table also costs a static history.
+
     def __init__(
         self,
         modes: Modes,

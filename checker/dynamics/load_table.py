@@ -52,8 +52,33 @@ def _place_jump(shift: Floats, at: float, end_shape: Floats, force: float) -> No
     area = 0.5 - fraction
     moment = 1 / 6 - fraction**2 / 2
     for mode in range(len(end_shape)):
-        shift[knot, mode] += force * end_shape[mode] * (area - moment)
-        shift[knot + 1, mode] += force * end_shape[mode] * moment
+        shift[mode, knot] += force * end_shape[mode] * (area - moment)
+        shift[mode, knot + 1] += force * end_shape[mode] * moment
+
+
+@kernel
+def _sampled(
+    shapes: Floats, stride: float, entries: Floats, length: float, forces: Floats, steps: int
+) -> Floats:
+    """ΣPφ as (mode, knot). Distances are in steps, each `stride` points of the shape table.
+
+    With the shapes taken at whole steps, an axle has the same two weights at every knot, and the
+    sum vectorises.
+    """
+    modes = shapes.shape[1]
+    at_steps = np.zeros((int(length) + 3, modes))
+    for point in range(len(at_steps)):
+        _add_force(at_steps, point, modes, shapes, point * stride, 1.0)
+    total = np.zeros((modes, steps + 2))
+    for mode in range(modes):
+        shape = at_steps[:, mode].copy()
+        for axle in range(len(entries)):
+            first = int(entries[axle]) + 1
+            ahead = forces[axle] * (first - entries[axle])
+            behind, own = forces[axle] - ahead, total[mode, first : int(entries[axle] + length) + 1]
+            for point in range(len(own)):
+                own[point] += behind * shape[point] + ahead * shape[point + 1]
+    return total
 
 
 @kernel
@@ -78,33 +103,27 @@ def tabulate(
     steps = blocks * BLOCK
     points_per_metre = (len(shapes) - 1) / length
 
-    true = np.zeros((steps + 1, modes))
-    shift = np.zeros((steps + 1, modes))
+    true = _sampled(shapes, points_per_metre * step, entries / step, length / step, forces, steps)
+    shift = np.zeros((modes, steps + 1))
     for axle in range(len(entries)):
-        enters, leaves = entries[axle] / step, (entries[axle] + length) / step
-        for knot in range(int(enters) + 1, int(leaves) + 1):
-            place = (knot * step - entries[axle]) * points_per_metre
-            _add_force(true, knot, modes, shapes, place, forces[axle])
-        _place_jump(shift, enters, shapes[0], forces[axle])
-        _place_jump(shift, leaves, shapes[-1], -forces[axle])
-
-    # Straight lines between samples carry a little less than the curve: a twelfth of its bend.
-    for knot in range(1, steps):
-        for mode in range(modes):
-            bend = true[knot - 1, mode] - 2 * true[knot, mode] + true[knot + 1, mode]
-            shift[knot, mode] -= bend / 12
+        _place_jump(shift, entries[axle] / step, shapes[0], forces[axle])
+        _place_jump(shift, entries[axle] / step + length / step, shapes[-1], -forces[axle])
 
     table = np.empty((modes, steps, COLUMNS))
     for mode in range(modes):
-        scale = 1 / modal_lengths[mode]
-        driving = rise = 0.0
+        scale, own, shifted, rows = 1 / modal_lengths[mode], true[mode], shift[mode], table[mode]
+        driving = rise = before = 0.0
+        here = own[1]
         for knot in range(steps):
-            following = (true[knot + 1, mode] + shift[knot + 1, mode]) * scale
-            table[mode, knot, FORCING] = following - driving - rise
-            rise, driving = following - driving, following
-            table[mode, knot, CORRECTION] = -shift[knot + 1, mode] * scale
-            table[mode, knot, LOAD] = driving
-            table[mode, knot, RISE] = rise
+            # Straight lines between samples carry less than the curve: a twelfth of its bend.
+            after = own[knot + 2]
+            moved = shifted[knot + 1] - (before - 2 * here + after) * (1 / 12)
+            following = (here + moved) * scale
+            rows[knot, FORCING] = following - driving - rise
+            rise, driving, before, here = following - driving, following, here, after
+            rows[knot, CORRECTION] = -moved * scale
+            rows[knot, LOAD] = driving
+            rows[knot, RISE] = rise
 
     jumps = False
     for mode in range(modes):
@@ -137,7 +156,7 @@ def tabulate(
         knot = math.floor(places[probe])
         fraction = places[probe] - knot
         for mode in range(modes):
-            line = (1 - fraction) * true[knot, mode] + fraction * true[knot + 1, mode]
+            line = (1 - fraction) * true[mode, knot] + fraction * true[mode, knot + 1]
             excess[probe, mode] = (excess[probe, mode] - line) / modal_lengths[mode]
         first_probe[knot // BLOCK + 1] += 1
     for block in range(blocks):

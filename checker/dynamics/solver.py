@@ -26,7 +26,6 @@ from checker.model.arrays import Floats, Ints
 from checker.model.train import Train
 
 FORWARD, BACKWARD = 0, 1
-_RUNGS_PER_OCTAVE = 4
 # After the last axle. Close modes beat, which can bring a later peak than a uniform span has.
 _FREE_PERIODS, _FREE_PERIODS_WITH_BEATS = 2, 8
 _PASSAGES_PER_TASK = 2048
@@ -59,6 +58,8 @@ class ModalHistory:
 class Passages:
     """Trains over one set of modes, and their load tables."""
 
+    _RUNGS_PER_OCTAVE = 4
+
     def __init__(
         self,
         modes: Modes,
@@ -77,7 +78,7 @@ class Passages:
         self, solve: Callable[[Ints, int, int], None], trains: Ints, wavelengths: Floats, jobs: int
     ) -> None:
         """Call `solve(passages, train, rung)` for each group that shares its load tables."""
-        rungs = _rung(wavelengths)
+        rungs = self._rung(wavelengths)
 
         def task(members: Ints) -> None:
             # Like passages side by side peak in the same blocks, which spares replays.
@@ -86,15 +87,18 @@ class Passages:
 
         share_out(task, _tasks(rungs * len(self._axles) + trains), jobs)
 
+    def _rung(self, wavelengths: Floats) -> Ints:
+        return np.floor(np.log2(wavelengths) * self._RUNGS_PER_OCTAVE).astype(np.int64)
+
     def _load_table(self, train: int, rung: int, way: int) -> tuple[float, LoadTable]:
         modes = self.modes
-        shortest = 2.0 ** (rung / _RUNGS_PER_OCTAVE)
+        shortest = 2.0 ** (rung / self._RUNGS_PER_OCTAVE)
         # Resolve the top mode's period, and its shape too when the train crosses within a period.
         half_waves = modes.half_waves or len(modes.ratios)
         wave = min(shortest / modes.ratios[-1], modes.length / (2 * half_waves))
         step = float(wave / self._steps_per_period)
         periods = _FREE_PERIODS_WITH_BEATS if modes.half_waves else _FREE_PERIODS
-        run_out = float(periods * shortest * 2 ** (1 / _RUNGS_PER_OCTAVE))
+        run_out = float(periods * shortest * 2 ** (1 / self._RUNGS_PER_OCTAVE))
         positions, forces = self._axles[train]
         length, lengths = float(modes.length), _per_mode(modes.modal_lengths)
         return step, tabulate(modes.ways[way], lengths, length, positions, forces, step, run_out)
@@ -153,7 +157,7 @@ class Solver(Passages):
         self, train: int, wavelength: float, damping: float, way: int = FORWARD
     ) -> ModalHistory:
         """The passage whose largest values `peaks` returns."""
-        step, loads = self._load_table(train, int(_rung(np.asarray(wavelength))), way)
+        step, loads = self._load_table(train, int(self._rung(np.asarray(wavelength))), way)
         phase = 2 * math.pi * step / wavelength
         knots, probes = modal_history(
             loads, self.modes.ratios, self._relative, phase, float(damping)
@@ -172,10 +176,6 @@ class Solver(Passages):
 def _per_mode(values: Floats) -> PerMode:
     """Three modes, the usual count, get a compiled version of their own."""
     return tuple(values.tolist()) if len(values) == 3 else values
-
-
-def _rung(wavelengths: Floats) -> Ints:
-    return np.floor(np.log2(wavelengths) * _RUNGS_PER_OCTAVE).astype(np.int64)
 
 
 def _tasks(keys: Ints) -> list[Ints]:

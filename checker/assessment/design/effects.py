@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -41,8 +42,13 @@ class _Measure:
 
     def size(self, extremes: Floats) -> Floats:
         """From (output, 2, ...), never negative."""
-        greatest, least = np.maximum(extremes[:, 0], 0), np.maximum(-extremes[:, 1], 0)
-        return {1: greatest, -1: least, 0: np.maximum(greatest, least)}[self.sign] / self.unit_size
+        greatest = extremes[:, 0] if self.sign >= 0 else 0.0
+        least = extremes[:, 1] if self.sign <= 0 else 0.0
+        return np.asarray(np.maximum(greatest, 0.0 - least) / self.unit_size)
+
+    def largest(self, extremes: Floats) -> Floats:
+        """The same, over all outputs."""
+        return self.size(np.array([[extremes[:, 0].max(axis=0), extremes[:, 1].min(axis=0)]]))[0]
 
 
 _MEASURES = (
@@ -66,15 +72,22 @@ class Crossings:
     static: Floats
     track_defects: Floats
     """The share of φ″ that applies to each."""
+    design_speed: float
 
-    def design(self, up_to: float = np.inf) -> Floats:
-        """(1 + φ′dyn + φ″/2) × static, with φ′dyn never negative; 0 beyond a speed."""
-        worse = np.where(np.abs(self.dynamic) > np.abs(self.static), self.dynamic, self.static)
-        return np.asarray((worse + self.track_defects * self.static) * (self.speeds <= up_to))
+    @cached_property
+    def counted(self) -> Ints:
+        return np.flatnonzero(self.speeds <= self.design_speed)
 
-    def envelope(self, up_to: float) -> Floats:
-        design = self.design(up_to)
-        return np.column_stack([design[:, 0].max(axis=1), design[:, 1].min(axis=1)])
+    @cached_property
+    def design(self) -> Floats:
+        """Of those counted: (1 + φ′dyn + φ″/2) × static, with φ′dyn never negative."""
+        dynamic, static = (each.take(self.counted, axis=2) for each in (self.dynamic, self.static))
+        worse = np.where(np.abs(dynamic) > np.abs(static), dynamic, static)
+        return np.asarray(worse + self.track_defects[self.counted] * static)
+
+    @cached_property
+    def envelope(self) -> Floats:
+        return np.column_stack([self.design[:, 0].max(axis=1), self.design[:, 1].min(axis=1)])
 
 
 def effect_solver(deck: Deck) -> EffectSolver:
@@ -90,11 +103,12 @@ def effect_solver(deck: Deck) -> EffectSolver:
 
 
 def crossings_of(sweep: Sweep, jobs: int) -> Crossings:
-    """At every whole and every listed speed, and wherever the sweep found a peak."""
+    """Wherever the sweep found a peak; for the code's masses, at every whole and listed speed."""
     whole = np.arange(math.ceil(in_kmh(sweep.lowest)), math.ceil(in_kmh(sweep.listed[-1]))) * KMH
     sharing = defaultdict(list)
     for curve in sweep.curves:
-        speeds = merged(whole, sweep.lowest, sweep.listed, _peak_speeds(curve))
+        regular = (whole, sweep.listed) if curve.deck in sweep.cases else (sweep.design_speed,)
+        speeds = merged(*regular, sweep.lowest, _peak_speeds(curve))
         sharing[curve.deck.shapes_key].append((curve.deck, curve.train, speeds))
     parts = []
     for asks in sharing.values():
@@ -104,8 +118,10 @@ def crossings_of(sweep: Sweep, jobs: int) -> Crossings:
         wavelengths = np.concatenate([v / deck.frequencies[0] for deck, _, v in asks])
         defects = np.concatenate([deck.track_factor(v) - 1 for deck, _, v in asks])
         dynamic = solver.dynamic(trains, wavelengths, damping, jobs)
-        parts.append((trains, speeds, dynamic, solver.static(jobs)[:, :, trains], defects))
-    return Crossings(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+        parts.append((trains, speeds, dynamic, solver.static(jobs).take(trains, axis=2), defects))
+    trains, speeds, dynamic, static, defects = (
+ np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+    return Crossings(trains, speeds, dynamic, static, defects, sweep.design_speed)
 
 
 def _peak_speeds(curve: Curve) -> Floats:
@@ -134,9 +150,8 @@ def effects_of(
         determinant_length(sweep.bridge, sweep.rules),
         sweep.decks[-1].bending_frequency,
     )
-    design, envelope = crossings.design(sweep.design_speed), crossings.envelope(sweep.design_speed)
-    found = (_effect(measure, sweep, crossings, design, statics) for measure in _MEASURES)
-    moments = None
+    found = (_effect(measure, sweep, crossings, statics) for measure in _MEASURES)
+    envelope, moments = crossings.envelope, None
     if part := statics.influence.outputs.get(lines.MOMENT):
         columns = statics.positions[part], envelope[part] / 1e3, statics.classified[part] / 1e3
         moments = np.column_stack(columns)
@@ -155,16 +170,16 @@ def effects_of(
 
 
 def _effect(
-    measure: _Measure, sweep: Sweep, crossings: Crossings, design: Floats, statics: Statics
+    measure: _Measure, sweep: Sweep, crossings: Crossings, statics: Statics
 ) -> Effect | None:
     outputs = measure.outputs(statics.influence)
-    if not len(outputs) or not design[outputs].any():
+    if not (envelope := crossings.envelope[outputs]).any():
         return None
-    sizes, positions = measure.size(design[outputs]), statics.positions[outputs]
-    section, worst = np.unravel_index(sizes.argmax(), sizes.shape)
-    dynamic, static = (
-        measure.size(each[outputs]).max(axis=0) for each in (crossings.dynamic, crossings.static)
-    )
+    highest, positions = measure.size(envelope), statics.positions[outputs]
+    section = int(highest.argmax())
+    worst = crossings.counted[measure.size(crossings.design[outputs[[section]]]).argmax()]
+    standing = crossings.static[outputs]
+    dynamic, static = measure.largest(crossings.dynamic[outputs]), measure.largest(standing)
 
     def by_speed(values: Floats) -> list[float]:
         places = np.searchsorted(sweep.listed, crossings.speeds).clip(max=len(sweep.listed) - 1)
@@ -175,9 +190,9 @@ def _effect(
         np.maximum.at(found, places[listed], values[listed])
         return list(found.tolist())
 
-    highest, standard = sizes.max(axis=1), measure.size(statics.classified[outputs])
+    standard = measure.size(statics.classified[outputs])
     scale = (
-        max(np.abs(design[outputs]).max(), np.abs(statics.classified[outputs]).max())
+        max(np.abs(envelope).max(), np.abs(statics.classified[outputs]).max())
         / measure.unit_size
     )
     counts = highest >= _MATTERS * scale
@@ -186,9 +201,7 @@ def _effect(
         weight = (measure.sign * statics.permanent[outputs]).max(axis=1) / measure.unit_size
         counts &= weight + highest > 0
     ratios = np.where(counts, highest / np.maximum(standard, _MATTERS**2 * scale), 0.0)
-    stands = (
-        static > _MATTERS * np.abs(crossings.static[outputs]).max(axis=(0, 1)) / measure.unit_size
-    ).all()
+    stands = (static > _MATTERS * replace(measure, sign=0).largest(standing)).all()
     return Effect(
         id=measure.id,
         title=measure.title,

@@ -30,7 +30,7 @@ def further_checks(sweep: Sweep, jobs: int) -> Further:
     bridge, rules = sweep.bridge, sweep.rules
     first, *others = _static_loadings(bridge, rules)
     crossings, requirement = crossings_of(sweep, jobs), requirement_of(sweep)
-    loadings = [Loading(first.statics, crossings.envelope(sweep.design_speed)), *others]
+    loadings = [Loading(first.statics, crossings.envelope), *others]
     beam = next((each.statics for each in loadings if each.statics.permanent is not None), None)
     effects = effects_of(sweep, crossings, first.statics, beam)
     checks, workings = zip(*Deformations(bridge, rules, loadings).all(), strict=True)
