@@ -6,9 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pypdf import PdfReader
 
 import checker
 from checker.assessment.deck import Deck
+from checker.cli.main import main
 from checker.inputs.reader import read_input
 from checker.rules.ruleset import shipped
 
@@ -66,6 +68,20 @@ def problems_of(path, rules=None):
     with pytest.raises(checker.InputError) as caught:
         read_input(path, rules)
     return [str(problem) for problem in caught.value.problems]
+
+
+def railspan(*arguments):
+    return main([str(argument) for argument in arguments])
+
+
+def results(folder):
+    return json.loads((folder / "results.json").read_text("utf-8"), parse_constant=pytest.fail)
+
+
+def pages(folder):
+    return [
+        " ".join(page.extract_text().split()) for page in PdfReader(folder / "report.pdf").pages
+    ]
 
 
 def table(name):

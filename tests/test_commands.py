@@ -7,28 +7,13 @@ import sys
 
 import pandas as pd
 import pytest
-from helpers import ROOT, SAMPLES, bridge, variable, write_input
+from helpers import ROOT, SAMPLES, bridge, pages, railspan, results, variable, write_input
 from openpyxl import load_workbook
 from pypdf import PdfReader
 
-from checker import api
-from checker.cli.main import main
+from checker.assessment import line
 
 QUICK = ("--no-probabilistic", "--no-pdf")
-
-
-def railspan(*arguments):
-    return main([str(argument) for argument in arguments])
-
-
-def results(folder):
-    return json.loads((folder / "results.json").read_text("utf-8"), parse_constant=pytest.fail)
-
-
-def pages(folder):
-    return [
-        " ".join(page.extract_text().split()) for page in PdfReader(folder / "report.pdf").pages
-    ]
 
 
 @pytest.fixture(scope="module")
@@ -225,7 +210,7 @@ def test_the_input_is_never_overwritten(tmp_path):
 
 def test_an_internal_error_exits_with_3_and_no_traceback(tmp_path, monkeypatch, capsys):
     monkeypatch.delenv("RAILSPAN_DEBUG", raising=False)
-    monkeypatch.setattr(api, "assess", lambda *_: 1 / 0)
+    monkeypatch.setattr(line, "assess", lambda *_: 1 / 0)
     assert railspan("check", write_input(tmp_path), "--out", tmp_path) == 3
     assert "Internal error: ZeroDivisionError" in capsys.readouterr().err
 

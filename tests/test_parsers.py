@@ -7,11 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from checker import InputError
-from checker.inputs.cells import Cell, clean_text
+from checker.inputs.cells import Cell
 from checker.inputs.tables import Field
 from checker.inputs.units import size_in_si
 from checker.inputs.values import read_unbounded
-from checker.model.parameters import Parameter
+from checker.model.parameters import BRIDGE, Parameter
+from checker.model.text import clean_text
 
 NAMES = {"a": 2.0, "ρ": 3.0, "lambda": 5.0, "e": 7.0}
 
@@ -23,14 +24,17 @@ def lookup(name, cell):
 
 
 def value(text, decimal_comma=False):
-    field = Field(Cell("S", 1, 1, clean_text(text), decimal_comma=decimal_comma))
+    field = Field(Cell("S", 1, 1, clean_text(text), doubtful_marks="." if decimal_comma else ","))
     return read_unbounded(field, Parameter("x", "", "-"), lookup, NAMES).value
 
 
 @pytest.mark.parametrize(
     ("unit", "like", "size"),
     [
-        *((unit, "N m2", 1e3) for unit in ("kNm2", "kN·m²", "kN m^2", "kN*m**2", "KNM2", "kN.m2")),
+        *(
+            (unit, "N m2", 1e3)
+            for unit in ("kNm2", "kN·m²", "kN m^2", "kN*m**2", "KNM2", "kN.m2", "kN-m2")
+        ),
         ("Nmm2", "N m2", 1e-6),
         ("MNm2", "N m2", 1e6),
         ("GPa m4", "N m2", 1e9),
@@ -139,6 +143,60 @@ def test_any_text_gives_a_finite_number_or_an_input_error(text):
     with contextlib.suppress(InputError):
         assert abs(value(text)) < float("inf")
     assert size_in_si(text, "N m2") != 0
+
+
+UNIT_PARTS = [
+    "k",
+    "N",
+    "m",
+    "M",
+    "t",
+    "g",
+    "Pa",
+    "s",
+    "/",
+    "·",
+    "^",
+    "-",
+    "2",
+    "⁴",
+    "9",
+    " ",
+    "rad",
+]
+
+
+@settings(max_examples=500)
+@given(
+    st.lists(st.sampled_from(UNIT_PARTS), max_size=20).map("".join),
+    st.sampled_from(sorted({p.unit for p in BRIDGE.values() if p.unit})),
+)
+def test_any_unit_is_refused_or_has_a_size(unit, like):
+    size = size_in_si(unit, like)
+    assert size is None or size > 0
+
+
+@given(
+    st.integers(1000, 10**12), st.integers(0, 99), st.sampled_from([".,", ",.", " ,", " .", "'."])
+)
+def test_grouped_digits_in_any_convention(whole, cents, marks):
+    text = f"{whole:,}.{cents:02}".translate(str.maketrans(",.", marks))
+    assert value(text) == float(f"{whole}.{cents:02}")
+
+
+def _joined(parts):
+    (left, x), sign, (right, y) = parts
+    return f"({left} {sign} {right})", {"+": x + y, "-": x - y, "*": x * y, "×": x * y}[sign]
+
+
+@given(
+    st.recursive(
+        st.sampled_from([*NAMES.items(), ("0.5", 0.5), ("1e1", 10.0)]),
+        lambda inner: st.tuples(inner, st.sampled_from("+-*×"), inner).map(_joined),
+    )
+)
+def test_any_formula_has_the_value_of_its_arithmetic(formula):
+    assert value(formula[0]) == formula[1]
 
 
 def test_a_bilinear_function_has_a_slope_on_each_side_of_its_knee():

@@ -28,7 +28,11 @@ def verdict_of(checks: list[Check]) -> Verdict:
     """
     if any(check.status == "fail" for check in checks):
         return "fail"
-    return "incomplete" if _missing(checks) & _NEEDED else "pass"
+    return "pass" if is_complete(checks) else "incomplete"
+
+
+def is_complete(checks: list[Check]) -> bool:
+    return not _missing(checks) & _NEEDED
 
 
 def is_provisional(checks: list[Check]) -> bool:
@@ -129,13 +133,17 @@ def checks_of_too_long(bridge: Bridge, rules: RuleSet, further: list[Check]) -> 
         f"This deck is continuous over {len(bridge.spans)} spans. At most {MOST_SPANS} are "
         "analysed, so nothing was checked."
     )
+    return checks_not_made(rules, note, further)
+
+
+def checks_not_made(rules: RuleSet, note: str, further: list[Check]) -> list[Check]:
     clause = rules["acceleration_limit"].clause
     skipped = Check(ACCELERATION, "Vertical deck acceleration", clause, "not checked", note=note)
-    return [skipped, *further, *_outside_scope(bridge)]
+    return [skipped, *further, *_outside_scope(None)]
 
 
-def _outside_scope(bridge: Bridge) -> list[Check]:
-    covered = {"torsion"} if bridge.imported and bridge.imported.twisting else set()
+def _outside_scope(bridge: Bridge | None) -> list[Check]:
+    covered = {"torsion"} if bridge and bridge.imported and bridge.imported.twisting else set()
     return [
         Check(key, item["title"], item["clause"], "not checked")
         for key, item in outside_scope().items()

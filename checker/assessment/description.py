@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from checker.assessment.cautions import cautions
-from checker.assessment.checks import checks_of, is_provisional, verdict_of
+from checker.assessment.checks import checks_not_made, checks_of, is_provisional, verdict_of
 from checker.assessment.deck import Deck, determinant_length, structural_damping
+from checker.assessment.design.further import left_out
 from checker.assessment.results import (
     BridgeAssessment,
     Check,
@@ -23,7 +24,7 @@ from checker.assessment.results import (
 from checker.assessment.speed_grid import lowest_checked
 from checker.assessment.sweep import Sweep
 from checker.assessment.workings import workings
-from checker.model.bridge import Bridge, Entry
+from checker.model.bridge import Bridge, Entry, Unread
 from checker.model.speeds import in_kmh
 from checker.model.train import Train
 from checker.rules.catalogue import hslm_a_source
@@ -76,7 +77,53 @@ def described(bridge: Bridge, checks: list[Check], warnings: list[str]) -> Bridg
         probabilistic=None,
         safety_factors=None,
         mode_shapes=None,
+        chainage_km=_in_km(bridge.chainage),
     )
+
+
+def described_unread(bridge: Unread, rules: RuleSet) -> BridgeAssessment:
+    note = " ".join(["Nothing was checked.", *map(str, bridge.problems)])
+    return BridgeAssessment(
+        name=bridge.name,
+        verdict="incomplete",
+        provisional=True,
+        warnings=[note],
+        spans_m=[],
+        deck_type="",
+        track="",
+        line_speed_kmh=None,
+        bearing_stiffness_n_m=None,
+        inputs=[],
+        trains=[],
+        frequencies_hz=[],
+        damping_percent=None,
+        checks=checks_not_made(rules, note, left_out(rules, "")),
+        workings=[],
+        deterministic=None,
+        probabilistic=None,
+        safety_factors=None,
+        mode_shapes=None,
+        chainage_km=_in_km(bridge.chainage),
+        problems=list(bridge.problems),
+    )
+
+
+def without_figures(assessment: BridgeAssessment) -> BridgeAssessment:
+    """Without the curves that only a bridge's own report draws; they can be megabytes."""
+    if not (result := assessment.deterministic):
+        return assessment
+    nothing = np.empty(0)
+    result = replace(
+        result,
+        governing_passage=replace(result.governing_passage, histories={}),
+        trains={name: replace(t, scan=(nothing, nothing)) for name, t in result.trains.items()},
+    )
+    screening = assessment.screening and replace(assessment.screening, curves=nothing)
+    return replace(assessment, deterministic=result, mode_shapes=None, screening=screening)
+
+
+def _in_km(chainage: float | None) -> float | None:
+    return None if chainage is None else round(chainage / 1e3, 9)
 
 
 def _finite(stiffness: float) -> float | None:

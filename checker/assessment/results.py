@@ -16,6 +16,7 @@ from checker.assessment.design.results import (
 from checker.assessment.factors.definitions import ByDemand, ByScenarios, BySpeeds
 from checker.model.arrays import Floats
 from checker.model.bridge import Entry, Project
+from checker.model.errors import Problem
 from checker.model.tail_fit import TailFit
 
 Verdict = Literal["pass", "fail", "incomplete"]
@@ -341,7 +342,8 @@ class BridgeAssessment:
     spans_m: list[float]
     deck_type: str
     track: str
-    line_speed_kmh: float
+    line_speed_kmh: float | None
+    """None only with `problems`."""
     bearing_stiffness_n_m: float | None
     inputs: list[Entry]
     trains: list[TrainSummary]
@@ -361,6 +363,37 @@ class BridgeAssessment:
     signatures: Signatures | None = None
     fixes: list[Fix] = field(default_factory=list)
     coupled: CoupledResult | None = None
+    chainage_km: float | None = None
+    problems: list[Problem] = field(default_factory=list)
+    """In its input. With any, nothing was checked."""
+
+
+@dataclass(frozen=True)
+class Ranked:
+    number: int
+    """Its place among the bridges, from 1."""
+    name: str
+    verdict: Verdict
+    chainage_km: float | None
+    line_speed_kmh: float | None
+    utilisation: float | None
+    permitted_speed_kmh: float | None
+    speed_holds: bool
+    """False if the bridge is incomplete, or fails a check that gives no speed limit."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """Those that change a result, from the call or else from the Project sheet."""
+
+    command: str
+    samples: int | None
+    method: str
+    probabilistic: bool
+    compare_methods: bool
+    fixes: bool
+    bridge: str | None
+    """The only one that was checked, if one was named."""
 
 
 @dataclass(frozen=True)
@@ -390,4 +423,7 @@ class Assessment:
     project: Project
     rule_set: RulesUsed
     warnings: list[str]
-    bridges: list[BridgeAssessment]
+    options: Options | None = field(default=None, kw_only=True)
+    ranking: list[Ranked] = field(default_factory=list, kw_only=True)
+    """Empty in a study."""
+    bridges: Sequence[BridgeAssessment]

@@ -1,9 +1,14 @@
 """How an assessment is run."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from checker.execution.digests import NO_PART
+from checker.execution.pools import Pool
 from checker.rules.ruleset import RuleSet
+
+MOST_IN_FULL = 20
+"""With more bridges, a check's report is a summary."""
 
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how much of it is done, and how much there is."""
@@ -22,7 +27,10 @@ class Settings:
     method: str
     probabilistic: bool
     compare_methods: bool
-    jobs: int
-    progress: Progress
+    in_full: bool
+    """With the search for fixes, and with what only a bridge's own figures need."""
+    jobs: int = field(metadata=NO_PART)
+    progress: Progress = field(metadata=NO_PART)
+    cluster: Pool | None = field(default=None, metadata=NO_PART)
     in_study: bool = False
     """One of many: the variables are not ranked, and the table is audited on fewer samples."""

@@ -2,36 +2,33 @@
 
 import tempfile
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from checker import api
 from checker.assessment.coupled.assess import as_modelled, notes_on_trains
 from checker.assessment.coupled.deck import CoupledDeck
 from checker.assessment.deck import Deck, slowest_affordable
 from checker.assessment.design.effects import peak_effects
 from checker.assessment.passage import passage_over
-from checker.cli import terminal
-from checker.inputs.cells import key_of
-from checker.inputs.reader import Input, read_input
+from checker.assessment.results import Assessment
+from checker.assessment.settings import MOST_IN_FULL
+from checker.assessment.study.results import StudyAssessment
+from checker.cli import terminal, verdicts
+from checker.cli.output_folder import Work, refuse_overwriting, working_in, writable
+from checker.execution.pools import Processes, release_processes
+from checker.execution.store import Store
+from checker.inputs.reader import read_input
 from checker.inputs.template import write_workbook
 from checker.inputs.trains import select_trains
-from checker.model.bridge import Bridge
-from checker.model.errors import refusal, suggestion
+from checker.job import Job, Request
+from checker.model.errors import refusal
 from checker.model.layout import MOST_SPANS
 from checker.model.parameters import BRIDGE
 from checker.model.speeds import KMH
 from checker.model.train import DIRECTIONS
-from checker.report.files import (
-    CHECK_FILES,
-    PASSAGE_FILES,
-    proposals_in,
-    write_assessment,
-    write_passage,
-)
+from checker.report import files
+from checker.report.own_reports import own_reports
 
 _SLOWEST_PASSAGE_KMH, _SLOWER_THAN_A_CHECK = 1, 4
 
@@ -42,44 +39,95 @@ def new(options: Namespace) -> int:
         raise refusal(str(path), "The name does not end in .xlsx.", "Add that ending.")
     if path.exists():
         raise refusal(str(path), "This exists and was left as it is.", "Choose another name.")
-    with _writable(path.parent, str(path)):
-        write_workbook(path)
+    with writable(path.parent, str(path)), tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        write_workbook(draft := Path(folder, "new.xlsx"))
+        draft.replace(path)
     terminal.say(f"Wrote {path}. Fill it in, then run: railspan check {path} --out results")
     return 0
 
 
 def check(options: Namespace) -> int:
-    with _output_folder(options, CHECK_FILES), terminal.progress_bar() as progress:
-        assessment = api.check(
-            options.input,
-            compare_methods=options.compare_methods,
-            progress=progress,
-            **_shared_arguments(options),
-        )
-        progress("writing", 0, 1)
-        written = write_assessment(assessment, options.out, options.typesetter)
-    terminal.show_assessment(assessment)
+    if options.each_pdf and options.no_pdf:
+        raise refusal("--each-pdf", "This contradicts --no-pdf.", "Give one of the two.")
+    own = {
+        "compare_methods": options.compare_methods,
+        "fixes": options.fixes or options.each_pdf or None,
+        "bridge": options.bridge,
+    }
+    job = _job(options, replace(_request(options), **own))
+    with working_in(options.out, "check") as work:
+        assessment, written = _run(job, options, work, each_pdf=options.each_pdf)
+        if len(assessment.bridges) <= MOST_IN_FULL:
+            terminal.show_bridges(assessment)
+        if len(assessment.bridges) > 1:
+            verdicts.show_ranking(assessment)
+        verdicts.show_problems(assessment)
+    terminal.show_notes(assessment)
     terminal.show_written(written)
-    return int(any(bridge.verdict != "pass" for bridge in assessment.bridges))
+    return int(any(ranked.verdict != "pass" for ranked in assessment.ranking))
 
 
 def study(options: Namespace) -> int:
     """A member that fails is a finding of the study, so it does not change the exit status."""
-    for path in proposals_in(options.out):
-        if options.rules and path.resolve() == Path(options.rules).resolve():
-            raise refusal("--out", f"{path} is the rule set in use.", "Choose another folder.")
-    with _output_folder(options, CHECK_FILES), terminal.progress_bar() as progress:
-        assessment = api.study(options.input, progress=progress, **_shared_arguments(options))
-        progress("writing", 0, 1)
-        written = write_assessment(assessment, options.out, options.typesetter)
+    job = _job(options, _request(options))
+    with working_in(options.out, "study") as work:
+        assessment, written = _run(job, options, work, each_pdf=False)
+    assert isinstance(assessment, StudyAssessment)
     terminal.show_study(assessment)
     terminal.show_written(written)
     return 0
 
 
-def _shared_arguments(options: Namespace) -> dict[str, Any]:
-    same = {name: getattr(options, name) for name in ("samples", "seed", "method", "rules", "jobs")}
-    return {**same, "probabilistic": not options.no_probabilistic, "announce": terminal.say}
+def _request(options: Namespace) -> Request:
+    names = "command", "samples", "seed", "method", "rules", "jobs", "scheduler"
+    same = {name: getattr(options, name) for name in names}
+    return Request(**same, probabilistic=not options.no_probabilistic)
+
+
+def _job(options: Namespace, request: Request) -> Job:
+    job = Job(options.input, request)
+    at_stake = files.files_at_stake(options.out, study=request.command == "study")
+    refuse_overwriting(job.given.paths, at_stake, options.out)
+    return job
+
+
+def _run(
+    job: Job, options: Namespace, work: Work, *, each_pdf: bool
+) -> tuple[Assessment, files.Written]:
+    originals = job.given.originals
+    with terminal.progress_bar() as progress:
+        assessment = job.run(progress, terminal.say, Store(work.kept, terminal.say))
+        own = {}
+        if each_pdf:
+            pool, done = (
+                Processes(min(job.jobs, len(assessment.ranking))),
+                partial(progress, "reports"),
+            )
+            own = own_reports(assessment, originals, work.kept, pool, done)
+        release_processes()
+        progress("writing", 0, 1)
+        drafts = files.draft_assessment(assessment, originals, work.scratch, options.typesetter)
+    return assessment, files.publish_assessment(
+        drafts | own, options.out, study=bool(job.given.family)
+    )
+
+
+def verify(options: Namespace) -> int:
+    from checker.verification.verify import verify as verified  # Slow to load.
+
+    with tempfile.TemporaryDirectory() as work:
+        with terminal.progress_bar() as progress:
+            found = verified(
+                options.report,
+                Path(work),
+                options.typesetter,
+                progress,
+                terminal.say,
+                jobs=options.jobs,
+                scheduler=options.scheduler,
+            )
+        verdicts.show_verified(found)
+    return int(bool(found.in_results or found.elsewhere))
 
 
 def passage(options: Namespace) -> int:
@@ -87,12 +135,18 @@ def passage(options: Namespace) -> int:
     if not _SLOWEST_PASSAGE_KMH <= options.speed <= fastest:
         remedy = f"Give km/h, from {_SLOWEST_PASSAGE_KMH} to {fastest}."
         raise refusal("--speed", f"{options.speed:g} cannot be used.", remedy)
-    with _output_folder(options, PASSAGE_FILES):
-        given = read_input(options.input, options.rules, train=options.train)
-        bridge = _chosen_bridge(given, options.bridge)
-        trains = select_trains(
-            [options.train], [*given.trains, *bridge.trains], given.folder, "--train"
+    given = read_input(options.input, options.rules, train=options.train)
+    bridge = given.bridge(options.bridge)
+    if len(bridge.spans) > MOST_SPANS:
+        raise refusal(
+            "--bridge", f"'{bridge.name}' has over {MOST_SPANS} spans.", "Choose another."
         )
+    trains = select_trains(
+        [options.train], [*given.trains, *bridge.trains], given.axle_files, "--train"
+    )
+    outputs = (options.out / name for name in files.PASSAGE_FILES)
+    refuse_overwriting([*given.paths, *given.axle_files.paths], outputs, options.out)
+    with working_in(options.out, "passage") as work:
         if len(trains) > 1:
             remedy = f"Name one of them, such as {trains[0].name}."
             raise refusal("--train", f"'{options.train}' is a set of trains.", remedy)
@@ -111,7 +165,7 @@ def passage(options: Namespace) -> int:
         if not bridge.coupled:
             effects = peak_effects(deck, 0, speed, DIRECTIONS.index(result.direction))
             result = replace(result, effects=effects)
-        written = write_passage(result, options.out)
+        written = files.write_passage(result, options.out, work.scratch)
     terminal.show_passage(result, [*bridge.doubts, *bridge.notes, *notes_on_trains(bridge)])
     terminal.show_written(written)
     return 0
@@ -125,45 +179,3 @@ def rules(_: Namespace) -> int:
 def trains(_: Namespace) -> int:
     terminal.show_trains()
     return 0
-
-
-def _chosen_bridge(given: Input, name: str | None) -> Bridge:
-    names = [bridge.name for bridge in given.bridges]
-    if name is None and len(names) > 1:
-        raise refusal(
-            "--bridge", "The input has several bridges.", f"Name one of: {', '.join(names)}."
-        )
-    for bridge in given.bridges:
-        if name is None or key_of(name) == key_of(bridge.name):
-            if len(bridge.spans) > MOST_SPANS:
-                cause = f"'{bridge.name}' has over {MOST_SPANS} spans."
-                raise refusal("--bridge", cause, "Choose another.")
-            return bridge
-    raise refusal("--bridge", f"'{name}' is not a bridge.", suggestion(str(name), names))
-
-
-@contextmanager
-def _output_folder(options: Namespace, names: Iterable[str]) -> Iterator[None]:
-    for path in (options.out / name for name in names):
-        if path.exists() and options.input.exists() and path.samefile(options.input):
-            raise refusal("--out", f"{path} would overwrite the input.", "Choose another folder.")
-    with _writable(options.out, "--out"):
-        yield
-
-
-@contextmanager
-def _writable(folder: Path, place: str) -> Iterator[None]:
-    """Make the folder before any long work, and take it away again if it stays empty."""
-    missing = [path for path in (folder, *folder.parents) if not path.exists()]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        cause = f"The folder '{folder}' cannot be written to: {error.strerror}."
-        raise refusal(place, cause, "Choose another.") from None
-    try:
-        yield
-    finally:
-        for path in missing:
-            if path.is_dir() and not any(path.iterdir()):
-                path.rmdir()

@@ -1,26 +1,25 @@
 """Arguments and exit status."""
 
 import argparse
-import contextlib
-import ctypes
-import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from checker.model.errors import InputError
+from checker.execution.pools import tune_memory
+from checker.model.errors import InputError, RunError
 from checker.model.parameters import METHODS
 from checker.model.train import DIRECTIONS
 from checker.report.typesetter import Typesetter
 from checker.version import __version__
 
 WRONG_INPUT, OTHER_FAULT = 2, 3
-_M_ARENA_MAX = -8
+_MOST_PROBLEMS = 100
+_RESUME = "The same command resumes with what is not finished."
 _EXIT_STATUS = (
     "Exit status: 0 every bridge passes, or the command succeeded; 1 a bridge fails or is "
-    "incomplete; 2 the input or the call is wrong; 3 anything else."
+    "incomplete, or verify found a difference; 2 the input or the call is wrong; 3 anything else."
 )
 
 
@@ -63,7 +62,22 @@ def _parser() -> argparse.ArgumentParser:
         each.add_argument("--method", metavar="NAME", help=", ".join(METHODS))
         each.add_argument("--no-probabilistic", action="store_true", help="the code check only")
         each.add_argument("--no-pdf", action="store_true", help="write no report")
+    verify = command("verify", "Compute a report again from the input inside it, and compare.")
+    verify.add_argument("report", type=Path, metavar="REPORT.pdf")
+    verify.set_defaults(no_pdf=False)
+    verify.epilog = _EXIT_STATUS
+    for each in (check, study, verify):
         each.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
+        each.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to compute on")
+    check.add_argument("--bridge", metavar="NAME", help="check only this one")
+    check.add_argument(
+        "--each-pdf", action="store_true", help="also write a report for each bridge"
+    )
+    check.add_argument(
+        "--fixes",
+        action="store_true",
+        help="search for what would make each pass, also among over 20 bridges",
+    )
     check.add_argument(
         "--compare-methods",
         action="store_true",
@@ -90,10 +104,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # A legacy code page lacks φ and many names.
             stream.reconfigure(errors="replace")
     options = _parser().parse_args(arguments)
-    _tune_memory()
+    tune_memory()
     # Started first, so that its libraries load on another core beside the solver's.
-    reporting = options.command in ("check", "study") and not options.no_pdf
+    reporting = options.command in ("check", "study", "verify") and not options.no_pdf
     options.typesetter = Typesetter(in_background=options.jobs != 1) if reporting else None
+    resume = [_RESUME] * (options.command in ("check", "study"))
     try:
         from checker.cli import commands  # Slow to load, and not needed for --help.
 
@@ -101,13 +116,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         count = len(error.problems)
         heading = "1 problem" if count == 1 else f"{count} problems"
-        _complain(f"{heading}; nothing was written.", *(f"  {p}" for p in error.problems))
+        shown = [f"  {problem}" for problem in error.problems[:_MOST_PROBLEMS]]
+        more = [f"  And {count - len(shown):,} more."] * (count > len(shown))
+        _complain(f"{heading}; nothing was written.", *shown, *more)
         return WRONG_INPUT
     except KeyboardInterrupt:
-        _complain("Interrupted.")
+        _complain("Interrupted.", *resume)
+    except RunError as error:
+        _complain(str(error), *resume)
     except OSError as error:
         path = error.filename2 or error.filename or "the output"
-        _complain(f"{path}: {error.strerror}. If it is open in another program, close it.")
+        advice = " If it is open in another program, close it." * isinstance(error, PermissionError)
+        _complain(f"{path}: {error.strerror or error}.{advice}", *resume)
     except Exception as error:
         if os.environ.get("RAILSPAN_DEBUG"):
             raise
@@ -119,15 +139,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.typesetter:
             options.typesetter.close()
     return OTHER_FAULT
-
-
-def _tune_memory() -> None:
-    # Loading and typesetting make millions of objects and little garbage.
-    gc.set_threshold(200_000, 20)
-    # glibc gives each thread a heap of its own, and each would keep its largest load table.
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError, AttributeError):
-            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
 
 
 def _complain(*lines: str) -> None:

@@ -14,7 +14,7 @@ from checker.assessment import settings
 from checker.assessment.description import train_summary
 from checker.assessment.results import Assessment, BridgeAssessment, Passage
 from checker.assessment.study.results import Safety, StudyAssessment
-from checker.inputs.cells import clean_text
+from checker.model.text import clean_text
 from checker.report import limit_states, wording
 from checker.report.files import Written
 from checker.report.study.layout import member_notes
@@ -28,29 +28,27 @@ from checker.rules.catalogue import (
 from checker.rules.ruleset import BASE, TITLES, shipped, shipped_names
 
 _EFFECT_UNITS = {"_kn_m": "kN m", "_kn": "kN", "_mrad": "mrad", "_mm": "mm"}
-_VERDICT_STYLES = {"pass": "bold green", "fail": "bold red", "incomplete": "bold yellow"}
+VERDICT_STYLES = {"pass": "bold green", "fail": "bold red", "incomplete": "bold yellow"}
 
 
-def _console(*, stderr: bool = False) -> Console:
+def console(*, stderr: bool = False) -> Console:
     return Console(markup=False, emoji=False, highlight=False, stderr=stderr)
 
 
-def say(text: str, style: str = "") -> None:
-    _console().print(Text(clean_text(text), style), soft_wrap=True)
+def say(text: str, style: str = "", *, stderr: bool = False) -> None:
+    console(stderr=stderr).print(Text(clean_text(text), style), soft_wrap=True)
 
 
-def _table(*headings: str, title: str | None = None) -> Table:
+def table_of(*headings: str, title: str | None = None) -> Table:
     columns = (Column(Text(heading), overflow="fold") for heading in headings)
     return Table(*columns, box=box.SIMPLE_HEAD, title=title, title_justify="left")
 
 
 @contextmanager
 def progress_bar() -> Iterator[settings.Progress]:
-    console = _console(stderr=True)
+    errors = console(stderr=True)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeRemainingColumn()
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
         task, showing = bar.add_task("reading", total=None), ""
 
         def update(stage: str, done: int, total: int) -> None:
@@ -63,16 +61,18 @@ def progress_bar() -> Iterator[settings.Progress]:
         yield update
 
 
-def show_assessment(assessment: Assessment) -> None:
-    console = _console()
+def show_bridges(assessment: Assessment) -> None:
     for bridge in assessment.bridges:
-        verdict = bridge.verdict.upper(), _VERDICT_STYLES[bridge.verdict]
-        console.print(Text.assemble("\n", (bridge.name, "bold"), ": ", verdict), soft_wrap=True)
+        verdict = bridge.verdict.upper(), VERDICT_STYLES[bridge.verdict]
+        console().print(Text.assemble("\n", (bridge.name, "bold"), ": ", verdict), soft_wrap=True)
         facts = Table.grid(Column(style="dim"), Column(overflow="fold"), padding=(0, 2))
         for label, text in _facts(bridge):
             facts.add_row(f"  {label}", Text(text))
-        console.print(facts)
-    console.print()
+        console().print(facts)
+    console().print()
+
+
+def show_notes(assessment: Assessment) -> None:
     for warning in assessment.warnings:
         say(f"Note: {warning}", "yellow")
     say(
@@ -104,12 +104,12 @@ def _facts(bridge: BridgeAssessment) -> Iterator[tuple[str, str]]:
                 yield "Not checked", f"{check.title}. {check.remark}"
         for fix in bridge.fixes:
             yield "To pass" if fix is bridge.fixes[0] else "", wording.fix(fix)
-        yield "Line speed, km/h", f"{wording.speed(bridge.line_speed_kmh)} asked for"
+        yield "Line speed, km/h", f"{wording.speed(result.line_speed_kmh)} asked for"
         for limit in factors.speed_limits:
             line, train = wording.line_speed(limit, bridge), wording.train_speed(limit, bridge)
             yield "", f"{limit.name}: {line} (trains: {train})"
         yield from _limit_states(bridge)
-    for warning in bridge.warnings:
+    for warning in () if bridge.problems else bridge.warnings:
         yield "Note", warning
 
 
@@ -131,12 +131,12 @@ def show_study(report: StudyAssessment) -> None:
     if not study.inputs:
         say("The input has no Study sheet, or a blank one, so its bridges are the family.")
     kinds = [kind for kind in get_args(Safety) if any(kind in r.members for r in study.rule_sets)]
-    table = _table("What it barely allows is", *kinds)
+    table = table_of("What it barely allows is", *kinds)
     for rules in study.rule_sets:
         table.add_row(Text(rules.name), *(str(rules.members.get(kind, 0)) for kind in kinds))
-    _console().print(table)
+    console().print(table)
     if study.proposals:
-        table = _table("Proposal", "Target", "Spans, m", "Factor", "Limit, m/s²", "Rules out")
+        table = table_of("Proposal", "Target", "Spans, m", "Factor", "Limit, m/s²", "Rules out")
         for proposal in study.proposals:
             name = proposal.name + ("" if proposal.confirmed else ", not confirmed")
             for band in proposal.bands:
@@ -150,7 +150,7 @@ def show_study(report: StudyAssessment) -> None:
                     f"{band.not_allowed} of {band.members}",
                 )
                 table.add_row(name, f"{proposal.target_pf:g}", *cells)
-        _console().print(table)
+        console().print(table)
     else:
         say("No factor was calibrated: no member has a probabilistic result with any scatter.")
     for note in (*report.warnings, *member_notes(report)):
@@ -162,7 +162,7 @@ def show_passage(passage: Passage, notes: Iterable[str]) -> None:
         f"{passage.bridge}: {passage.train} at {passage.speed_kmh:g} km/h, {passage.direction}",
         "bold",
     )
-    table = _table("", "Anywhere", "Midspan")
+    table = table_of("", "Anywhere", "Midspan")
     accelerations = passage.peak_acceleration_m_s2, passage.midspan_acceleration_m_s2
     displacements = passage.peak_displacement_mm, passage.midspan_displacement_mm
     table.add_row("Acceleration, m/s²", *(f"{value:.3f}" for value in accelerations))
@@ -180,7 +180,7 @@ def show_passage(passage: Passage, notes: Iterable[str]) -> None:
     ):
         if peak is not None:
             table.add_row(label, f"{peak:.3f}", "")
-    _console().print(table)
+    console().print(table)
     if passage.effects:
         say("The displacement is that of the modes; the load effects include the static rest.")
     say(f"The acceleration peaks at {wording.place(passage)}.")
@@ -190,17 +190,20 @@ def show_passage(passage: Passage, notes: Iterable[str]) -> None:
 
 
 def show_written(written: Written) -> None:
-    for path in written.files:
+    own = [path for path in written.files if path.parent != written.files[0].parent]
+    for path in written.files[: len(written.files) - len(own)]:
         say(f"Wrote {path}")
+    if own:
+        say(f"Wrote {wording.counted(len(own), 'report')} in {own[0].parent}")
     for notice in written.notices:
-        _console(stderr=True).print(Text(notice, "yellow"), soft_wrap=True)
+        console(stderr=True).print(Text(notice, "yellow"), soft_wrap=True)
 
 
 def show_rules() -> None:
     for name in shipped_names():
         rules = shipped(name)
         say(f"{name}: {rules.title}", "bold")
-        table = _table("Rule and values", "Clause or source", "Status")
+        table = table_of("Rule and values", "Clause or source", "Status")
         table.show_lines = True
         for key, rule in rules.rules.items():
             if name == BASE or rule != shipped(BASE)[key]:
@@ -208,7 +211,7 @@ def show_rules() -> None:
                 table.add_row(
                     Text("\n".join([f"{TITLES[key]} [{key}]", *values])), rule.clause, rule.status
                 )
-        _console().print(table)
+        console().print(table)
     say("The proposals take every other rule from the Eurocode.")
     say(
         "Status: 'agreed' by two or more independent sources; 'one source'; or 'recalled'. "
@@ -217,11 +220,11 @@ def show_rules() -> None:
 
 
 def show_trains() -> None:
-    table = _table("Train", "Axles", "Length, m", "Axle load, kN", "Total, kN")
+    table = table_of("Train", "Axles", "Length, m", "Axle load, kN", "Total, kN")
     for train in map(train_summary, (*hslm_a(), *real_trains())):
         numbers = train.axles, train.length_m, train.heaviest_axle_kn, train.total_load_kn
         table.add_row(train.name, *(f"{number:g}" for number in numbers))
-    _console().print(table)
+    console().print(table)
     say("HSLM-A is the set of all ten. Source: {}. Status: {}.".format(*hslm_a_source()))
     rule = shipped(BASE)["hslm_b"]
     say(

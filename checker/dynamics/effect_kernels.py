@@ -78,7 +78,10 @@ def _ranges(out: Floats, first: int, modes: int, ranges: Floats) -> None:
     for mode in range(modes):
         high = low = load(out, first + mode)
         for row in range(1, BLOCK + 1, 2):
-            a, b = load(out, first + row * modes + mode), load(out, first + (row + 1) * modes + mode)
+            a, b = (
+                load(out, first + row * modes + mode),
+                load(out, first + (row + 1) * modes + mode),
+            )
             high, low = larger(high, larger(a, b)), smaller(low, smaller(a, b))
         half = multiply_add(fill(0.5), high, fill(0.0))
         store(ranges, 2 * mode, multiply_add(fill(0.5), low, half))

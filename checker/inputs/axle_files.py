@@ -1,15 +1,18 @@
 """A train from a text file as CALDINTAV keeps them: a row of metres and newtons for each axle."""
 
+import contextlib
 import hashlib
 import re
+from collections.abc import Mapping
 from itertools import product
 from pathlib import Path
 
-from checker.inputs.cells import Findings, clean_text
-from checker.inputs.csv_files import decoded
+from checker.inputs.cells import Findings
+from checker.inputs.code_pages import decoded
 from checker.inputs.units import size_in_si
 from checker.model.errors import refusal
 from checker.model.parameters import AXLE
+from checker.model.text import clean_text
 from checker.model.train import MOST_AXLES, Train
 
 SUFFIXES = (".def", ".dat", ".txt", ".csv")
@@ -22,18 +25,38 @@ _FORM = (
 )
 
 
-def read_axle_file(name: str, folder: Path, place: str) -> Train:
-    """`name` is the path from `folder`, and names the train. `place` is where it was listed."""
-    try:
-        path = folder / name.replace("\\", "/")
-        content = (
-            path.read_bytes() if path.is_file() and path.stat().st_size <= _MOST_BYTES else None
-        )
-    except (OSError, ValueError):
-        content = None
-    if content is None:
-        cause = f"'{name}' is not a train, nor an axle file under 1 MB that can be read."
-        raise refusal(place, cause, "Give the file's path from the folder of the input.")
+class AxleFiles:
+    """Found from the input's folder, or else among the contents that a report holds."""
+
+    def __init__(self, where: Path | Mapping[str, bytes]) -> None:
+        self._where, self._trains = where, dict[str, Train]()
+        self.contents: dict[str, bytes] = {}
+        self.paths: list[Path] = []
+        """Both of those that were read as trains."""
+
+    def train(self, name: str, place: str) -> Train:
+        """`name` is the file's path, and names the train. `place` is where it was listed."""
+        if name not in self._trains:
+            content = self._content(name)
+            if content is None:
+                cause = f"'{name}' is not a train, nor an axle file under 1 MB that can be read."
+                raise refusal(place, cause, "Give the file's path from the folder of the input.")
+            self._trains[name] = _train_in(content, name)
+            self.contents[name] = content
+        return self._trains[name]
+
+    def _content(self, name: str) -> bytes | None:
+        if not isinstance(self._where, Path):
+            return self._where.get(name)
+        with contextlib.suppress(OSError, ValueError):
+            path = self._where / name.replace("\\", "/")
+            if path.is_file() and path.stat().st_size <= _MOST_BYTES:
+                self.paths.append(path)
+                return path.read_bytes()
+        return None
+
+
+def _train_in(content: bytes, name: str) -> Train:
     axles: list[tuple[float, float]] = []
     sizes = {"m": 1.0, "N": 1.0}
     for number, line in enumerate(decoded(content, name, Findings()).splitlines(), 1):

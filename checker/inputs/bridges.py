@@ -11,6 +11,7 @@ import numpy as np
 from checker.assessment.deck import code_frequencies
 from checker.dynamics.structures import Imported, Structure, UniformSpan, structure_from
 from checker.inputs.cells import Findings, key_of
+from checker.inputs.chainage import read_chainage
 from checker.inputs.coupled import coupled_notes, default_entries, read_coupled, typical_values
 from checker.inputs.formulas import names_written
 from checker.inputs.imported import DeckFacts, Import, import_modes, sampling_notes
@@ -46,7 +47,7 @@ class Shared:
 
     trains: TrainSheets
     modes: Mapping[str, Sequence[ModeRows]]
-    profiles: Mapping[str, ProfileRows]
+    profiles: Mapping[str, ProfileRows | None]
     rules: RuleSet
 
 
@@ -66,6 +67,8 @@ class BridgeReader:
         self._properties = {name: p for name, p in RANDOM.items() if self._can_scatter(name)}
         self._properties |= {n: p for n, p in RANDOM_IN_TRACK.items() if n in self._typical}
         self._profile = shared.profiles.get(name) or shared.profiles.get("")
+        # Its rows on another sheet have problems.
+        self._reported = self._mode_rows == [] or not shared.profiles.get(name, True)
         self._scope = Scope({row.name: row for row in mine}, self._properties, self._value_for_mean)
 
     def _can_scatter(self, name: str) -> bool:
@@ -101,7 +104,7 @@ class BridgeReader:
         ]
 
     def read(self) -> Bridge:
-        findings, texts = Findings(), {}
+        findings, texts = Findings(list(self._record.strays)), {}
         for name, parameter in BRIDGE.items():
             with findings.collecting():
                 if parameter.required:
@@ -123,7 +126,7 @@ class BridgeReader:
             trains = self._trains.read(self._scope, self._short_span())
         with findings.collecting():
             self._check_speeds()
-        if findings.problems or self._record.misspelt or self._mode_rows == []:
+        if findings.problems or self._record.misspelt or self._reported:
             raise InputError(*findings.problems)
 
         scope = self._scope
@@ -191,6 +194,7 @@ class BridgeReader:
                 *self._layout.notes(),
             ),
             doubts=tuple(self._layout.doubts()),
+            chainage=self._number("chainage"),
         )
         notes = coupled_notes(bridge, self._record, self._profile)
         bridge = replace(bridge, notes=(*bridge.notes, *notes))
@@ -336,6 +340,8 @@ class BridgeReader:
             return max(self.spans(), key=lambda span: span.value)
         if not self._given(name) and isinstance(parameter.default, float | int):
             return self._in_usual_unit(name, parameter.default * usual_size(parameter))
+        if name == "chainage":
+            return read_chainage(required_field(self._record, parameter))
         if name not in self._quantities:
             field, scope = required_field(self._record, parameter), self._scope
             self._quantities[name] = (

@@ -1,31 +1,28 @@
 """Cells that know their address, and a list of the problems found in them."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from openpyxl.utils import get_column_letter
 
+from checker.inputs.limits import LONGEST_CELL, over_the_limit
 from checker.model.errors import InputError, Problem, refusal
+from checker.model.text import clean_text
 
-_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-def clean_text(text: str) -> str:
-    """One line, without characters that would steer a terminal or break a workbook."""
-    text = " ".join(_INVISIBLE.sub("", text).split())
-    return unicodedata.normalize("NFC", _CONTROL.sub("\ufffd", text))
+# As a spreadsheet writes an error into CSV, in any language: #REF!, #¡DIV/0!, #BEZUG!, Err:502.
+_ERROR = re.compile(r"#[¡¿]?[^\W\d_][\w/. ]{1,15}[!?]|#(N/[AD]|NV|N/B|Н/Д)|Err:\d{3}|#{3,}")
 
 
+@lru_cache(4096)
 def key_of(text: str) -> str:
     """A name without the differences that do not matter: case, and space, hyphen or underscore."""
     return "_".join(re.sub(r"[-_]", " ", text.casefold()).split())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Cell:
     sheet: str
     row: int
@@ -33,13 +30,15 @@ class Cell:
     text: str = ""
     number: float | None = None
     """Set where a workbook stores a number rather than text."""
-    decimal_comma: bool = False
-    """Whether the file's other numbers show that a comma is its decimal mark."""
+    doubtful_marks: str = ","
+    """Those that may be thousands separators, to judge by the file's other numbers."""
     is_date: bool = False
     formula: str = ""
     """The spreadsheet formula behind the value."""
     fault: tuple[str, str] | None = None
     """Cause and remedy, for a cell that holds no usable value."""
+    merged_from: tuple[int, int] | None = None
+    """The first cell of its merged range."""
 
     @property
     def address(self) -> str:
@@ -58,11 +57,26 @@ class Cell:
         return self.text
 
 
+def error_cell(blank: Cell, shown: str) -> Cell:
+    text = clean_text(shown)[:40]
+    remedy = "Mend the formula. One over the Variables sheet is plain text, without '='."
+    return replace(blank, text=text, fault=(f"The cell shows {text}.", remedy))
+
+
+def text_cell(blank: Cell, typed: str) -> Cell:
+    if len(typed) > LONGEST_CELL:
+        raise over_the_limit(blank.address, "characters in this cell", LONGEST_CELL, "Shorten it.")
+    text = clean_text(typed)
+    return error_cell(blank, text) if _ERROR.fullmatch(text) else replace(blank, text=text)
+
+
 @dataclass
 class Sheet:
     name: str
     cells: dict[tuple[int, int], Cell] = field(default_factory=dict)
     """By (row, column), without the blank ones."""
+    is_ragged: bool = False
+    """Its rows of CSV differ in length, so a value may have slipped out of its column."""
 
     def at(self, row: int, column: int) -> Cell:
         return self.cells.get((row, column)) or Cell(self.name, row, column)
@@ -74,17 +88,23 @@ class Findings:
 
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    of_bridges: dict[str, list[Problem]] = field(default_factory=dict)
+    """Those that stop only one bridge, by its name as `key_of` gives it."""
 
-    def add(self, error: InputError) -> None:
-        self.problems.extend(error.problems)
+    def add(self, error: InputError, bridge: str = "") -> None:
+        (self.of_bridges.setdefault(bridge, []) if bridge else self.problems).extend(error.problems)
+
+    def take(self, other: "Findings") -> None:
+        for bridge, problems in {"": other.problems, **other.of_bridges}.items():
+            self.add(InputError(*problems), bridge)
 
     @contextmanager
-    def collecting(self) -> Iterator[None]:
+    def collecting(self, bridge: str = "") -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            self.add(error)
+            self.add(error, bridge)
 
     def raise_any(self) -> None:
-        if self.problems:
-            raise InputError(*self.problems)
+        if every := [*self.problems, *(p for own in self.of_bridges.values() for p in own)]:
+            raise InputError(*every)

@@ -1,12 +1,13 @@
 """The Correlations sheet."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from checker.inputs.cells import Findings, Sheet, key_of
 from checker.inputs.tables import Record, read_records
 from checker.inputs.values import read_quantity, required_field
-from checker.inputs.variables import Row, canonical, owner_of
+from checker.inputs.variables import Names, Row, canonical, owner_of, stopped_by
 from checker.model.bridge import Bridge
 from checker.model.errors import suggestion
 from checker.model.parameters import CORRELATION
@@ -22,14 +23,16 @@ class Pair:
     record: Record
 
 
-def read_pairs(
-    sheet: Sheet, bridges: Sequence[str], rows: Sequence[Row], findings: Findings
-) -> list[Pair]:
+def read_pairs(sheet: Sheet, bridges: Names, rows: Sequence[Row], findings: Findings) -> list[Pair]:
     pairs: dict[tuple[str, frozenset[str]], Pair] = {}
+    names_of = defaultdict(set)
+    for row in rows:
+        names_of[row.bridge].add(row.name)
+    anywhere = {row.name for row in rows}
     for record in read_records(sheet, CORRELATION, findings, either_way=False):
-        with findings.collecting():
+        with findings.collecting(stopped_by(record, bridges)):
             owner = owner_of(record, bridges)
-            known = sorted({row.name for row in rows if not owner or row.bridge in ("", owner)})
+            known = sorted(names_of[""] | names_of[owner] if owner else anywhere)
             cells = [required_field(record, CORRELATION[f"variable_{n}"]).cell for n in (1, 2)]
             for cell in cells:
                 if canonical(cell.checked_text()) not in known:

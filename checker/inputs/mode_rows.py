@@ -1,13 +1,12 @@
 """The Modes sheet as it is typed: a row for each mode and point."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from checker.inputs.cells import Cell, Findings, Sheet, key_of
 from checker.inputs.tables import Record, read_records
 from checker.inputs.values import read_choice, read_quantity, required_field
-from checker.inputs.variables import owner_of
+from checker.inputs.variables import Names, owner_of
 from checker.model.parameters import MODE
 
 TRACK = "track"
@@ -28,39 +27,46 @@ class ModeRows:
         return float(self.values[name][0]) if name in self.values else None
 
 
-def read_mode_rows(
-    sheet: Sheet, bridges: Sequence[str], findings: Findings
-) -> dict[str, list[ModeRows]]:
+def read_mode_rows(sheet: Sheet, bridges: Names, findings: Findings) -> dict[str, list[ModeRows]]:
     """By bridge, as `key_of` gives it. A bridge whose rows have a problem gets an empty list."""
     found: dict[str, dict[str, ModeRows]] = {}
-    owner = key_of(bridges[0]) if len(bridges) == 1 else ""
+    owner = next(iter(bridges)) if len(bridges) == 1 else ""
     mode: ModeRows | None = None
-    own, line, spellings = Findings(), TRACK, {TRACK: TRACK}
+    own, line, spellings = Findings(warnings=findings.warnings), TRACK, {TRACK: TRACK}
     _refuse_a_column_for_each_mode(sheet, own)
     for record in () if own.problems else read_records(sheet, MODE, own, either_way=False):
-        with own.collecting():
-            if record.given("bridge") or not owner:
+        if record.given("bridge") or not owner:
+            before, owner = owner, ""
+            with own.collecting():
                 required_field(record, MODE["bridge"])
-                before, owner = owner, owner_of(record, bridges)
-                mode = mode if owner == before else None
+                owner = owner_of(record, bridges)
+            mode = mode if owner == before else None
+        if not owner:
+            break
+        problems = own.of_bridges.get(owner, [])
+        if len(problems) >= _MOST_PROBLEMS:  # One slip in a column would fill the screen.
+            continue
+        found.setdefault(owner, {})
+        with own.collecting(owner):
             if record.given("mode") or not mode:
                 cell, previous = required_field(record, MODE["mode"]).cell, mode
-                mode = found.setdefault(owner, {}).setdefault(
-                    key_of(cell.checked_text()), ModeRows(cell, record)
-                )
+                mode = found[owner].setdefault(key_of(cell.checked_text()), ModeRows(cell, record))
                 line = line if mode is previous else TRACK
             if point := record.given("point"):
                 line = spellings.setdefault(key_of(point.cell.checked_text()), point.cell.text)
             _add(mode, line, record)
-        if len(own.problems) >= _MOST_PROBLEMS:  # One slip in a column would fill the screen.
-            last = own.problems.pop()
-            own.problems.append(replace(last, remedy=f"{last.remedy} Later rows were not read."))
-            break
-    for modes in found.values() if not own.problems else ():
-        with own.collecting():
-            _check_complete(list(modes.values()))
-    findings.problems += own.problems
-    return {name: [] if own.problems else list(modes.values()) for name, modes in found.items()}
+        if len(problems) >= _MOST_PROBLEMS:
+            last = problems.pop()
+            problems.append(replace(last, remedy=f"{last.remedy} Later rows were not read."))
+    for name, modes in found.items():
+        if not (own.problems or name in own.of_bridges):
+            with own.collecting(name):
+                _check_complete(list(modes.values()))
+    findings.take(own)
+    return {
+        name: [] if own.problems or name in own.of_bridges else list(modes.values())
+        for name, modes in found.items()
+    }
 
 
 def _refuse_a_column_for_each_mode(sheet: Sheet, findings: Findings) -> None:

@@ -1,6 +1,5 @@
 """The Profile sheet: the measured level of the rail."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from checker.inputs.cells import Cell, Findings, Sheet, key_of
 from checker.inputs.tables import read_records
 from checker.inputs.values import read_quantity, required_field
-from checker.inputs.variables import owner_of
+from checker.inputs.variables import Names, owner_of
 from checker.model.arrays import Floats
 from checker.model.parameters import PROFILE
 
@@ -50,14 +49,17 @@ class ProfileRows:
 
 
 def read_profiles(
-    sheet: Sheet, bridges: Sequence[str], findings: Findings
-) -> dict[str, ProfileRows]:
-    """By bridge as `key_of` gives it, or under the empty name for all of them."""
+    sheet: Sheet, bridges: Names, findings: Findings
+) -> dict[str, ProfileRows | None]:
+    """By bridge as `key_of` gives it, or under the empty name for all. None has a problem."""
     points: dict[str, list[tuple[float, float, Cell]]] = {}
-    own, owner = Findings(), ""
+    own, owner = Findings(warnings=findings.warnings), ""
     for record in read_records(sheet, PROFILE, own, either_way=False):
         with own.collecting():
             owner = owner_of(record, bridges) if record.given("bridge") else owner
+        if len(own.of_bridges.get(owner, ())) >= _MOST_PROBLEMS:
+            continue
+        with own.collecting(owner):
             position, level = (
                 read_quantity(required_field(record, PROFILE[n]), PROFILE[n]).value
                 for n in ("position", "level")
@@ -70,12 +72,13 @@ def read_profiles(
             earlier.append((position, level, cell))
         if len(own.problems) >= _MOST_PROBLEMS:
             break
-    findings.problems += own.problems
+    findings.take(own)
     if own.problems:  # What is left of it would only be refused again.
         findings.raise_any()
-    return {
+    found: dict[str, ProfileRows | None] = {
         name: ProfileRows(
             np.array([p[0] for p in rows]), np.array([p[1] for p in rows]), [p[2] for p in rows]
         )
         for name, rows in points.items()
     }
+    return found | dict.fromkeys(own.of_bridges)

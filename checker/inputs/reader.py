@@ -5,15 +5,25 @@ from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
 
+from checker.inputs.axle_files import AxleFiles
 from checker.inputs.bridges import BridgeReader, Shared
-from checker.inputs.cells import Cell, Findings, Sheet, clean_text, key_of
+from checker.inputs.cells import Findings, Sheet, key_of
 from checker.inputs.coaches import read_coach_rows
-from checker.inputs.correlations import read_pairs, with_correlations
+from checker.inputs.correlations import read_pairs
 from checker.inputs.formulas import names_written
+from checker.inputs.line import read_bridge_records, read_line, settled
 from checker.inputs.members import FamilyReader
 from checker.inputs.mode_rows import read_mode_rows
 from checker.inputs.profile import read_profiles
-from checker.inputs.sources import MODES_SHEET, PROFILE_SHEET, VEHICLES_SHEET, not_read, read_source
+from checker.inputs.sources import (
+    MODES_SHEET,
+    PROFILE_SHEET,
+    VEHICLES_SHEET,
+    Source,
+    load_source,
+    not_read,
+    sheets_of,
+)
 from checker.inputs.study import StudySheet, read_study
 from checker.inputs.tables import Record, read_records
 from checker.inputs.train_list import TrainSheets
@@ -21,48 +31,78 @@ from checker.inputs.trains import read_trains
 from checker.inputs.values import read_choice, read_quantity
 from checker.inputs.variables import RANDOM, RANDOM_IN_TRACK, Row, check_rows_are_used, read_rows
 from checker.inputs.vehicles import read_vehicle_rows
-from checker.model.bridge import Bridge, Project
-from checker.model.errors import refusal
+from checker.model.bridge import Bridge, Project, Unread
+from checker.model.errors import InputError, refusal, suggestion
 from checker.model.family import Family
-from checker.model.parameters import BRIDGE, PROJECT
+from checker.model.originals import Originals
+from checker.model.parameters import PROJECT
 from checker.model.train import Train
-from checker.rules.ruleset import BASE, RuleSet, load_rules, shipped
+from checker.rules.ruleset import BASE, RuleSet, load_rules, shipped, shipped_names, user_rules
 
 
 @dataclass(frozen=True)
 class Input:
-    name: str
+    originals: Originals
+    paths: list[Path]
+    """Of every file that was read."""
     sha256: str
-    folder: Path
+    axle_files: AxleFiles
     project: Project
     rules: RuleSet
     samples: int | None
     seed: int
     method: str
     compare_methods: bool
-    bridges: list[Bridge]
+    listed: Sequence[Bridge | Unread]
     family: Family | None
     trains: list[Train]
     """The user's own."""
     warnings: list[str]
 
+    @property
+    def bridges(self) -> list[Bridge]:
+        return [each for each in self.listed if isinstance(each, Bridge)]
+
+    def bridge(self, name: str | None) -> Bridge:
+        """The one that `--bridge` names, or the only one."""
+        names = [each.name for each in self.listed]
+        if name is None and len(names) > 1:
+            raise refusal("--bridge", "The input has several bridges.", suggestion("", names))
+        for each in self.listed:
+            if name is None or key_of(name) == key_of(each.name):
+                if isinstance(each, Unread):
+                    raise InputError(*each.problems)
+                return each
+        raise refusal("--bridge", f"'{name}' is not a bridge.", suggestion(str(name), names))
+
 
 def read_input(
-    path: Path, rules_option: str | None = None, *, as_study: bool = False, train: str = ""
+    origin: Path | Originals,
+    rules_option: str | None = None,
+    *,
+    as_study: bool = False,
+    train: str = "",
 ) -> Input:
     """Raises InputError. `rules_option` overrides the Project sheet's rule set.
 
-    For a study, `bridges` are the members of the family. If `train` is one of coaches or
-    vehicles, every bridge takes it.
+    From `Originals`, no file is opened. For a study, the bridges are the members of the family.
+    If `train` is one of coaches or vehicles, every bridge takes it.
     """
+    if isinstance(origin, Originals):
+        source, paths = Source(origin.name, origin.is_folder, origin.input), list[Path]()
+        axle_files = AxleFiles(origin.axle_files)
+    else:
+        source, paths = load_source(origin)
+        axle_files = AxleFiles(folder := origin if source.is_folder else origin.parent)
     findings = Findings()
-    source = read_source(path, findings)
-    sheets = source.sheets
+    sheets = sheets_of(source, findings)
     project, rules_place = _read_project(sheets.get("Project"), findings)
     rules = shipped(BASE)
     with findings.collecting():
-        if rules_option is None:
-            rules = load_rules(project["rules"], source.folder, rules_place)
+        if isinstance(origin, Originals):
+            rules = _rules_in(origin)
+        elif rules_option is None:
+            rules = load_rules(project["rules"], folder, rules_place)
         else:
             rules = load_rules(rules_option, Path(), "--rules")
     trains = read_trains(sheets["Trains"], findings) if "Trains" in sheets else []
@@ -74,11 +114,7 @@ def read_input(
         else {}
     )
 
-    found_before = len(findings.problems)
-    records = read_records(sheets["Bridges"], BRIDGE, findings, either_way=True)
-    if not records and len(findings.problems) == found_before:
-        findings.add(refusal("Sheet Bridges", "It has headings but no bridge.", "Fill one in."))
-    names = _unique_names(records, findings)
+    records, names = read_bridge_records(sheets["Bridges"], findings)
     rows = read_rows(sheets["Variables"], names, findings) if "Variables" in sheets else []
     pairs = (
         read_pairs(sheets["Correlations"], names, rows, findings)
@@ -96,53 +132,71 @@ def read_input(
         read_profiles(sheets[PROFILE_SHEET], names, findings) if PROFILE_SHEET in sheets else {}
     )
     shared = Shared(
-        TrainSheets(trains, coaches, vehicles, source.folder, train), modes, profiles, rules
+        TrainSheets(trains, coaches, vehicles, axle_files, train), modes, profiles, rules
     )
-    reader_of = partial(BridgeReader, shared=shared)
-    if as_study:
+    listed: Sequence[Bridge | Unread]
+    if as_study:  # One factor is calibrated on all members, so none can be left out.
         findings.raise_any()
-        reader = FamilyReader(study, rows, pairs, rules, reader_of)
+        reader = FamilyReader(study, rows, pairs, rules, partial(BridgeReader, shared=shared))
         family = reader.read(records, findings.warnings)
-        bridges, used = [member.bridge for member in family.members], reader.rows_used
+        listed, used = [member.bridge for member in family.members], reader.rows_used
         bases = {key_of(member.base) for member in family.members}
         rows = [row for row in rows if not row.bridge or row.bridge in bases]
     else:
-        family, bridges, readers = None, [], [reader_of(record, rows) for record in records]
-        for each in readers:
-            with findings.collecting():
-                bridges.append(with_correlations(each.read(), pairs))
-        used = set().union(*(each.rows_used() for each in readers))
+        family, (listed, used) = None, read_line(records, rows, pairs, shared)
         if study.entries:
             findings.warnings.append("The Study sheet was not used: it is for 'railspan study'.")
             mentioned = {n for e in study.entries for n in (e.parameter, *names_written(e.text))}
             rows = [row for row in rows if row.name not in mentioned]
     if records:
         check_rows_are_used(rows, used, findings)
-    findings.raise_any()
+    if as_study:
+        findings.raise_any()
+    listed = settled(listed, findings)
 
-    run = {train.name for bridge in bridges for train in bridge.trains}
-    axle_files = {not_read(Path(name).stem) for name in run if name.casefold().endswith(".csv")}
-    findings.warnings = [warning for warning in findings.warnings if warning not in axle_files]
+    run = {train.name for each in listed if isinstance(each, Bridge) for train in each.trains}
+    as_trains = {not_read(Path(name).stem) for name in axle_files.contents}
+    findings.warnings = [warning for warning in findings.warnings if warning not in as_trains]
     findings.warnings += [
         f"The train '{name}' was not checked: no bridge lists it under 'trains'."
         for name in (*taken, *vehicles)
         if name not in run
     ]
     return Input(
-        name=clean_text(path.resolve().name),
+        originals=Originals(
+            source.name,
+            source.is_folder,
+            source.files,
+            rules.name,
+            rules.is_shipped,
+            rules.files,
+            axle_files.contents,
+        ),
+        paths=[*paths, *axle_files.paths, *([Path(rules.path)] if rules.path else [])],
         sha256=source.sha256,
-        folder=source.folder,
+        axle_files=axle_files,
         project=Project(**{field.name: project[field.name] for field in fields(Project)}),
         rules=rules,
         samples=int(project["samples"]) if project["samples"] else None,
         seed=int(project["seed"]),
         method=project["method"],
         compare_methods=project["compare_methods"] == "yes",
-        bridges=bridges,
+        listed=listed,
         family=family,
         trains=trains,
         warnings=findings.warnings,
     )
+
+
+def _rules_in(originals: Originals) -> RuleSet:
+    """A shipped set is taken from this program, so that an altered copy cannot pass for it."""
+    name = originals.rule_set
+    if not originals.rule_set_is_shipped:
+        return user_rules(name, originals.rule_files.get(name, b"?"))
+    if name not in shipped_names():
+        remedy = "Use the version of railspan that made the report."
+        raise refusal(originals.name, f"'{name}' is not a shipped rule set.", remedy)
+    return shipped(name)
 
 
 def _own_names(rows: Sequence[Row], records: Sequence[Record]) -> list[str]:
@@ -172,14 +226,3 @@ def _read_project(sheet: Sheet | None, findings: Findings) -> tuple[dict[str, st
             else:
                 values[name] = field.cell.checked_text()
     return values, records[0].cell("rules").address if records else ""
-
-
-def _unique_names(records: Sequence[Record], findings: Findings) -> list[str]:
-    seen: dict[str, Cell] = {}
-    for record in records:
-        if field := record.given("name"):
-            first = seen.setdefault(key_of(field.cell.text), field.cell)
-            if first is not field.cell:
-                cause = f"The name {field.cell.quoted} is also at {first.address}."
-                findings.add(field.cell.refusal(cause, "Give each bridge its own."))
-    return [cell.text for cell in seen.values()]

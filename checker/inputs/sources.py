@@ -1,85 +1,119 @@
 """Finds the sheets in a workbook, a folder of CSV files or one CSV file."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
-from checker.inputs.cells import Findings, Sheet, clean_text, key_of
+from checker.inputs import limits
+from checker.inputs.cells import Findings, Sheet, key_of
 from checker.inputs.csv_files import read_csv
-from checker.inputs.workbooks import read_workbook
+from checker.inputs.headings import split_heading
+from checker.inputs.spreadsheets import formats
 from checker.model.errors import closest, refusal
+from checker.model.text import clean_text
 
 SHEETS = ("Project", "Bridges", "Variables", "Correlations", "Trains", "Coaches", "Study")
 MODES_SHEET, VEHICLES_SHEET, PROFILE_SHEET = _LATER = "Modes", "Vehicles", "Profile"
 """A near name, such as 'Notes' or 'Vehicle', is no slip: older workbooks may have such a sheet."""
 HELP_SHEET = "Help"
-_FORMS = "Give an .xlsx workbook, a CSV file, or a folder of CSV files named after the sheets."
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_FORMS = (
+    "Give a workbook (.xlsx, .xlsm, .xls, .ods), a CSV file, or a folder of CSV files named after "
+    "the sheets."
+)
 
 
 @dataclass(frozen=True)
 class Source:
-    sheets: dict[str, Sheet]
-    sha256: str
-    folder: Path
+    name: str
+    is_folder: bool
+    files: Mapping[str, bytes]
+
+    @property
+    def sha256(self) -> str:
+        digests = {name: hashlib.sha256(file).hexdigest() for name, file in self.files.items()}
+        listing = "".join(f"{digest}  {name}\n" for name, digest in digests.items())
+        return (
+            hashlib.sha256(listing.encode()).hexdigest() if self.is_folder else digests[self.name]
+        )
 
 
-def read_source(path: Path, findings: Findings) -> Source:
-    name = clean_text(str(path))
+def load_source(path: Path) -> tuple[Source, list[Path]]:
+    """With the paths of its files."""
+    place = clean_text(str(path))
     try:
-        if path.is_dir():
-            return _read_folder(path, findings)
-        content = path.read_bytes()
+        paths = _csv_files(path, place) if (is_folder := path.is_dir()) else [path]
+        files, room = {}, limits.MOST_BYTES
+        for each in paths:
+            with each.open("rb") as file:
+                content = files[clean_text(each.name)] = file.read(room + 1)
+            if (room := room - len(content)) < 0:
+                raise limits.too_large(place)
     except OSError as error:
-        remedy = f"Check the path. {_FORMS}"
-        raise refusal(name, f"This cannot be read: {error.strerror}.", remedy) from None
-    suffix = path.suffix.casefold()
-    if suffix in (".xlsx", ".xlsm"):
-        sheets = read_workbook(content, name)
-    elif suffix in (".csv", ".tsv", ".txt"):
-        sheets = [read_csv(content, name, "Bridges", findings)]
-    else:
-        raise refusal(name, "This kind of file is not read.", _FORMS)
-    return Source(_named(sheets, name, findings), hashlib.sha256(content).hexdigest(), path.parent)
+        cause = f"This cannot be read: {error.strerror}."
+        raise refusal(
+            clean_text(str(error.filename or path)), cause, f"Check the path. {_FORMS}"
+        ) from None
+    name = clean_text(path.resolve().name) if is_folder else next(iter(files))
+    return Source(name, is_folder, files), paths
 
 
-def _read_folder(path: Path, findings: Findings) -> Source:
-    files = sorted(
-        (f for f in path.iterdir() if f.suffix.casefold() == ".csv" and f.name[0] not in ".~"),
-        key=lambda file: file.name.casefold(),
-    )
-    sheets, digest = [], hashlib.sha256()
-    for file in files:
-        content, name = file.read_bytes(), clean_text(file.name)
-        digest.update(f"{hashlib.sha256(content).hexdigest()}  {name}\n".encode())
-        sheets.append(read_csv(content, name, clean_text(file.stem), findings))
-    return Source(_named(sheets, clean_text(str(path)), findings), digest.hexdigest(), path)
+def _csv_files(folder: Path, place: str) -> list[Path]:
+    paths = [p for p in folder.iterdir() if p.suffix.casefold() == ".csv" and p.name[0] not in ".~"]
+    if len(paths) > limits.MOST_FILES:
+        remedy = "Give the input a folder of its own."
+        raise limits.over_the_limit(place, "CSV files", limits.MOST_FILES, remedy)
+    return sorted(paths, key=lambda path: (path.name.casefold(), path.name))
 
 
-def _named(sheets: list[Sheet], source: str, findings: Findings) -> dict[str, Sheet]:
+def sheets_of(source: Source, findings: Findings) -> dict[str, Sheet]:
+    """By the names in `SHEETS`."""
+    sheets, room = list[Sheet](), limits.MOST_CELLS
+    for name, content in source.files.items():
+        file = PurePosixPath(name)
+        if not source.is_folder and formats.is_workbook(content):
+            sheets = formats.read_workbook(content, name)
+        elif file.suffix.casefold() in (*_TEXT_SUFFIXES, ".xls"):  # Exports often call text .xls.
+            title = file.stem if source.is_folder else "Bridges"
+            sheets.append(read_csv(content, name, title, findings, room))
+            room -= len(sheets[-1].cells)
+        elif file.suffix.casefold() in formats.SUFFIXES:
+            sheets = formats.read_workbook(content, name)
+        else:
+            raise refusal(name, "This kind of file is not read.", _FORMS)
+    return _named([sheet for sheet in sheets if sheet.cells], source, findings)
+
+
+def _named(sheets: list[Sheet], source: Source, findings: Findings) -> dict[str, Sheet]:
     known = {key_of(name): name for name in (*SHEETS, *_LATER, HELP_SHEET)}
+    present = {known.get(key_of(sheet.name)) for sheet in sheets}
+    # A spreadsheet program calls a lone sheet Sheet1, or after its file.
+    if len(sheets) == 1 and present == {None} and not source.is_folder and _has_bridges(sheets[0]):
+        return {"Bridges": sheets[0]}
     found: dict[str, Sheet] = {}
     for sheet in sheets:
         name, place = known.get(key_of(sheet.name)), f"Sheet {sheet.name}"
-        if name == HELP_SHEET or not sheet.cells:
+        if name == HELP_SHEET:
             continue
         if name in found:
             findings.add(refusal(place, f"There are two {name} sheets.", "Keep one."))
         elif name:
             found[name] = sheet
-        elif (near := closest(sheet.name, SHEETS, 0.75)) and not _has(sheets, near):
+        elif (near := closest(sheet.name, SHEETS, 0.75)) and near not in present:
             findings.add(refusal(place, "This sheet is not known.", f"Did you mean '{near}'?"))
         else:
             findings.warnings.append(not_read(sheet.name))
     if "Bridges" not in found:
         remedy = "Name the sheet of bridges 'Bridges'. 'railspan new FILE.xlsx' writes an example."
-        findings.add(refusal(source, "There is no Bridges sheet, or it is empty.", remedy))
+        findings.add(refusal(source.name, "There is no Bridges sheet, or it is empty.", remedy))
         findings.raise_any()
     return found
 
 
+def _has_bridges(sheet: Sheet) -> bool:
+    return {"span", "mass"} <= {split_heading(cell.text)[0] for cell in sheet.cells.values()}
+
+
 def not_read(sheet: str) -> str:
     return f"The sheet '{sheet}' was not read."
-
-
-def _has(sheets: list[Sheet], name: str) -> bool:
-    return any(key_of(sheet.name) == key_of(name) and sheet.cells for sheet in sheets)

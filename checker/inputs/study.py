@@ -8,7 +8,7 @@ from checker.inputs.cells import Cell, Findings, Sheet, key_of
 from checker.inputs.lists import names_listed, read_choices
 from checker.inputs.tables import Field, Record, read_records
 from checker.inputs.values import read_quantity, read_unbounded, required_field
-from checker.inputs.variables import canonical, owner_of
+from checker.inputs.variables import Names, canonical, owner_of
 from checker.model.errors import suggestion
 from checker.model.family import StudyEntry
 from checker.model.formula import Formula
@@ -54,7 +54,7 @@ class StudySheet:
 
 
 def read_study(
-    sheet: Sheet, bridges: Sequence[str], variables: Sequence[str], findings: Findings
+    sheet: Sheet, bridges: Names, variables: Sequence[str], findings: Findings
 ) -> StudySheet:
     """`variables` are the user's own names. Rows without a value are passed over."""
     study = StudySheet()
@@ -117,7 +117,7 @@ def _add_setting(study: StudySheet, name: str, value: Field, record: Record) -> 
 
 
 def _property(
-    name: str, value: Field, record: Record, bridges: Sequence[str], variables: Sequence[str]
+    name: str, value: Field, record: Record, bridges: Names, variables: Sequence[str]
 ) -> Property:
     only_for = {
         column: frozenset(read_choices(given, BRIDGE[column]))

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
+from checker.inputs.axle_files import AxleFiles
 from checker.inputs.cells import key_of
 from checker.inputs.coaches import CoachTrain, read_coach_train
 from checker.inputs.tables import Record
@@ -26,7 +26,7 @@ class TrainSheets:
     axles: Sequence[Train]
     coaches: Mapping[str, Record]
     vehicles: Mapping[str, Sequence[Record]]
-    folder: Path
+    files: AxleFiles
     also: str = ""
     """A train of coaches or vehicles that every bridge takes, listed or not."""
 
@@ -68,7 +68,7 @@ class TrainList:
         ]
         names = [*self._names, *(train.name for train in short_span)]
         available = [*self._sheets.axles, *own, *short_span]
-        return tuple(select_trains(names, available, self._sheets.folder, self._cell.address))
+        return tuple(select_trains(names, available, self._sheets.files, self._cell.address))
 
     def random_coaches(self, scope: Scope) -> dict[str, CoachTrain]:
         return {

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
-from checker.inputs.axle_files import SUFFIXES, read_axle_file
+from checker.inputs.axle_files import SUFFIXES, AxleFiles
 from checker.inputs.cells import Cell, Findings, Sheet, key_of
+from checker.inputs.limits import MOST_TRAINS, over_the_limit
 from checker.inputs.tables import read_records
 from checker.inputs.values import read_quantity, required_field
 from checker.model.errors import InputError, Problem, suggestion
@@ -63,12 +63,11 @@ def _train(name: Cell, axles: dict[float, tuple[float, Cell]], findings: Finding
 
 
 def select_trains(
-    names: Iterable[str], available: Sequence[Train], folder: Path, place: str
+    names: Iterable[str], available: Sequence[Train], files: AxleFiles, place: str
 ) -> list[Train]:
     """The trains behind these names and sets, each once.
 
-    `available` adds to the shipped ones, and replaces a real train of the same name. Axle files
-    are looked for from `folder`.
+    `available` adds to the shipped ones, and replaces a real train of the same name.
     """
     single = {key_of(train.name): train for train in (*hslm_a(), *real_trains(), *available)}
     choices = {
@@ -84,7 +83,7 @@ def select_trains(
             selected += by_key[key_of(name)]
         elif name.casefold().endswith(SUFFIXES):
             try:
-                selected.append(read_axle_file(name, folder, place))
+                selected.append(files.train(name, place))
             except InputError as error:
                 problems += error.problems
         elif key_of(name) == key_of(HSLM_B):
@@ -96,4 +95,7 @@ def select_trains(
             problems.append(Problem(place, f"'{name}' is not a train.", remedy))
     if problems:
         raise InputError(*problems)
-    return list({train.name: train for train in selected}.values())
+    distinct = {train.name: train for train in selected}
+    if len(distinct) > MOST_TRAINS:
+        raise over_the_limit(place, "trains listed", MOST_TRAINS, "List fewer.")
+    return list(distinct.values())

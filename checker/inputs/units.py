@@ -31,14 +31,18 @@ _ATOMS: dict[str, _Unit] = {
     "km": (1e3, _LENGTH),
     "in": (constants.inch, _LENGTH),
     "ft": (constants.foot, _LENGTH),
+    **dict.fromkeys(("mi", "mile", "miles"), (constants.mile, _LENGTH)),
     "kg": (1.0, _MASS),
+    "kgf": (constants.g, _FORCE),
+    "tf": (1e3 * constants.g, _FORCE),
+    "dan": (10.0, _FORCE),
     "lb": (constants.pound, _MASS),
     "lbf": (constants.pound_force, _FORCE),
     "kip": (1e3 * constants.pound_force, _FORCE),
     "psi": (constants.psi, _STRESS),
     "ksi": (1e3 * constants.psi, _STRESS),
     "mph": (constants.mph, _SPEED),
-    "s": (1.0, _TIME),
+    **dict.fromkeys(("s", "sec"), (1.0, _TIME)),
     "hz": (1.0, (0, 0, -1)),
 }
 _WHOLE_UNITS: dict[str, _Unit] = {
@@ -51,7 +55,7 @@ _WEIGHED = {(1, -1, 0): (1, 0, -2), _FORCE: _MASS}
 _POWER = re.compile(r"\^?(-?\d)")
 _ANGLES = {"rad": 1.0, "mrad": 1e-3, "deg": constants.degree, "°": constants.degree}
 _PER_ANGLE = re.compile(f"(.+?) ?/ ?({'|'.join(_ANGLES)})")
-_LONGEST = 24
+_LONGEST, _MOST_FACTORS = 24, 6
 
 
 @lru_cache(1024)
@@ -70,8 +74,10 @@ def size_in_si(unit: str, like: str) -> float | None:
 
 
 def is_unit(text: str) -> bool:
-    return any(character.isalpha() or character == "%" for character in text) and any(
-        _readings(text)
+    return (
+        len(text) <= _LONGEST
+        and any(c.isalpha() or c == "%" for c in text)
+        and any(_readings(text))
     )
 
 
@@ -89,20 +95,24 @@ def _readings(unit: str) -> Iterator[_Unit]:
         moments = (size for size, dimension in _readings(turn[1]) if dimension == _MOMENT)
         yield from ((size / _ANGLES[turn[2]], _MOMENT) for size in moments)
     elif 0 < len(text) <= _LONGEST:
-        yield from _products(re.sub(r"[·⋅*.×()]", " ", text.removeprefix("1")), 1)
+        yield from _products(
+            re.sub(r"[·⋅∙•*.×()]|-(?=[a-z])", " ", text.removeprefix("1")), 1, _MOST_FACTORS
+        )
 
 
-def _products(text: str, sign: int) -> Iterator[_Unit]:
+def _products(text: str, sign: int, room: int) -> Iterator[_Unit]:
     """Every way to read the text as powers of known units, the longest names first."""
     text = text.strip()
     if not text:
         yield 1.0, _NUMBER
     elif text[0] == "/":
-        yield from _products(text[1:], -1)
+        yield from _products(text[1:], -1, room)
+    if not room:
+        return
     for name in sorted(filter(text.startswith, _ATOMS), key=len, reverse=True):
         rest = text[len(name) :]
         written = _POWER.match(rest)
         power = sign * (int(written[1]) if written else 1)
         size, (mass, length, time) = _ATOMS[name]
-        for other, (m, le, t) in _products(rest[written.end() if written else 0 :], sign):
+        for other, (m, le, t) in _products(rest[written.end() if written else 0 :], sign, room - 1):
             yield size**power * other, (m + power * mass, le + power * length, t + power * time)

@@ -25,6 +25,7 @@ RANDOM_IN_TRACK = {name: p for name, p in BRIDGE.items() if p.random and p.of_th
 """Only on a bridge whose model has them. Elsewhere these names are free for the user."""
 NUMBER_COLUMNS = ("mean", "std", "min", "mode", "max")
 RESERVED = [name for name, p in {**BRIDGE, **RESISTANCE}.items() if p.reserved]
+_DEEPEST = 20
 _CANONICAL = {key_of(name): name for name in RESERVED if len(name) > 1}
 
 
@@ -45,19 +46,29 @@ class Row:
         return self.record.cell("parameter")
 
 
-def owner_of(record: Record, bridges: Sequence[str]) -> str:
+Names = Mapping[str, str]
+"""The bridges', as typed, by `key_of` each."""
+
+
+def owner_of(record: Record, bridges: Names) -> str:
     """The bridge that a row is for, as `key_of` gives it; empty for all bridges."""
     owner = record.given("bridge")
-    if owner and key_of(owner.cell.text) not in map(key_of, bridges):
+    if owner and key_of(owner.cell.text) not in bridges:
         cause = f"{owner.cell.quoted} is not a bridge."
-        raise owner.cell.refusal(cause, suggestion(owner.cell.text, bridges))
+        raise owner.cell.refusal(cause, suggestion(owner.cell.text, bridges.values()))
     return key_of(owner.cell.text) if owner else ""
 
 
-def read_rows(sheet: Sheet, bridges: Sequence[str], findings: Findings) -> list[Row]:
+def stopped_by(record: Record, bridges: Names) -> str:
+    """The bridge that a problem in this row would stop; empty if that is all of them."""
+    key = key_of(record.cell("bridge").text) if record.given("bridge") else ""
+    return key if key in bridges else ""
+
+
+def read_rows(sheet: Sheet, bridges: Names, findings: Findings) -> list[Row]:
     rows: dict[tuple[str, str], Row] = {}
     for record in read_records(sheet, VARIABLE, findings, either_way=False):
-        with findings.collecting():
+        with findings.collecting(stopped_by(record, bridges)):
             cell = required_field(record, VARIABLE["parameter"]).cell
             row = Row(canonical(cell.checked_text()), owner_of(record, bridges), record)
             if row.name in RESERVED and row.name not in RANDOM:
@@ -109,6 +120,11 @@ class Scope:
         if name in self._reading:
             cause = f"{name} is defined by way of itself."
             raise self.rows[name].cell.refusal(cause, "Give it a mean that is a number.")
+        if len(self._reading) > _DEEPEST:
+            cause = f"{self._reading[0]} is defined by way of over {_DEEPEST} others."
+            raise self.rows[self._reading[0]].cell.refusal(
+                cause, "Give it a mean that is a number."
+            )
         if name not in self.variables:
             self._reading.append(name)
             try:
@@ -219,7 +235,7 @@ def check_rows_are_used(rows: Sequence[Row], used: set[Row], findings: Findings)
             cause = f"'{row.name}' is not a bridge parameter, and no formula uses it."
             error = row.cell.refusal(cause, f"Did you mean '{near}'? If not, remove the row.")
         if error:
-            findings.add(error)
+            findings.add(error, row.bridge)
         else:
             findings.warnings.append(
                 f"{row.cell.address}: no formula uses '{row.name}', so it has no effect."

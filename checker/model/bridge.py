@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from checker.model.coupled import Coupled
+from checker.model.errors import Problem
 from checker.model.formula import Formula
 from checker.model.layout import ImportedModes, Layout
 from checker.model.train import Train
@@ -94,11 +95,21 @@ class Bridge:
     notes: tuple[str, ...]
     doubts: tuple[str, ...]
     """Inputs that may have been misread on the unsafe side, so that no pass can be given."""
+    chainage: float | None = None
 
     @property
     def span(self) -> float:
         """The longest."""
         return max(self.spans)
+
+
+@dataclass(frozen=True)
+class Unread:
+    """A bridge whose input has problems."""
+
+    name: str
+    chainage: float | None
+    problems: tuple[Problem, ...]
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+_MOST_LISTED, _LONGEST_WORD = 70, 200
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -27,13 +29,19 @@ class InputError(ValueError):
         return "\n".join(map(str, self.problems))
 
 
+class RunError(RuntimeError):
+    """The work cannot go on, through no fault of the input."""
+
+
 def refusal(place: str, cause: str, remedy: str) -> InputError:
     return InputError(Problem(place, cause, remedy))
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     by_folded = {name.casefold(): name for name in known}
-    matches = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=cutoff)
+    matches = difflib.get_close_matches(
+        word[:_LONGEST_WORD].casefold(), by_folded, n=1, cutoff=cutoff
+    )
     return by_folded[matches[0]] if matches else None
 
 
@@ -41,4 +49,5 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest known one, or else all of them."""
     names = list(known)
     match = closest(word, names)
-    return f"Did you mean '{match}'?" if match else f"Use one of: {', '.join(names)}."
+    listed = ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
+    return f"Did you mean '{match}'?" if match else f"Use one of: {listed}."

@@ -79,6 +79,8 @@ _RULE_SET = "from the rule set"
 # fmt: off
 BRIDGE = _by_name(
     Parameter("name", "The bridge's name; each must differ.", required=True),
+    _later("chainage", "Where it is along the line, for the speed profile. 12+345 is 12.345 km.",
+           "km", (-1e5, 1e5)),
     Parameter("span", "Distance between the bearings; 20 + 25 + 20 is a continuous deck.",
               "m", (1, 500), required=True, unit_optional=True, random=True),
     Parameter("EI", "Bending stiffness, lower bound. Give EI, or E and I, or frequency.",

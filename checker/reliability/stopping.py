@@ -54,9 +54,9 @@ class Drawn:
             faults.append(f"The model disagrees with the {self.failures} failures that were seen.")
         if faults:
             low, high = min(low, least), max(high, most)
-        notes = () if self.failures or faults else ("No sample failed; this is an extrapolation.",)
+        unseen = ["No sample failed; this is an extrapolation."] * (not (self.failures or faults))
         interval = min(low, pf), min(max(high, pf), 1.0)
-        notes = (*faults, *notes, *self.stopped_by)
+        notes = (*faults, *unseen, *self.stopped_by)
         return Estimate(method, pf, interval, samples, not faults, notes, history=self.history)
 
 

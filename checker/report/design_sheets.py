@@ -1,9 +1,7 @@
 """The further checks as rows of a workbook."""
 
-from dataclasses import asdict
-
 from checker.assessment.results import BridgeAssessment
-from checker.report.sheets import Rows
+from checker.report.sheets import Rows, RowsOf
 
 
 def _modes(bridge: BridgeAssessment) -> Rows:
@@ -52,20 +50,20 @@ def _by_speed(bridge: BridgeAssessment) -> Rows:
 
 def _estimates(bridge: BridgeAssessment) -> Rows:
     for name, found in bridge.screening.trains.items() if bridge.screening else ():
-        yield {"train": name, **asdict(found)}
+        yield {"train": name, **vars(found)}
 
 
 def _excesses(bridge: BridgeAssessment) -> Rows:
     for name, excesses in bridge.signatures.excesses.items() if bridge.signatures else ():
-        yield from ({"train": name, **asdict(excess)} for excess in excesses)
+        yield from ({"train": name, **vars(excess)} for excess in excesses)
 
 
-DESIGN_SHEETS = {
-    "Fixes": lambda bridge: map(asdict, bridge.fixes),
+DESIGN_SHEETS: dict[str, RowsOf] = {
+    "Fixes": lambda bridge: map(vars, bridge.fixes),
     "Modes": _modes,
     "Effects": _effects,
     "Effects by speed": _by_speed,
-    "Reactions": lambda bridge: map(asdict, bridge.effects.reactions if bridge.effects else ()),
+    "Reactions": lambda bridge: map(vars, bridge.effects.reactions if bridge.effects else ()),
     "DER and residual line": _estimates,
     "Above HSLM-A": _excesses,
 }

@@ -1,35 +1,45 @@
 """The report: one self-contained HTML page, and the PDF made from it."""
 
 import base64
-import contextlib
-import io
 from bisect import bisect_left
+from collections.abc import Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.ticker import MaxNLocator
 
-from checker.assessment.results import Assessment, BridgeAssessment, Probabilistic, is_only_a_bound
+from checker.assessment.results import BridgeAssessment, Probabilistic, is_only_a_bound
 from checker.assessment.study.results import StudyAssessment
 from checker.report import limit_states, wording
+from checker.report.attachments import Attachment
 from checker.report.canvas import svg
 from checker.report.figures import figures_of
+from checker.report.line_figure import speed_profile
+from checker.report.overview import Subject
+from checker.report.pdf import laid_out, pdf_library, write_pdf
 from checker.report.study import figures as study_figures
 from checker.report.study import layout
+from checker.report.typesetter import Finish
 from checker.resources import TEMPLATES
 
 _TABLE_ROWS = 7
 _MOST_GROUPS = 24
 
 
-def as_report(assessment: Assessment) -> tuple[str, bytes]:
-    """A file name and its content: the PDF, or HTML where Pango is missing."""
-    html, weasyprint = _as_html(assessment), _pdf_library()
-    if weasyprint is None:
-        return "report.html", html.encode()
-    fetcher = weasyprint.urls.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
-    return "report.pdf", weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf()
+def laid_out_report(subject: Subject) -> Finish:
+    html, weasyprint = _as_html(subject), pdf_library()
+    document = weasyprint and laid_out(html, weasyprint)
+
+    def finish(attachments: Sequence[Attachment], folder: Path) -> Path:
+        if not document:
+            (folder / "report.html").write_bytes(html.encode())
+            return folder / "report.html"
+        write_pdf(document, attachments, folder / "report.pdf")
+        return folder / "report.pdf"
+
+    return finish
 
 
 def warm_up() -> None:
@@ -37,17 +47,8 @@ def warm_up() -> None:
     for name in _environment().list_templates():
         _environment().get_template(name)
     svg(lambda figure: figure.subplots().set_title("a"), 1.0)
-    if weasyprint := _pdf_library():
-        weasyprint.HTML(string="a").write_pdf()
-
-
-def _pdf_library() -> Any:
-    try:
-        with contextlib.redirect_stdout(io.StringIO()):  # It prints its own advice on failing.
-            import weasyprint
-    except (ImportError, OSError):
-        return None
-    return weasyprint
+    if weasyprint := pdf_library():
+        laid_out("a", weasyprint).write_pdf()
 
 
 @cache
@@ -81,7 +82,8 @@ def _environment() -> Environment:
     return environment
 
 
-def _as_html(assessment: Assessment) -> str:
+def _as_html(subject: Subject) -> str:
+    assessment, overview = subject.assessment, subject.overview
     if isinstance(assessment, StudyAssessment):
         groups = layout.groups_of(assessment)
         drawn = [study_figures.figures_of(g, assessment.study) for g in groups[:_MOST_GROUPS]]
@@ -90,7 +92,11 @@ def _as_html(assessment: Assessment) -> str:
     drawings = [
         {name: draw() for name, draw in figures_of(bridge).items()} for bridge in assessment.bridges
     ]
-    return _environment().get_template("report.html").render(report=assessment, drawings=drawings)
+    template, profile = (
+        _environment().get_template("report.html"),
+        overview and speed_profile(overview),
+    )
+    return template.render(report=assessment, drawings=drawings, overview=overview, profile=profile)
 
 
 def _topics_of(bridge: BridgeAssessment) -> dict[str, str]:

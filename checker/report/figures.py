@@ -155,12 +155,12 @@ def _limits(
     axes.bar_label(
         bars, [wording.train_speed(x, bridge) for x in limits], padding=3, fontsize=7, bbox=_CLEAR
     )
-    asked = f"Line speed asked for, {wording.speed(bridge.line_speed_kmh)} km/h"
+    asked = f"Line speed asked for, {wording.speed(result.line_speed_kmh)} km/h"
     axes.axvline(
-        bridge.line_speed_kmh, color=RED, linestyle="--", linewidth=0.9, label=asked, zorder=1.5
+        result.line_speed_kmh, color=RED, linestyle="--", linewidth=0.9, label=asked, zorder=1.5
     )
     axes.set_yticks(rows, [short(limit.name, 22) for limit in limits])
-    axes.set(xlabel="Speed limit (km/h)", xlim=(0, 1.25 * max(*trains, bridge.line_speed_kmh)))
+    axes.set(xlabel="Speed limit (km/h)", xlim=(0, 1.25 * max(*trains, result.line_speed_kmh)))
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)
     legend_below(figure, axes, 3)

@@ -2,24 +2,28 @@
 
 import os
 import re
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
-
 from checker.assessment.results import Assessment, Passage
 from checker.assessment.study.results import StudyAssessment
-from checker.report.json_file import as_json
+from checker.model.originals import Originals
+from checker.report import own_reports
+from checker.report.attachments import RESULTS, attachments_of
+from checker.report.json_file import as_json, json_parts
+from checker.report.overview import subject_of
 from checker.report.study.rule_file import as_rule_file
-from checker.report.study.workbook import as_study_workbook
+from checker.report.study.workbook import write_study_workbook
 from checker.report.typesetter import Typesetter
 from checker.report.wording import short
-from checker.report.workbook import as_workbook
+from checker.report.workbook import write_check_workbook
 
-_REPORTS = ("report.pdf", "report.html")
-CHECK_FILES = ("results.json", "results.xlsx", *_REPORTS)
+_WORKBOOK, _REPORTS = "results.xlsx", ("report.pdf", "report.html")
 PASSAGE_FILES = ("passage.json", "passage.csv", "passage.svg")
 _PROPOSAL = re.compile(r"proposal(-single)?(-\d[\d.e-]*)?\.toml")
+_OUTDATED = "-outdated"
 _GET_PANGO = (
     "No PDF was written, because WeasyPrint could not load the Pango library. report.html is the "
     "same report; a browser can print it. For the PDF, install Pango and run this again:\n"
@@ -36,35 +40,76 @@ class Written:
     notices: list[str]
 
 
-def proposals_in(folder: Path) -> list[Path]:
-    """The rule sets that a study would have written there."""
-    return sorted(p for p in folder.glob("proposal*.toml") if _PROPOSAL.fullmatch(p.name))
+def files_at_stake(folder: Path, *, study: bool) -> list[Path]:
+    """Those that a check or a study may replace or rename."""
+    earlier = _earlier(folder, study=study)
+    return [folder / RESULTS, folder / _WORKBOOK, *earlier, *map(_outdated, earlier)]
 
 
-def write_assessment(
-    assessment: Assessment, folder: Path, typesetter: Typesetter | None
-) -> Written:
-    """Without a typesetter there is no report."""
-    report = typesetter.start(assessment) if typesetter else None
-    contents = {"results.json": as_json(assessment)}
-    earlier = [folder / name for name in _REPORTS]
+def _earlier(folder: Path, *, study: bool) -> list[Path]:
+    """Reports and proposals, which must not be taken for those of new results."""
+    proposals = (p for p in folder.glob("proposal*.toml") if study and _PROPOSAL.fullmatch(p.name))
+    own = (
+        path
+        for path in folder.glob(f"{own_reports.FOLDER}/*")
+        if own_reports.NAME.fullmatch(path.name) and not path.stem.endswith(_OUTDATED)
+    )
+    return [*(folder / name for name in _REPORTS), *sorted(proposals), *sorted(own)]
+
+
+def _outdated(path: Path) -> Path:
+    return path.with_stem(path.stem + _OUTDATED)
+
+
+def draft_assessment(
+    assessment: Assessment, originals: Originals, work: Path, typesetter: Typesetter | None
+) -> dict[str, Path]:
+    """The drafts in `work`, by their names. Without a typesetter there is no report."""
+    finish = typesetter.start(subject_of(assessment)) if typesetter else None
+    folder = Path(tempfile.mkdtemp(dir=work))
+    drafts = {name: folder / name for name in (RESULTS, _WORKBOOK)}
+    parts = _saved(json_parts(assessment), drafts[RESULTS])
+    attachments = attachments_of(assessment, originals, parts, folder) if finish else []
+    for _ in parts:
+        pass
     if isinstance(assessment, StudyAssessment):
-        contents["results.xlsx"] = as_study_workbook(assessment)
-        contents |= {p.file: as_rule_file(assessment, p) for p in assessment.study.proposals}
-        earlier += proposals_in(folder)
+        write_study_workbook(assessment, drafts[_WORKBOOK])
+        for proposal in assessment.study.proposals:
+            drafts[proposal.file] = folder / proposal.file
+            drafts[proposal.file].write_bytes(as_rule_file(assessment, proposal))
     else:
-        contents["results.xlsx"] = as_workbook(assessment)
-    contents.update([report()] if report else [])
-    notices = [_GET_PANGO] if "report.html" in contents else []
-    # An earlier report or proposal must not be taken for one that belongs to these results.
-    for old in (path for path in earlier if path.name not in contents and path.is_file()):
-        renamed = old.replace(old.with_stem(f"{old.stem}-outdated"))
-        notices.append(f"An earlier {old.name} was renamed to {renamed.name}.")
-    return Written(_write(folder, contents), notices)
+        write_check_workbook(assessment, drafts[_WORKBOOK])
+    if finish:
+        report = finish(attachments, folder)
+        drafts[report.name] = report
+    return drafts
 
 
-def write_passage(passage: Passage, folder: Path) -> Written:
-    from checker.report.figures import passage_figure  # Slow to load, and `check` may not need it.
+def _saved(parts: Iterable[bytes], path: Path) -> Iterator[bytes]:
+    with path.open("wb") as file:
+        for part in parts:
+            file.write(part)
+            yield part
+
+
+def publish_assessment(drafts: Mapping[str, Path], folder: Path, *, study: bool) -> Written:
+    notices, replaced = [_GET_PANGO] * ("report.html" in drafts), {folder / name for name in drafts}
+    old = [
+        path for path in _earlier(folder, study=study) if path not in replaced and path.is_file()
+    ]
+    for path in old:
+        renamed = path.replace(_outdated(path))
+        if path.parent == folder:
+            notices.append(f"An earlier {path.name} was renamed to {renamed.name}.")
+    if any(path.parent != folder for path in old):
+        notices.append(f"Earlier reports in {own_reports.FOLDER} now end in {_OUTDATED}.")
+    return Written(_publish(drafts, folder), notices)
+
+
+def write_passage(passage: Passage, folder: Path, work: Path) -> Written:
+    import pandas as pd  # Both are slow to load, and `check` may need neither.
+
+    from checker.report.figures import passage_figure
 
     histories = pd.DataFrame(passage.histories).to_csv(index=False, float_format="%.10g")
     title = (
@@ -72,18 +117,17 @@ def write_passage(passage: Passage, folder: Path) -> Written:
         f"{passage.direction}"
     )
     contents = as_json(passage), histories.encode(), passage_figure(passage, title=title)
-    return Written(_write(folder, dict(zip(PASSAGE_FILES, contents, strict=True))), [])
+    for name, content in zip(PASSAGE_FILES, contents, strict=True):
+        (work / name).write_bytes(content)
+    return Written(_publish({name: work / name for name in PASSAGE_FILES}, folder), [])
 
 
-def _write(folder: Path, contents: dict[str, bytes]) -> list[Path]:
-    drafts = {folder / name: folder / f".{name}.{os.getpid()}.part" for name in contents}
-    try:
-        for path, draft in drafts.items():
-            draft.write_bytes(contents[path.name])
-        # results.json goes last, so that it never announces files that could not be replaced.
-        for path, draft in reversed(drafts.items()):
-            draft.replace(path)
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
-    return list(drafts)
+def _publish(drafts: Mapping[str, Path], folder: Path) -> list[Path]:
+    for draft in drafts.values():
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+    # The JSON goes last, so that it never announces files that could not be replaced.
+    for name, draft in reversed(list(drafts.items())):
+        (folder / name).parent.mkdir(exist_ok=True)
+        draft.replace(folder / name)
+    return [folder / name for name in drafts]

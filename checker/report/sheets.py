@@ -1,43 +1,107 @@
 """Rows into a formatted workbook, in which text stays text."""
 
-import io
-from collections.abc import Callable, Iterable, Mapping
+import datetime
+import math
+import pickle
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import asdict
-from typing import Any
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
 
-import pandas as pd
-from openpyxl.styles import Alignment, Font, PatternFill
+from xlsxwriter import Workbook
 
 from checker.assessment.results import Assessment, BridgeAssessment
 
-Rows = Iterable[dict[str, Any]]
-Table = list[dict[str, Any]]
-_WIDEST = 90
+Rows = Iterable[Mapping[str, Any]]
+RowsOf = Callable[[BridgeAssessment], Rows]
+_WIDEST, _NUMBER_WIDTH, _ROWS_OF_A_SHEET = 90, 10, 1_048_575
+_NO_DATE = datetime.datetime(2000, 1, 1)  # So that the same results give the same file.
 
 
-def workbook_of(sheets: Mapping[str, Table]) -> bytes:
-    """A sheet without rows is left out."""
-    content = io.BytesIO()
-    with pd.ExcelWriter(content, engine="openpyxl") as writer:
+class _Table:
+    """Its rows wait in a file until every heading is known."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._batches = file, 0
+        self.count, self.widths = 0, dict[str, int]()
+
+    def add(self, rows: Rows) -> None:
+        if not (batch := list(rows)):
+            return
+        for row in batch:
+            for heading, value in row.items():
+                width = len(value) if isinstance(value, str) else _NUMBER_WIDTH
+                if width > self.widths.setdefault(heading, len(heading)):
+                    self.widths[heading] = width
+        pickle.dump(batch, self._file)
+        self.count, self._batches = self.count + len(batch), self._batches + 1
+
+    def rows(self) -> Iterator[Mapping[str, Any]]:
+        self._file.seek(0)
+        for _ in range(self._batches):
+            yield from pickle.load(self._file)
+
+
+def write_sheets(path: Path, assessment: Assessment, sheets: Mapping[str, Rows | RowsOf]) -> None:
+    """Each sheet has its rows, or a function that gives each bridge's. Empty ones are left out."""
+    with ExitStack() as stack:
+        tables = {
+            name: _Table(stack.enter_context(tempfile.TemporaryFile(dir=path.parent)))
+            for name in sheets
+        }
         for name, rows in sheets.items():
-            if rows:
-                pd.DataFrame(rows).to_excel(
-                    writer, sheet_name=name, index=False, freeze_panes=(1, 1)
-                )
-                _finish(writer.sheets[name])
-    return content.getvalue()
+            if not callable(rows):
+                tables[name].add(rows)
+        for bridge in assessment.bridges:
+            for name, rows_of in sheets.items():
+                if callable(rows_of):
+                    tables[name].add({"bridge": bridge.name, **row} for row in rows_of(bridge))
+        file = stack.enter_context(path.open("wb"))
+        with Workbook(file, {"constant_memory": True, "tmpdir": str(path.parent)}) as book:
+            book.set_properties({"created": _NO_DATE})
+            for name, table in tables.items():
+                remaining = table.rows()
+                for part in range(math.ceil(table.count / _ROWS_OF_A_SHEET)):
+                    title = f"{name} {part + 1}" if part else name
+                    _fill(book, title, table.widths, islice(remaining, _ROWS_OF_A_SHEET))
 
 
-def by_bridge(assessment: Assessment, rows_of: Callable[[BridgeAssessment], Rows]) -> Table:
-    return [{"bridge": b.name, **row} for b in assessment.bridges for row in rows_of(b)]
+def _fill(book: Any, title: str, widths: Mapping[str, int], rows: Rows) -> None:
+    sheet, columns = book.add_worksheet(title), {name: n for n, name in enumerate(widths)}
+    head = book.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F"})
+    wrapped = book.add_format({"text_wrap": True})
+    fixed, scientific = (book.add_format({"num_format": f}) for f in ("0.000", "0.000E+00"))
+    sheet.freeze_panes(1, 1)
+    for heading, column in columns.items():
+        sheet.set_column(column, column, min(widths[heading] + 3, _WIDEST))
+        _write_text(sheet, 0, column, heading, head)
+    for number, row in enumerate(rows, 1):
+        for heading, value in row.items():
+            if isinstance(value, bool):
+                sheet.write_boolean(number, columns[heading], value)
+            elif isinstance(value, float | int):
+                style = (fixed if 0.01 <= abs(value) < 1e7 else scientific) if value % 1 else None
+                sheet.write_number(number, columns[heading], value, style)
+            elif value:
+                style = wrapped if widths[heading] > _WIDEST else None
+                _write_text(sheet, number, columns[heading], str(value), style)
 
 
-def warnings_of(assessment: Assessment) -> Table:
-    general = [{"bridge": "", "warning": text} for text in assessment.warnings]
-    return general + by_bridge(assessment, lambda b: ({"warning": text} for text in b.warnings))
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    """Never as a formula or a link. XlsxWriter would take text in <r> tags for its own XML."""
+    sheet.write_string(row, column, f"{text} " if text.endswith("</r>") else text, style)
 
 
-def about(assessment: Assessment) -> Table:
+def warnings_of(assessment: Assessment, *more: str) -> Rows:
+    yield from ({"bridge": "", "warning": text} for text in (*assessment.warnings, *more))
+    for bridge in assessment.bridges:
+        yield from ({"bridge": bridge.name, "warning": text} for text in bridge.warnings)
+
+
+def about(assessment: Assessment) -> Rows:
     facts = {
         **asdict(assessment.project),
         "input": assessment.input_name,
@@ -48,23 +112,6 @@ def about(assessment: Assessment) -> Table:
         "format version": assessment.format_version,
     }
     return [{"item": item, "value": value} for item, value in facts.items()]
-
-
-def _finish(sheet: Any) -> None:
-    for column in sheet.iter_cols():
-        longest = max(len(cell.value) if isinstance(cell.value, str) else 10 for cell in column)
-        sheet.column_dimensions[column[0].column_letter].width = min(longest + 3, _WIDEST)
-        for cell in column:
-            if cell.value == "":
-                cell.value = None
-            elif isinstance(cell.value, str):
-                cell.data_type = "s"  # Text that starts with '=' must not become a formula.
-                if longest > _WIDEST:
-                    cell.alignment = Alignment(wrap_text=True)
-            elif isinstance(cell.value, float) and cell.value % 1:
-                cell.number_format = "0.000" if 0.01 <= abs(cell.value) < 1e7 else "0.000E+00"
-        column[0].font = Font(bold=True, color="FFFFFF")
-        column[0].fill = PatternFill("solid", fgColor="1F3A5F")
 
 
 def number_or_text(text: str) -> float | str:

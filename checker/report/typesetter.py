@@ -2,33 +2,40 @@
 
 import contextlib
 import multiprocessing
-import signal
+import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from checker.assessment.results import Assessment
+from checker.execution.pools import follow
 
-Report = tuple[str, bytes]
-"""A file name and its content: the PDF, or HTML where Pango is missing."""
+if TYPE_CHECKING:
+    from checker.report.attachments import Attachment
+    from checker.report.overview import Subject
 
-
-def _typeset(assessment: Assessment) -> Report:
-    from checker.report.document import as_report  # Slow to load.
-
-    return as_report(assessment)
+Finish = Callable[[Sequence["Attachment"], Path], Path]
+"""Writes the report into a folder and returns its path: a PDF, or HTML where Pango is missing."""
 
 
-def _serve(own: Connection, parents: Connection) -> None:
-    parents.close()  # So that the parent's death ends the wait below.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def typeset(subject: "Subject") -> Finish:
+    from checker.report.document import laid_out_report  # Slow to load.
+
+    return laid_out_report(subject)
+
+
+def _serve(own: Connection, parents: Connection, parent: int) -> None:
+    parents.close()  # So that its closing ends the waits below.
+    follow(parent)
     # Whatever goes wrong here, the parent does the work again and reports it.
     with contextlib.suppress(Exception):
         from checker.report.document import warm_up
 
         warm_up()
-        own.send(_typeset(own.recv()))
+        finish = typeset(own.recv())
+        own.send(finish(*own.recv()))
 
 
 class Typesetter:
@@ -39,23 +46,22 @@ class Typesetter:
             with contextlib.suppress(OSError):
                 context = multiprocessing.get_context("fork")
                 own, childs = context.Pipe()
-                context.Process(target=_serve, args=(childs, own), daemon=True).start()
+                context.Process(target=_serve, args=(childs, own, os.getpid()), daemon=True).start()
                 childs.close()
                 self._connection = own
 
-    def start(self, assessment: Assessment) -> Callable[[], Report]:
-        """Returns the call that waits for the report."""
+    def start(self, subject: "Subject") -> Finish:
         connection = self._connection
         if connection:
             with contextlib.suppress(OSError):
-                connection.send(assessment)
+                connection.send(subject)
 
-        def finish() -> Report:
+        def finish(attachments: Sequence["Attachment"], folder: Path) -> Path:
             if connection:
                 with contextlib.suppress(EOFError, OSError):
-                    name, content = connection.recv()
-                    return name, content
-            return _typeset(assessment)
+                    connection.send((attachments, folder))
+                    return Path(connection.recv())
+            return typeset(subject)(attachments, folder)
 
         return finish
 

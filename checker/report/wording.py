@@ -4,7 +4,13 @@ import math
 from statistics import NormalDist
 
 from checker.assessment.design.results import Fix
-from checker.assessment.results import BridgeAssessment, Passage, SpeedLimit, is_only_a_bound
+from checker.assessment.results import (
+    BridgeAssessment,
+    Options,
+    Passage,
+    SpeedLimit,
+    is_only_a_bound,
+)
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -156,6 +162,17 @@ def fix(found: Fix) -> str:
     )
 
 
+def options(chosen: Options) -> str:
+    parts = (
+        chosen.command,
+        f"method {chosen.method}" if chosen.probabilistic else "no probabilistic assessment",
+        chosen.probabilistic and chosen.samples and counted(chosen.samples, "sample"),
+        chosen.probabilistic and chosen.compare_methods and "methods compared",
+        chosen.bridge and f"only {chosen.bridge}",
+    )
+    return "; ".join(part for part in parts if part)
+
+
 def never_checked(bridges: list[BridgeAssessment]) -> list[str]:
     """The titles of the checks that no bridge has had, unless they have a note of their own."""
     first, *others = (
@@ -163,20 +180,6 @@ def never_checked(bridges: list[BridgeAssessment]) -> list[str]:
         for bridge in bridges
     )
     return [title for title in first if all(title in own for own in others)]
-
-
-def shared_notes(bridges: list[BridgeAssessment]) -> list[str]:
-    """Each warning once, after the numbers of the bridges that have it; the rarest first."""
-    numbers: dict[str, list[str]] = {}
-    for number, bridge in enumerate(bridges, 1):
-        for warning in bridge.warnings:
-            numbers.setdefault(warning, []).append(str(number))
-    return [
-        f"All bridges: {warning}"
-        if len(found) == len(bridges)
-        else f"Bridge{'s' * (len(found) > 1)} {', '.join(found)}: {warning}"
-        for warning, found in sorted(numbers.items(), key=lambda item: len(item[1]))
-    ]
 
 
 def short(name: str, length: int = 18) -> str:

@@ -1,39 +1,60 @@
 """A check as a workbook: one table a sheet, with the bridge in the first column."""
 
 from dataclasses import asdict
-from functools import partial
+from pathlib import Path
 from typing import Any
 
-from checker.assessment.results import Assessment, BridgeAssessment
+from checker.assessment.results import Assessment, BridgeAssessment, Ranked
 from checker.report import factor_sheets, limit_states, wording
 from checker.report.coupled_sheets import COUPLED_SHEETS
 from checker.report.design_sheets import DESIGN_SHEETS
-from checker.report.sheets import Rows, about, by_bridge, number_or_text, warnings_of, workbook_of
+from checker.report.sheets import Rows, RowsOf, about, number_or_text, warnings_of, write_sheets
+
+_BY_SPEED = ("Acceleration", "Displacement", "States by speed", "Effects by speed", "Probability")
+_MOST_BY_SPEED = 250
+"""Bridges. Beyond that, those sheets would hold millions of cells."""
 
 
-def as_workbook(assessment: Assessment) -> bytes:
-    table = partial(by_bridge, assessment)
-    sheets = {
-        "Summary": table(_summary),
-        "Warnings": warnings_of(assessment),
-        "Checks": table(lambda b: map(asdict, b.checks)),
-        "Acceleration": table(lambda b: _by_speed(b, "acceleration_m_s2", "m/s2")),
-        "Displacement": table(lambda b: _by_speed(b, "displacement_mm", "mm")),
-        **{name: table(rows) for name, rows in (COUPLED_SHEETS | DESIGN_SHEETS).items()},
-        "Probability": table(_probability),
-        "Estimates": table(_estimates),
-        "Influence": table(_influence),
-        "Speed limits": table(_speed_limits),
-        "Trains": table(_trains),
-        "Factors": table(lambda b: filter(None, [factor_sheets.definitions(b)])),
-        **{name: table(rows) for name, rows in factor_sheets.DETAILS.items()},
-        "Inputs": table(lambda b: ({**asdict(e), "cell": e.cell or "default"} for e in b.inputs)),
-        "Variables": table(
-            lambda b: map(asdict, b.probabilistic.variables if b.probabilistic else ())
-        ),
+def write_check_workbook(assessment: Assessment, path: Path) -> None:
+    left_out = _BY_SPEED if len(assessment.bridges) > _MOST_BY_SPEED else ()
+    note = f"With over {_MOST_BY_SPEED} bridges, the lists by speed are in results.json alone."
+    ranking = assessment.ranking if len(assessment.ranking) > 1 else []
+    sheets: dict[str, Rows | RowsOf] = {
+        "Summary": _summary,
+        "Ranking": (_ranked(rank, ranked) for rank, ranked in enumerate(ranking, 1)),
+        "Warnings": warnings_of(assessment, *[note] * bool(left_out)),
+        "Checks": lambda b: map(vars, b.checks),
+        "Acceleration": lambda b: _by_speed(b, "acceleration_m_s2", "m/s2"),
+        "Displacement": lambda b: _by_speed(b, "displacement_mm", "mm"),
+        **COUPLED_SHEETS,
+        **DESIGN_SHEETS,
+        "Probability": _probability,
+        "Estimates": _estimates,
+        "Influence": _influence,
+        "Speed limits": _speed_limits,
+        "Trains": _trains,
+        "Factors": lambda b: filter(None, [factor_sheets.definitions(b)]),
+        **factor_sheets.DETAILS,
+        "Inputs": lambda b: ({**vars(e), "cell": e.cell or "default"} for e in b.inputs),
+        "Variables": lambda b: map(vars, b.probabilistic.variables if b.probabilistic else ()),
         "About": about(assessment),
     }
-    return workbook_of(sheets)
+    write_sheets(path, assessment, {n: rows for n, rows in sheets.items() if n not in left_out})
+
+
+def _ranked(rank: int, ranked: Ranked) -> dict[str, Any]:
+    permitted = ranked.permitted_speed_kmh
+    shown = "beyond the sweep" if permitted is None else permitted
+    return {
+        "bridge": ranked.name,
+        "rank": rank,
+        "number": ranked.number,
+        "chainage [km]": ranked.chainage_km,
+        "verdict": ranked.verdict,
+        "utilisation": ranked.utilisation,
+        "line speed [km/h]": ranked.line_speed_kmh,
+        "permitted line speed [km/h]": shown if ranked.speed_holds else "not shown",
+    }
 
 
 def _summary(bridge: BridgeAssessment) -> Rows:

@@ -4,17 +4,19 @@ import hashlib
 import math
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from checker.model.bridge import TRACKS
 from checker.model.errors import InputError, Problem, refusal, suggestion
+from checker.model.text import clean_text
 from checker.resources import CODES
 
 BASE = "eurocode"
 USER_STATUS = "user's value"
+MOST_RULE_BYTES = 1_000_000
 _OF_THE_ACCELERATION = {
     "acceleration_limit": "Deck acceleration limit",
     "physical_limit": "Physical limit of deck acceleration",
@@ -104,7 +106,15 @@ class RuleSet:
     name: str
     title: str
     rules: Mapping[str, Rule]
-    sha256: str
+    files: Mapping[str, bytes] = field(repr=False)
+    """By name: its own, and then those of the sets that it extends."""
+    is_shipped: bool = True
+    path: str | None = field(default=None, compare=False, metadata={"digest": False})
+    """Of a user's file."""
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(next(iter(self.files.values()))).hexdigest()
 
     def __getitem__(self, rule: str) -> Rule:
         return self.rules[rule]
@@ -125,14 +135,16 @@ def shipped_names() -> list[str]:
 
 @cache
 def shipped(name: str) -> RuleSet:
-    data, digest = _read(CODES / "rules" / f"{name}.toml")
+    files = {f"{name}.toml": (content := (CODES / "rules" / f"{name}.toml").read_bytes())}
+    data = tomllib.loads(content.decode())
     inherited = shipped(data["extends"]).rules if "extends" in data else {}
+    files |= shipped(data["extends"]).files if inherited else {}
     rules = dict(inherited)
     for key in TITLES.keys() & data.keys():
         values = dict(data[key])
         clause, status = values.pop("clause"), values.pop("status")
         rules[key] = Rule(clause, status, {**rules[key].values, **values} if inherited else values)
-    return RuleSet(name, data["title"], {key: rules[key] for key in TITLES}, digest)
+    return RuleSet(name, data["title"], {key: rules[key] for key in TITLES}, files)
 
 
 def load_rules(name_or_file: str, folder: Path, place: str) -> RuleSet:
@@ -149,50 +161,55 @@ def load_rules(name_or_file: str, folder: Path, place: str) -> RuleSet:
         cause = f"'{name_or_file}' is neither a shipped rule set nor a file."
         remedy = f"{suggestion(name_or_file, shipped_names())} Or give the path of a TOML file."
         raise refusal(place, cause, remedy)
-    return _user_rules(path)
-
-
-def _read(path: Path) -> tuple[dict[str, Any], str]:
     try:
-        content = path.read_bytes()
-        return tomllib.loads(content.decode("utf-8-sig")), hashlib.sha256(content).hexdigest()
-    except (OSError, ValueError) as error:
-        remedy = "Save it as UTF-8 TOML in the form of the shipped rule sets."
-        raise refusal(path.name, f"The rule set cannot be read: {error}.", remedy) from None
+        with path.open("rb") as file:
+            content = file.read(MOST_RULE_BYTES + 1)
+    except OSError as error:
+        cause = f"The rule set cannot be read: {error.strerror}."
+        raise refusal(place, cause, "Check who may read it.") from None
+    return replace(user_rules(clean_text(path.name), content), path=str(path))
 
 
-def _user_rules(path: Path) -> RuleSet:
-    data, digest = _read(path)
+def user_rules(name: str, content: bytes) -> RuleSet:
+    """From the file of this name."""
+    remedy = "Save it as UTF-8 TOML under 1 MB, in the form of the shipped rule sets."
+    if len(content) > MOST_RULE_BYTES:
+        raise refusal(name, "The rule set is too large.", remedy)
+    try:
+        data = tomllib.loads(content.decode("utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise refusal(name, f"The rule set cannot be read: {error}.", remedy) from None
     problems: list[Problem] = []
     parent = str(data.pop("extends", BASE))
     if parent not in shipped_names():
         cause = f"'{parent}' is not a shipped rule set."
-        problems.append(
-            Problem(f"{path.name}: extends", cause, suggestion(parent, shipped_names()))
-        )
+        problems.append(Problem(f"{name}: extends", cause, suggestion(parent, shipped_names())))
         parent = BASE
-    title = str(data.pop("title", f"{path.stem}, based on {parent}"))
+    title = clean_text(str(data.pop("title", f"{Path(name).stem}, based on {parent}")))
     rules = dict(shipped(parent).rules)
     for key, table in data.items():
-        place = f"{path.name}: [{key}]"
+        place = f"{name}: [{key}]"
         if key not in TITLES:
             remedy = suggestion(key, [*TITLES, "title", "extends"])
             problems.append(Problem(place, f"'{key}' is not a rule.", remedy))
         elif not isinstance(table, dict):
             problems.append(Problem(place, "This is not a table.", f"Start it with [{key}]."))
         else:
-            rules[key] = _changed(key, rules[key], table, path.name, problems)
+            rules[key] = _changed(key, rules[key], table, name, problems)
     if problems:
         raise InputError(*problems)
+    files = {name: content} | {
+        "shipped-" * (other == name) + other: text for other, text in shipped(parent).files.items()
+    }
     # Named after its file, and titled as the user's, so that it cannot pass for a shipped set.
-    return RuleSet(path.name, f"User's rule set: {title}", rules, digest)
+    return RuleSet(name, f"User's rule set: {title}", rules, files, is_shipped=False)
 
 
 def _changed(
     name: str, rule: Rule, table: dict[str, Any], file: str, problems: list[Problem]
 ) -> Rule:
     place = f"{file}: [{name}]"
-    clause = str(table.pop("clause", rule.clause))
+    clause = clean_text(str(table.pop("clause", rule.clause)))
     table.pop("status", None)
     optional = list(BY_SPAN.values()) if name == "acceleration_limit" else []
     for key, value in table.items():

@@ -42,6 +42,7 @@ def expected_crossings(deck: CoupledDeck, settings: Settings) -> tuple[float, fl
 def time_estimate(bridges: Sequence[Bridge], settings: Settings) -> str:
     """From one timed batch of each coupled bridge. Nothing if they will be quick."""
     least = most = 0.0
+    cores = settings.cluster.size if settings.cluster else settings.jobs
     for bridge in (each for each in bridges if each.coupled and len(each.spans) <= MOST_SPANS):
         deck = CoupledDeck(bridge, settings.rules, bridge.mass)
         slowest, fastest = (
@@ -54,17 +55,14 @@ def time_estimate(bridges: Sequence[Bridge], settings: Settings) -> str:
             respond(batch)  # Compiles.
         start = time.perf_counter()
         respond(batch)
-        each = (time.perf_counter() - start) / WIDTH / settings.jobs
+        each = (time.perf_counter() - start) / WIDTH / cores
         fewest, all_of_them = expected_crossings(deck, settings)
         least, most = least + each * fewest, most + each * all_of_them
     if most < _WORTH_SAYING:
         return ""
     low, high = (max(round(seconds / 60), 1) for seconds in (least, most))
     minutes = f"{low} to {high} minutes" if low < high else f"{high} minute{'s' * (high > 1)}"
-    return (
-        f"The coupled model will take about {minutes} on {settings.jobs} "
-        f"core{'s' * (settings.jobs > 1)}."
-    )
+    return f"The coupled model will take about {minutes} on {cores} core{'s' * (cores > 1)}."
 
 
 class Counter:

@@ -85,9 +85,7 @@ def assess_by_sampling(
     bridge, rules = sweep.bridge, sweep.rules
     nominal = sweep.nominal
     assert isinstance(nominal, CoupledDeck)
-    samples = Samples(
-        nominal, guide, max(len(deck.frequencies) for deck in sweep.decks), settings.jobs
-    )
+    samples = Samples(nominal, guide, max(len(deck.frequencies) for deck in sweep.decks), settings)
     speeds, budget, target = (
         sampled_speeds(bridge, rules),
         budget_of(bridge, settings),

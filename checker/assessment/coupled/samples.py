@@ -11,6 +11,7 @@ from checker.assessment.coupled.deck import CoupledDeck, unloading
 from checker.assessment.deck import bending_ratio, determinant_length
 from checker.assessment.probability.population import Population
 from checker.assessment.probability.responses import Responses
+from checker.assessment.settings import Settings
 from checker.dynamics.coupled.crossings import Crossing, Profile, Response, respond
 from checker.dynamics.coupled.track import ModalDeck
 from checker.model.arrays import Floats
@@ -47,9 +48,11 @@ class Sample:
 
 
 class Samples:
-    def __init__(self, nominal: CoupledDeck, beam: Responses, kept: int, jobs: int) -> None:
+    def __init__(
+        self, nominal: CoupledDeck, beam: Responses, kept: int, settings: Settings
+    ) -> None:
         """`beam` has the scatter, and guides the choice of crossings. `kept` modes are reported."""
-        self.nominal, self.beam, self._kept, self._jobs = nominal, beam, kept, jobs
+        self.nominal, self.beam, self._kept, self._settings = nominal, beam, kept, settings
         scatter = self.scatter = beam.scatter
         variables, self.joint = joint_of(
             (*scatter.bridge.variables, _PROFILE), scatter.bridge.correlations
@@ -157,7 +160,8 @@ class Samples:
             ]
             for sample, (train, speed) in wanted
         ]
-        solved = respond([each for own in crossings for each in own], self._jobs, nominal.done)
+        jobs, cluster = self._settings.jobs, self._settings.cluster
+        solved = respond([each for own in crossings for each in own], jobs, nominal.done, cluster)
         responses = iter(solved)
         for (sample, key), own in zip(wanted, crossings, strict=True):
             self._keep(sample, key, [next(responses) for _ in own])

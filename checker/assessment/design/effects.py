@@ -20,6 +20,7 @@ from checker.rules import design_clauses
 
 # Below this share of the largest effect of its kind, a section is not compared.
 _MATTERS = 0.1
+_DECIMALS = 5  # Of the lists by speed, which are a third of results.json.
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,8 @@ def crossings_of(sweep: Sweep, jobs: int) -> Crossings:
         dynamic = solver.dynamic(trains, wavelengths, damping, jobs)
         parts.append((trains, speeds, dynamic, solver.static(jobs).take(trains, axis=2), defects))
     trains, speeds, dynamic, static, defects = (
- np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+        np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)
+    )
     return Crossings(trains, speeds, dynamic, static, defects, sweep.design_speed)
 
 
@@ -188,12 +190,11 @@ def _effect(
             np.full(len(sweep.listed), -np.inf),
         )
         np.maximum.at(found, places[listed], values[listed])
-        return list(found.tolist())
+        return list(found.round(_DECIMALS).tolist())
 
     standard = measure.size(statics.classified[outputs])
     scale = (
-        max(np.abs(envelope).max(), np.abs(statics.classified[outputs]).max())
-        / measure.unit_size
+        max(np.abs(envelope).max(), np.abs(statics.classified[outputs]).max()) / measure.unit_size
     )
     counts = highest >= _MATTERS * scale
     if measure.sign and statics.permanent is not None:

@@ -5,8 +5,10 @@ Where failures are common, the table may be left to decide alone; the solver the
 the first samples, and the intervals allow for what the audit finds.
 """
 
+import math
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,13 +16,14 @@ import numpy as np
 from checker.assessment.probability.population import Population
 from checker.assessment.probability.responses import Done, Measured, Responses
 from checker.dynamics.workers import run_tasks
+from checker.execution.pools import Pool
 from checker.model.arrays import Bools, Floats, Ints
 from checker.reliability.intervals import binomial_interval
 from checker.reliability.sampling import block_count, normal_block
 
 AUDITED = 10_000
 _PILOT = 16_000
-_BLOCKS_AT_ONCE = 2
+_BLOCKS_AT_ONCE, _SHARES_PER_WORKER = 2, 2
 # The solver confirms until pf is this far above the target, and wherever it has little to do.
 _DECIDED = 10
 _LEAST_DECIDED = 1e-3
@@ -79,6 +82,65 @@ class Count:
         return np.asarray(np.clip(binomial_interval(failures, self.samples) + widening, 0.0, 1.0))
 
 
+@dataclass(frozen=True, eq=False)
+class _Counting:
+    """All that counting a share of the samples needs, wherever that is done."""
+
+    responses: Responses
+    samples: int
+    seed: int
+    stratified: bool
+    exact: bool
+    audited: int
+    demand_up_to: int
+    exact_speeds: Bools
+    horizon: Ints
+
+    def draw(self, start: int) -> tuple[Population, Counter[str]]:
+        """The blocks from number `start` on that are counted together."""
+        scatter = self.responses.scatter
+
+        def block(number: int) -> tuple[Population, Counter[str]]:
+            size = len(scatter.variables)
+            return scatter.at_normal(
+                normal_block(self.stratified, self.samples, size, self.seed, number)
+            )
+
+        numbers = range(block_count(self.samples))[start : start + _BLOCKS_AT_ONCE]
+        drawn = list(run_tasks(block, numbers, self.responses.jobs))
+        impossible = sum((causes for _, causes in drawn), Counter[str]())
+        return Population.joined([part for part, _ in drawn]), impossible
+
+    def tallies(self, batch: Population, start: int, share: slice) -> Iterator[tuple[int, Tally]]:
+        """With the number of samples in each."""
+        tasks = _tasks(self.responses, batch)[share]
+        found = run_tasks(partial(self._tally, batch, not start), tasks, self.responses.jobs)
+        return zip((len(members) for members, _ in tasks), found, strict=True)
+
+    def elsewhere(self, task: tuple[int, slice]) -> tuple[list[tuple[int, Tally]], Counter[str]]:
+        """The samples are drawn again there, which is quicker than sending them."""
+        (start, share), self.responses.jobs = task, 1
+        batch, impossible = self.draw(start)
+        return list(self.tallies(batch, start, share)), Counter() if share.start else impossible
+
+    def _tally(self, batch: Population, is_first: bool, task: tuple[Ints, bool]) -> Tally:
+        (members, screened), responses = task, self.responses
+        if screened:
+            audited = members < self.audited * is_first
+            return _screened(
+                responses, batch[members], self.exact_speeds, audited, self.horizon, self.exact
+            )
+        utilisation = responses.solved(batch[members])
+        over = utilisation > 1
+        first = np.where(over.any(axis=1), over.argmax(axis=1), len(responses.speeds))
+        tally = Tally.of(over.max(axis=2), first)
+        if is_first:  # The first blocks are enough.
+            highest = utilisation[:, : self.demand_up_to + 1].max(axis=(1, 2))
+            limits = batch.limit[members]
+            tally.demand.append(np.array([members, highest * limits, limits]))
+        return tally
+
+
 def count_exceedances(
     responses: Responses,
     samples: int,
@@ -90,54 +152,42 @@ def count_exceedances(
     exact: bool,
     audited: int = AUDITED,
     demand_up_to: int = 0,
+    cluster: Pool | None = None,
 ) -> Count:
     """With `exact`, the solver confirms every count; otherwise those that set the speed limit."""
     exact |= samples <= audited
-    scatter, blocks = responses.scatter, range(block_count(samples))
-
-    def draw(number: int) -> tuple[Population, Counter[str]]:
-        return scatter.at_normal(
-            normal_block(stratified, samples, len(scatter.variables), seed, number)
-        )
-
-    def tally_of(batch: Population, task: tuple[Ints, bool]) -> Tally:
-        members, screened = task
-        if not screened:
-            utilisation = responses.solved(batch[members])
-            over = utilisation > 1
-            first = np.where(over.any(axis=1), over.argmax(axis=1), len(responses.speeds))
-            tally = Tally.of(over.max(axis=2), first)
-            if not valid:  # The first blocks are enough.
-                highest = utilisation[:, : demand_up_to + 1].max(axis=(1, 2))
-                limits = batch.limit[members]
-                tally.demand.append(np.array([members, highest * limits, limits]))
-            return tally
-        return _screened(
-            responses, batch[members], exact_speeds, members < audited - valid, horizon, exact
-        )
-
     speeds, trains = len(responses.speeds), len(responses.trains)
-    total, impossible = (
-        Tally.of(np.zeros((0, speeds), bool), np.zeros((0, trains), int)),
-        Counter[str](),
+    confirming = np.ones(speeds, dtype=bool), np.full(trains, -1)
+    counting = _Counting(
+        responses, samples, seed, stratified, exact, audited, demand_up_to, *confirming
     )
-    exact_speeds, horizon, valid, finished = np.ones(speeds, dtype=bool), np.full(trains, -1), 0, 0
-    for start in blocks[::_BLOCKS_AT_ONCE]:
-        drawn = list(run_tasks(draw, blocks[start : start + _BLOCKS_AT_ONCE], responses.jobs))
-        batch = Population.joined([part for part, _ in drawn])
-        impossible += sum((causes for _, causes in drawn), Counter[str]())
-        del drawn
-        if responses.table and not start:
-            exact_speeds, horizon = _what_to_confirm(responses, batch, samples, target, exact)
-        tasks = _tasks(responses, batch)
-        for (members, _), tally in zip(
-            tasks, run_tasks(partial(tally_of, batch), tasks, responses.jobs), strict=True
-        ):
-            total, finished = total + tally, finished + len(members)
-            done(finished + impossible.total(), samples)
-        valid += len(batch)
-        del batch, tasks  # Or they would live on while the next ones are drawn.
-    return Count(total, valid, impossible, exact_speeds, audited)
+    drawn = {0: counting.draw(0)}
+    if responses.table:
+        exact_speeds, horizon = _what_to_confirm(responses, drawn[0][0], samples, target, exact)
+        counting = replace(counting, exact_speeds=exact_speeds, horizon=horizon)
+
+    def here(start: int) -> tuple[Iterable[tuple[int, Tally]], Counter[str]]:
+        batch, impossible = drawn.pop(start) if start in drawn else counting.draw(start)
+        return counting.tallies(batch, start, slice(None)), impossible
+
+    starts = range(0, block_count(samples), _BLOCKS_AT_ONCE)
+    shares: Iterable[tuple[Iterable[tuple[int, Tally]], Counter[str]]] = map(here, starts)
+    if cluster:
+        parts = math.ceil(_SHARES_PER_WORKER * cluster.size / len(starts))
+        tasks = [(start, slice(part, None, parts)) for start in starts for part in range(parts)]
+        shares = (share for _, share in cluster.results(counting.elsewhere, tasks))
+    total = Tally.of(np.zeros((0, speeds), bool), np.zeros((0, trains), int))
+    valid, impossible = 0, Counter[str]()
+    for tallies, causes in shares:
+        impossible += causes
+        for size, tally in tallies:
+            total, valid = total + tally, valid + size
+            done(valid + impossible.total(), samples)
+        del tallies  # Or their samples would live on while the next ones are drawn.
+    total.demand.sort(key=lambda part: part[0, 0])
+    return Count(
+        total, valid, Counter(dict(sorted(impossible.items()))), counting.exact_speeds, audited
+    )
 
 
 def _what_to_confirm(

@@ -80,6 +80,7 @@ def probabilistic_result(
             exact=method in COUNTING,
             audited=_AUDITED_IN_STUDY if settings.in_study else AUDITED,
             demand_up_to=int(steps[design]),
+            cluster=settings.cluster,
         )
     if not count.samples:
         return None, [too_many_impossible(count.impossible)]

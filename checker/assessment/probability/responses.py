@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -76,10 +76,27 @@ class Responses:
         self.trains = np.arange(len(scatter.bridge.trains))
         self.table: ResponseTable | None = None
         self._margin, self._reach = MARGIN, np.array([[0, np.inf]] * 3)
-        self._modes = lru_cache(256)(
-            lambda span, flexibility: scatter.structure.modes(span, flexibility, modes)
-        )
-        self._mode_count, self._loads = modes, lru_cache(4)(self._loads_for)
+        self._mode_count = modes
+        self._start_caches()
+
+    def _start_caches(self) -> None:
+        self._modes = lru_cache(256)(partial(self.scatter.structure.modes, count=self._mode_count))
+        self._loads = lru_cache(4)(self._loads_for)
+
+    def __copy__(self) -> "Responses":
+        """It shares the caches, which a pickle leaves behind."""
+        view = object.__new__(Responses)
+        vars(view).update(vars(self))
+        return view
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            name: value for name, value in vars(self).items() if name not in ("_modes", "_loads")
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._start_caches()
 
     def up_to(self, speed_index: int) -> "Responses":
         view = copy(self)

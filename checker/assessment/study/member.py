@@ -8,6 +8,7 @@ from checker.assessment.assess import assess, assess_sweep
 from checker.assessment.cautions import THIN_MARGIN
 from checker.assessment.coupled.assess import as_beam, assess_coupled
 from checker.assessment.deck import flexibility_of, structure_of
+from checker.assessment.description import without_figures
 from checker.assessment.design.further import left_out
 from checker.assessment.factors.comparison import compared_rule_sets
 from checker.assessment.probability.preparation import targets_of
@@ -89,7 +90,7 @@ def study_member(member: Member, family: Family, settings: Settings) -> Studied:
     if sizer:  # A thin margin is then the aim.
         others = (warning for warning in assessment.warnings if warning != THIN_MARGIN)
         assessment = replace(assessment, warnings=[_sizing_note(family, size), *others])
-    return Studied(_slimmed(assessment), result, allowance)
+    return Studied(without_figures(assessment), result, allowance)
 
 
 def _sized(sizer: Sizer, family: Family, jobs: int) -> tuple[float | None, Sweep | None]:
@@ -157,16 +158,3 @@ def _sizing_note(family: Family, size: float | None) -> str:
     return (
         f"Sized to the rule set: the {what} is {size:.3f} times that of the inputs and variables."
     )
-
-
-def _slimmed(assessment: BridgeAssessment) -> BridgeAssessment:
-    """Without the curves that only a single bridge's report draws; they are megabytes."""
-    result = assessment.deterministic
-    assert result
-    nothing = np.empty(0), np.empty(0)
-    result = replace(
-        result,
-        governing_passage=replace(result.governing_passage, histories={}),
-        trains={name: replace(train, scan=nothing) for name, train in result.trains.items()},
-    )
-    return replace(assessment, deterministic=result, mode_shapes=None)

@@ -16,6 +16,7 @@ from checker.dynamics.lanes import WIDTH
 from checker.dynamics.modes import Modes
 from checker.dynamics.sections import sections_of
 from checker.dynamics.workers import run_tasks
+from checker.execution.pools import Pool, in_order
 from checker.model.arrays import Floats
 from checker.model.train import Train
 from checker.model.vehicles import Consist
@@ -104,7 +105,10 @@ class History:
 
 
 def respond(
-    crossings: Sequence[Crossing], jobs: int = 1, done: Callable[[int], object] = int
+    crossings: Sequence[Crossing],
+    jobs: int = 1,
+    done: Callable[[int], object] = int,
+    cluster: Pool | None = None,
 ) -> list[Response]:
     """`done` is told how many crossings each batch has finished."""
     alike = defaultdict(list)
@@ -112,13 +116,16 @@ def respond(
         alike[crossing.batch].append(number)
     batches = [own[n : n + WIDTH] for own in alike.values() for n in range(0, len(own), WIDTH)]
     found: dict[int, Response] = {}
-    solved = run_tasks(
-        lambda batch: _solved([crossings[n] for n in batch], False)[0], batches, jobs
-    )
+    tasks = [[crossings[n] for n in batch] for batch in batches]
+    solved = in_order(cluster, _responses, tasks) if cluster else run_tasks(_responses, tasks, jobs)
     for batch, responses in zip(batches, solved, strict=True):
         found.update(zip(batch, responses, strict=False))
         done(len(batch))
     return [found[number] for number in range(len(crossings))]
+
+
+def _responses(batch: list[Crossing]) -> list[Response]:
+    return _solved(batch, False)[0]
 
 
 def history_of(crossing: Crossing) -> tuple[Response, History]:

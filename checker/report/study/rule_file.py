@@ -34,7 +34,7 @@ def as_rule_file(report: StudyAssessment, proposal: Proposal) -> bytes:
         for bridge, member in zip(report.bridges, report.study.members, strict=True)
         if member.proposals and member.target_pf == proposal.target_pf
     ]
-    speeds = sorted({bridge.line_speed_kmh for bridge in bridges})
+    speeds = sorted({bridge.line_speed_kmh or 0.0 for bridge in bridges})
     scope = ", ".join(sorted({bridge.deck_type for bridge in bridges})) + " decks"
     if report.study.sizing:
         scope += f" of {report.study.sizing} at {', '.join(f'{v:g}' for v in speeds)} km/h"

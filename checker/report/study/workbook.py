@@ -2,28 +2,31 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from checker.assessment.results import BridgeAssessment
 from checker.assessment.study.results import Allowed, MemberResult, StudyAssessment
 from checker.report import factor_sheets, wording
-from checker.report.sheets import Rows, about, by_bridge, number_or_text, warnings_of, workbook_of
+from checker.report.sheets import Rows, about, number_or_text, warnings_of, write_sheets
 from checker.report.study.layout import allowed_by_label
 
 
-def as_study_workbook(report: StudyAssessment) -> bytes:
+def write_study_workbook(report: StudyAssessment, path: Path) -> None:
     pairs = list(zip(report.study.members, report.bridges, strict=True))
-    return workbook_of(
+    write_sheets(
+        path,
+        report,
         {
             "Members": [_member(*pair) for pair in pairs],
             "Allowed": [row for pair in pairs for row in _allowed(*pair)],
             "Proposals": list(_proposals(report)),
             "Gains": list(_gains(report)),
-            **{name: by_bridge(report, rows) for name, rows in factor_sheets.DETAILS.items()},
+            **factor_sheets.DETAILS,
             "Warnings": warnings_of(report),
             "Study": [asdict(entry) for entry in report.study.inputs],
             "About": about(report),
-        }
+        },
     )
 
 

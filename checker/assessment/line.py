@@ -1,0 +1,95 @@
+"""Every bridge of an input, and their ranking by how they hold the line's speed down."""
+
+import math
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from checker.assessment.assess import assess
+from checker.assessment.checks import BY_SPEED, is_complete
+from checker.assessment.description import described_unread, without_figures
+from checker.assessment.results import BridgeAssessment, Ranked
+from checker.assessment.settings import MOST_IN_FULL, Settings, quiet
+from checker.execution.pools import Pool, Processes
+from checker.execution.store import Store, results_of
+from checker.model.bridge import Bridge, Unread
+from checker.model.errors import Problem
+
+_VERDICTS = ("fail", "incomplete", "pass")
+
+
+def assess_line(
+    listed: Sequence[Bridge | Unread], settings: Settings, store: Store | None
+) -> Sequence[BridgeAssessment]:
+    """A few bridges take turns on all cores. Many go side by side, each on one."""
+    progress, count = settings.progress, len(listed)
+    pool: Pool = Processes(settings.jobs if count > MOST_IN_FULL else 1)
+    in_blocks = count == 1 and settings.probabilistic
+    if settings.cluster and not in_blocks:
+        pool = settings.cluster
+    if pool != Processes(1) or count > MOST_IN_FULL:
+        own = replace(settings, jobs=1, progress=quiet, cluster=None)
+        task = partial(_assessed if count == 1 else _one_of_several, settings=own)
+        return results_of(task, listed, pool, store, partial(progress, "bridges"))
+
+    finished = 0
+
+    def done(so_far: int, _: int) -> None:
+        nonlocal finished
+        finished = so_far
+
+    def labelled(stage: str, steps: int, total: int) -> None:
+        place = f" ({finished + 1}/{count})" * (count > 1)
+        progress(f"{listed[finished].name}{place}: {stage}", steps, total)
+
+    task = partial(
+        _assessed if count == 1 else _one_of_several, settings=replace(settings, progress=labelled)
+    )
+    return results_of(task, listed, pool, store, done)
+
+
+def _assessed(bridge: Bridge | Unread, settings: Settings) -> BridgeAssessment:
+    if isinstance(bridge, Unread):
+        return described_unread(bridge, settings.rules)
+    found = assess(bridge, settings)
+    return found if settings.in_full else without_figures(found)
+
+
+def _one_of_several(bridge: Bridge | Unread, settings: Settings) -> BridgeAssessment:
+    try:
+        return _assessed(bridge, settings)
+    except (ArithmeticError, LookupError, ValueError, AssertionError) as error:
+        if os.environ.get("RAILSPAN_DEBUG"):
+            raise
+        cause = f"Internal error: {type(error).__name__}: {error}."
+        problem = Problem(bridge.name, cause, "Please report this with the input.")
+        return described_unread(Unread(bridge.name, bridge.chainage, (problem,)), settings.rules)
+
+
+def ranking_of(bridges: Iterable[BridgeAssessment]) -> list[Ranked]:
+    """Failing, incomplete and then passing ones, each from the lowest permitted speed up."""
+    return sorted(
+        (_ranked(number, bridge) for number, bridge in enumerate(bridges, 1)),
+        key=lambda each: (
+            _VERDICTS.index(each.verdict),
+            each.speed_holds,
+            math.inf if each.permitted_speed_kmh is None else each.permitted_speed_kmh,
+            -(each.utilisation or 0),
+        ),
+    )
+
+
+def _ranked(number: int, bridge: BridgeAssessment) -> Ranked:
+    result = bridge.deterministic
+    fails_otherwise = any(c.status == "fail" and c.id not in BY_SPEED for c in bridge.checks)
+    return Ranked(
+        number=number,
+        name=bridge.name,
+        verdict=bridge.verdict,
+        chainage_km=bridge.chainage_km,
+        line_speed_kmh=bridge.line_speed_kmh,
+        utilisation=result.utilisation if result else None,
+        permitted_speed_kmh=result.permitted_speed_kmh if result else None,
+        speed_holds=is_complete(bridge.checks) and not fails_otherwise,
+    )

@@ -1,0 +1,1 @@
+"""Where tasks run, and how their results are kept. Knows no bridges."""

@@ -1,0 +1,122 @@
+"""Runs tasks in this process or in several. A result never depends on where it was found."""
+
+import contextlib
+import ctypes
+import gc
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Protocol, TypeVar
+
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+_M_ARENA_MAX = -8
+_WATCH_SECONDS = 0.5
+
+
+class Pool(Protocol):
+    @property
+    def size(self) -> int:
+        """How many tasks run at once."""
+
+    def results(
+        self, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
+    ) -> Iterator[tuple[int, _Result]]:
+        """Each with its task's number, as they are finished."""
+
+
+def in_order(
+    pool: Pool, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
+) -> Iterator[_Result]:
+    early, turn = {}, 0
+    for number, result in pool.results(function, tasks):
+        early[number] = result
+        while turn in early:
+            yield early.pop(turn)
+            turn += 1
+
+
+@cache
+def _blas() -> Any:
+    import scipy.linalg  # noqa: F401  It brings a BLAS of its own, which must be loaded to be found.
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def one_blas_thread() -> contextlib.AbstractContextManager[object]:
+    """The number of BLAS threads changes the order of its sums. It holds from this call on."""
+    return _blas().limit(limits=1)
+
+
+def tune_memory() -> None:
+    # Loading and typesetting make millions of objects and little garbage.
+    gc.set_threshold(200_000, 20)
+    # glibc gives each thread a heap of its own, and each would keep its largest load table.
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
+
+
+def follow(parent: int) -> None:
+    """Makes this process leave Ctrl-C to its parent, and end with it even if that is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_WATCH_SECONDS)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.getppid() == parent:  # On Windows a launcher can stand between the two.
+        threading.Thread(target=watch, daemon=True).start()
+
+
+@dataclass(frozen=True)
+class Processes:
+    """With a size of 1, this one does the work."""
+
+    size: int
+
+    def results(
+        self, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
+    ) -> Iterator[tuple[int, _Result]]:
+        if self.size == 1:
+            for number, task in enumerate(tasks):
+                yield _numbered(function, number, task)
+            return
+        from joblib import Parallel, delayed
+
+        parallel = Parallel(
+            self.size,
+            return_as="generator_unordered",
+            batch_size=1,
+            max_nbytes=None,
+            initializer=_start_worker,
+            initargs=(os.getpid(),),
+        )
+        yield from parallel(delayed(_numbered)(function, *each) for each in enumerate(tasks))
+
+
+def _start_worker(parent: int) -> None:
+    follow(parent)
+    tune_memory()
+
+
+def _numbered(
+    function: Callable[[_Task], _Result], number: int, task: _Task
+) -> tuple[int, _Result]:
+    with one_blas_thread():
+        return number, function(task)
+
+
+def release_processes() -> None:
+    """Ends the idle workers, which would otherwise keep their memory for minutes."""
+    if "joblib" in sys.modules:
+        from joblib.externals.loky import get_reusable_executor
+
+        get_reusable_executor(reuse=True).shutdown()

@@ -1,0 +1,1 @@
+"""Computes a report again from what it carries, and finds what differs."""
