@@ -24,6 +24,7 @@ benchmark: $(READY) pango
 	$(BIN)/python benchmarks/full_check.py
 	$(BIN)/python benchmarks/full_check.py samples/three-span.xlsx
 	$(BIN)/python benchmarks/full_check.py study
+	$(BIN)/python -m benchmarks.line
 
 validation: $(READY)
 	$(BIN)/python -m benchmarks.validation

@@ -1,7 +1,7 @@
 """Times a whole command, PDF included: python benchmarks/full_check.py [study] [INPUT [OPTION ...]]
 
-The first run fills numba's cache; the others are warm. Memory is the sum of the peaks of all the
-command's processes, and needs Linux.
+The first run fills numba's cache; the others are warm. Memory is the sum of the peaks of the
+command's processes that are alive together, and needs Linux.
 """
 
 import re
@@ -28,20 +28,24 @@ def peak_memory(pid):
     return own | {key: value for child in children for key, value in peak_memory(child).items()}
 
 
+def timed(label, arguments):
+    start, peak = time.perf_counter(), 0
+    command = [sys.executable, "-m", "checker", *arguments]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as run:
+        while run.poll() is None:
+            peak = max(peak, sum(peak_memory(run.pid).values()))
+            time.sleep(0.1)
+    if run.returncode > 1:
+        sys.exit(run.returncode)
+    print(f"{label:14}{time.perf_counter() - start:7.1f} s {peak:6.0f} MB", flush=True)
+
+
 def main():
     job = "study" if sys.argv[1:2] == ["study"] else "check"
     arguments = sys.argv[1 + (job == "study") :] or [INPUTS[job]]
     with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "checker", job, *arguments, "--out", out]
         for label in RUNS[job]:
-            start, peaks = time.perf_counter(), {}
-            with subprocess.Popen(command, stdout=subprocess.DEVNULL) as run:
-                while run.poll() is None:
-                    peaks.update(peak_memory(run.pid))
-                    time.sleep(0.05 if job == "check" else 0.5)
-            if run.returncode > 1:
-                sys.exit(run.returncode)
-            print(f"{label:6}{time.perf_counter() - start:6.1f} s {sum(peaks.values()):6.0f} MB")
+            timed(label, [job, *arguments, "--out", out])
         print("Wrote", ", ".join(sorted(path.name for path in Path(out).iterdir())))
 
 

@@ -1,6 +1,6 @@
 """Runs every published case and writes docs/validation.md: python -m benchmarks.validation
 
-It takes about ten minutes. The page's prose is in validation.md.jinja.
+It takes about forty minutes. The page's prose is in validation.md.jinja.
 """
 
 import sys
@@ -20,6 +20,7 @@ from samples.parts import variable
 
 HERE = Path(__file__).parent
 sys.path.insert(0, str(HERE.parent / "tests"))
+import coupled_cases
 import judges
 from helpers import DATA, PROBABILITY_CASES, SAMPLES, probability_input, table
 
@@ -80,6 +81,23 @@ def against_opensees(folder):
         "with_more": spreads(judges.beam_over_opensees(folder, 20)),
         "grillage": spreads(judges.grillage_over_opensees()),
     }
+
+
+def against_ttb2d(folder):
+    (folder := folder / "ttb2d").mkdir()
+    for case in coupled_cases.REFERENCE["cases"]:
+        deck = coupled_cases.deck_of_case(folder, case)
+        change = coupled_cases.change_by_halving_the_step(deck, case["speed_kmh"])
+        yield case["title"], coupled_cases.over_ttb2d(folder, case), change
+
+
+def tgv_as_forces(folder):
+    """With the code's limit as the second target."""
+    cells = {"load_distribution": "rail", "second_limit": 3.5, "second_target_pf": 2e-4}
+    write_workbook(
+        folder / "forces.xlsx", **published.canelas("Forces", trains="TGV double", **cells)
+    )
+    return checker.check(folder / "forces.xlsx").bridges[0]
 
 
 def probabilities(folder):
@@ -145,7 +163,10 @@ def results():
             "beam": sample("line-sampling-beam"),
             "canelas": canelas,
             "at_published_speeds": factors_at_the_published_speeds(canelas["canelas-rail"], folder),
+            "ttb2d": list(against_ttb2d(folder)),
+            "tgv_forces": tgv_as_forces(folder),
             "tgv": sample("canelas-tgv"),
+            "on_track": family(SAMPLES / "ballastless-track.xlsx"),
             "ballastless": family(SAMPLES / "ballastless-study.xlsx"),
             "form": family(SAMPLES / "form-study.xlsx"),
             "doubled": form_study_with_bogie_loads(folder),

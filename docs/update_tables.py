@@ -5,7 +5,9 @@ from pathlib import Path
 
 from checker.model import parameters
 
-PAGES = [Path(__file__).with_name(name) for name in ("input.md", "decks.md", "study.md")]
+PAGES = [
+    Path(__file__).with_name(name) for name in ("input.md", "decks.md", "study.md", "track.md")
+]
 
 
 def table(name):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from checker.inputs.template import write_workbook
 from samples import invented, published
+from samples.line import write_line
 
 if __name__ == "__main__":
     samples = published.SAMPLES | invented.SAMPLES
@@ -12,5 +13,6 @@ if __name__ == "__main__":
         samples["steel-grillage"] = invented.steel_grillage()
     else:
         print("steel-grillage.xlsx is left as it is. It needs: pip install -e '.[benchmark]'")
+    write_line(Path(__file__).with_name("line.csv"), 40, mass_cases=True)
     for name, sheets in samples.items():
         write_workbook(Path(__file__).with_name(f"{name}.xlsx"), **sheets)

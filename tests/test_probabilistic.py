@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 import checker
 from checker.assessment.probability import responses as responses_module
-from checker.assessment.probability.default_scatter import with_default_scatter
+from checker.assessment.probability.default_scatter import with_scatter
 from checker.assessment.probability.exceedance import count_exceedances
 from checker.assessment.probability.limit_state import limit_state
 from checker.assessment.probability.population import Scatter
@@ -30,7 +30,7 @@ def run(folder, variables, samples=2000, deck=None, **options):
 
 
 def responses_of(subject, speeds, *, screened):
-    scatter = Scatter(subject if subject.variables else with_default_scatter(subject, CODE), CODE)
+    scatter = Scatter(subject if subject.variables else with_scatter(subject, CODE), CODE)
     responses = Responses(scatter, speeds * KMH, 3, jobs=2)
     if screened:
         responses.tabulate(scatter.extremes(5, 1), lambda *_: None)

@@ -70,7 +70,7 @@ def _environment() -> Environment:
         "signed": wording.signed,
         "count": lambda value: f"{value:,.0f}",
         "rule_values": _rule_values,
-        "data_uri": lambda image: "data:image/svg+xml;base64," + base64.b64encode(image).decode(),
+        "data_uri": _data_uri,
     }
     environment.globals |= {
         "wording": wording,
@@ -97,6 +97,13 @@ def _as_html(subject: Subject) -> str:
         overview and speed_profile(overview),
     )
     return template.render(report=assessment, drawings=drawings, overview=overview, profile=profile)
+
+
+def _data_uri(image: bytes) -> str:
+    own_font = image.replace(
+        b"font-family: 'DejaVu Sans'", b"font-family: 'Railspan Sans', 'DejaVu Sans'"
+    )
+    return "data:image/svg+xml;base64," + base64.b64encode(own_font).decode()
 
 
 def _topics_of(bridge: BridgeAssessment) -> dict[str, str]:

@@ -13,7 +13,8 @@ import pydyf
 
 from checker.report.attachments import Attachment
 
-# Matplotlib brings these fonts, which have the Latin, Greek and Cyrillic letters.
+# Matplotlib brings these fonts, which have the Latin, Greek and Cyrillic letters. They get a name
+# of their own, or another version on the system would take their place.
 _FONTS = {
     "font:DejaVuSans.ttf": "font-weight: normal",
     "font:DejaVuSans-Bold.ttf": "font-weight: bold",
@@ -47,7 +48,7 @@ def _fetcher(weasyprint: Any) -> Any:
 def laid_out(html: str, weasyprint: Any) -> Any:
     fetcher, fonts = _fetcher(weasyprint), weasyprint.text.fonts.FontConfiguration()
     faces = "".join(
-        f'@font-face {{ font-family: "DejaVu Sans"; src: url("{url}"); {weight} }}'
+        f'@font-face {{ font-family: "Railspan Sans"; src: url("{url}"); {weight} }}'
         for url, weight in _FONTS.items()
     )
     sheet = weasyprint.CSS(string=faces, font_config=fonts, url_fetcher=fetcher)

@@ -7,7 +7,15 @@ from typing import Any
 
 RELATIVE, _ABSOLUTE = 1e-9, 1e-14
 """Room for another processor's rounding."""
-_FIRST = ("verdict", "checks", "deterministic", "probabilistic", "bridges")
+_FIRST = (
+    "input_sha256",
+    "rule_set",
+    "verdict",
+    "checks",
+    "deterministic",
+    "probabilistic",
+    "bridges",
+)
 
 
 def differences_in(reported: bytes, recomputed: bytes, *, same_version: bool) -> Iterator[str]:

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from checker.assessment.coupled.demand import Demand
 from checker.assessment.coupled.samples import Sample
-from checker.assessment.probability.estimator import COUNTING, described
+from checker.assessment.probability.estimator import COUNTING, described, is_near
 from checker.assessment.probability.speed_curve import SpeedCurve
 from checker.assessment.probability.targets import standing
 from checker.assessment.results import PointEstimate, Standing
@@ -25,6 +25,7 @@ _COUNTABLE = 10
 # So far below its target, with no response above this share of the limit, an estimate is safe.
 _REMOTE_PF, _REMOTE_RESPONSE = 1e-2, 2 / 3
 _FEWEST_EXPECTED = 0.5
+_TO_LOCATE = 3000
 
 
 @dataclass
@@ -64,7 +65,9 @@ class Search:
             )
             return result
 
-        plan = replace(self.plan, target=None if whole_budget else self.target)
+        locating = replace(self.plan, target=self.target, budget=min(self.plan.budget, _TO_LOCATE))
+        counting = replace(self.plan, target=self.target)
+        plan = self.plan if whole_budget else counting if self.method in COUNTING else locating
         found = run_method(self.method, Space(margins, self.demand.samples.joint), plan)
         self.drawn[step] = used, np.concatenate(responses)
         return found
@@ -83,14 +86,16 @@ class Search:
             if failing - safe > 1:
                 continue
             # The stopping rules can end before a rare resonance has shown, so the speed that
-            # sets the limit gets the whole budget.
-            if (
-                safe < 0
-                or self.is_remote(safe)
-                or self.curve.at(safe).evaluations >= self.plan.budget
-            ):
+            # sets the limit gets the whole budget. So does the next, if it only just fails.
+            doubtful = [safe] if safe >= 0 and not self.is_remote(safe) else []
+            if failing in self.drawn and is_near(self.curve.at(failing).pf, self.target):
+                doubtful.append(failing)
+            step = next(
+                (n for n in doubtful if self.curve.at(n).evaluations < self.plan.budget), None
+            )
+            if step is None:
                 return
-            self.curve.estimates[safe] = self._estimate(safe, whole_budget=True)
+            self.curve.estimates[step] = self._estimate(step, whole_budget=True)
 
     def is_remote(self, step: int) -> bool:
         if step not in self.drawn:
