@@ -89,7 +89,7 @@ class Job:
             method=options.method,
             probabilistic=options.probabilistic,
             compare_methods=options.compare_methods,
-            in_full=options.fixes,
+            fixes=options.fixes,
             jobs=self.jobs,
             progress=progress or quiet,
         )

@@ -12,6 +12,16 @@ from checker.assessment.passage import passage_over
 from checker.rules.ruleset import shipped
 
 REFERENCE = json.loads((DATA / "interaction.json").read_text(encoding="utf-8"))
+TRACK = {
+    "pad_stiffness [MN/m]": 65,
+    "pad_damping [kN s/m]": 75,
+    "ballast_stiffness [MN/m]": 137.75,
+    "ballast_damping [kN s/m]": 58.8,
+    "ballast_mass [kg]": 531.4,
+    "subballast_stiffness [MN/m]": 77.5,
+    "subballast_damping [kN s/m]": 31.15,
+}
+"""Its rails and sleepers are the typical ones."""
 TOLERANCES = {
     "displacement": 0.03,
     "acceleration": 0.05,
@@ -46,8 +56,7 @@ def coupled_deck(folder, cells, **sheets):
 
 
 def deck_of_case(folder, case, **changes):
-    """Its track is the typical one."""
-    cells = {**case["bridge"], "trains": "T", "track_maintenance": "ignore", **changes}
+    cells = {**case["bridge"], **TRACK, "trains": "T", "track_maintenance": "ignore", **changes}
     return coupled_deck(folder, cells, vehicles=vehicle_rows(case), profile=sine_profile())
 
 

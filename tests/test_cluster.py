@@ -17,7 +17,10 @@ from checker.report.json_file import as_json
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-SCATTER = [variable("mass", "normal", cov=0.05), variable("model_uncertainty", "normal", std=0.3)]
+SCATTER = [
+    variable("mass", "normal", cov=0.05),
+    variable("acceleration_limit", "lognormal", unit="m/s2", mean=2, cov=0.3),
+]
 
 
 @pytest.fixture(scope="module")

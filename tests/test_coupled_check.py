@@ -51,7 +51,7 @@ def test_typical_values_are_stated_and_formulas_replace_them(tmp_path):
     )
     own = read_bridge(tmp_path, cells, vehicles=ONE_VEHICLE)
     entries = {entry.parameter: entry for entry in own.entries}
-    assert (entries["pad_stiffness"].text, entries["pad_stiffness"].value) == ("typical", 65)
+    assert (entries["pad_stiffness"].text, entries["pad_stiffness"].value) == ("typical", 130)
     assert own.coupled.track["ballast_stiffness"] == pytest.approx(137.75e6, rel=0.002)
     assert "slab_EI" not in entries
 
@@ -149,7 +149,7 @@ def test_forces_on_the_track_leave_the_wheels_not_checked(tmp_path):
     assert any("No train listed has vehicles" in warning for warning in result.warnings)
 
 
-def test_wheel_unloading_can_fail_a_bridge_and_set_its_speed(tmp_path):
+def test_wheel_unloading_can_fail_a_bridge_and_set_its_speed(capsys, tmp_path):
     x = np.arange(-30, 50, 0.25)
     path = write_input(
         tmp_path,

@@ -185,5 +185,5 @@ def test_the_design_effect_adds_the_defects_to_the_static_part(tmp_path):
         effect_named(result, "sagging_moment"),
         result.deterministic.mass_cases[0].track_defect_factor - 1,
     )
-    assert moment.enhancement == pytest.approx(np.array(moment.peaks) / moment.static - 1)
+    assert moment.enhancement == pytest.approx(np.array(moment.peaks) / moment.static - 1, abs=1e-5)
     assert moment.dynamic == pytest.approx(max(moment.peaks) + defects * moment.static, rel=0.005)

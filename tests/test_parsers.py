@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from checker import InputError
 from checker.inputs.cells import Cell
-from checker.inputs.tables import Field
+from checker.inputs.records import Field
 from checker.inputs.units import size_in_si
 from checker.inputs.values import read_unbounded
 from checker.model.parameters import BRIDGE, Parameter

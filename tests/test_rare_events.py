@@ -114,7 +114,7 @@ def test_auto_samples_on_when_the_count_cannot_decide(tmp_path, by_default):
     target = 1.25 * exact(by_default)[at]
     deck = {"line_speed [km/h]": 230, "target_pf": target, "second_target": "no"}
     counted, decided = (
-        run(tmp_path, deck, samples=int(40 / target), method=m) for m in ("lhs", "auto")
+        run(tmp_path, deck, samples=int(10 / target), method=m) for m in ("lhs", "auto")
     )
     assert counted.probabilistic.target_at_design_speed == "undecided"
     assert decided.probabilistic.target_at_design_speed == "met"

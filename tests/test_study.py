@@ -195,7 +195,7 @@ def test_outside_its_bands_a_proposal_keeps_the_general_limit(written, tmp_path)
 def test_a_study_does_not_overwrite_the_rule_set_that_it_uses(written, capsys):
     path, out = written
     assert main(["study", str(path), "--out", str(out), "--rules", str(out / "proposal.toml")]) == 2
-    assert "is the rule set in use" in capsys.readouterr().err
+    assert "would overwrite the input" in capsys.readouterr().err
 
 
 def test_each_target_gets_proposals_that_carry_the_users_own_rules(tmp_path):

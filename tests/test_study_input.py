@@ -9,7 +9,7 @@ import checker
 from checker.inputs.cells import Cell
 from checker.inputs.lists import read_list
 from checker.inputs.reader import read_input
-from checker.inputs.tables import Field
+from checker.inputs.records import Field
 from checker.inputs.template import write_workbook
 from checker.model.parameters import FAMILY
 

@@ -9,6 +9,7 @@ import xlsxwriter
 from helpers import DATA, SAMPLES, bridge, problems_of, read_bridge, write_input
 from hypothesis import given
 from hypothesis import strategies as st
+from openpyxl import load_workbook
 from saved_forms import WRITERS, Error, Percent, as_xlsx
 
 from checker.execution.digests import digest_of
@@ -193,3 +194,63 @@ def test_a_12_m_span_at_0_3_hz_is_a_likely_slip_of_units(tmp_path, stiffness):
     (note,) = read_bridge(tmp_path, bridge(stiffness)).notes
     assert "unlikely" in note
     assert "units" in note
+
+
+HEADINGS = "name,span [m],EI [MN m2],mass [t/m],deck_type,track,line_speed"
+ROW = "12,9000,14,steel,ballasted,160"
+COLUMNS = """span,m,12,12
+EI,MN m2,9000,9000
+mass,t/m,14,14
+deck_type,,steel,steel
+track,,ballasted,ballasted
+line_speed,mph,100,100"""
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f'{HEADINGS},Notes\nA,{ROW},"\nB,{ROW},"', "takes in the rows after it"),
+        (f"{HEADINGS}\nA,{ROW}\n{HEADINGS} [mph]\nB,{ROW}", "G3: 'line_speed [mph]' is not the"),
+        (f"{HEADINGS}\nA,{ROW}\n{HEADINGS}\n,m,,,,,mph\nB,{ROW}", "G4: 'mph' is a second unit"),
+        (f",m,,,,,knots\n\n{HEADINGS}\nA,{ROW}", "'knots' is not a unit"),
+        (f"{HEADINGS},damping [%],Notes\nA,{ROW},1,5,", "'5' has no heading"),
+        (f"A,12 m,9000,14 t/m,steel,ballasted,160\n{HEADINGS}\nB,{ROW}", "above the headings"),
+        (f"{HEADINGS}\nA,20 + 25 + 20 ft{ROW[2:]}", "Only some spans"),
+        (f"{HEADINGS},chainage [m]\nA,{ROW},12.345".replace(",", ";"), "whole number or a decimal"),
+        (f'{HEADINGS},chainage [m],Notes\nA,{ROW},"12,000","1,2"', "whole number or a decimal"),
+        (f"Parameter,Unit,A,B\n{COLUMNS}\nParameter,Unit,B,A\ndamping,%,1,2", "C8: 'B' is not the"),
+    ],
+)
+def test_layouts_that_would_be_misread_are_refused(tmp_path, text, message):
+    (tmp_path / "a.csv").write_text(text)
+    assert message in " ".join(problems_of(tmp_path / "a.csv"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Line,4010,Rev,3\n{HEADINGS}\n\n,m,,,,,m.p.h.\nA,{ROW}\n-,-\n{HEADINGS.upper()}\n#2,{ROW}\nTotal,24".replace(
+            "160", "100"
+        ),
+        f"Parameter,Unit,A,#2\n{COLUMNS}",
+        f"name,UoM,A,#2\n{COLUMNS}",
+    ],
+)
+def test_layouts_that_are_read(tmp_path, text):
+    (tmp_path / "a.csv").write_text(text)
+    found = [(each.name, each.line_speed) for each in read_input(tmp_path / "a.csv").listed]
+    assert found == [(name, pytest.approx(44.704)) for name in ("A", "#2")]
+
+
+def test_a_number_format_that_shows_kilometres_and_metres(tmp_path):
+    book = load_workbook(
+        as_xlsx(tmp_path / "a.xlsx", [[*CLEAN[0], "chainage [km]"], [*CLEAN[1], 12045]])
+    )
+    book.active["I2"].number_format = '0"+"000'
+    book.save(tmp_path / "a.xlsx")
+    assert read_input(tmp_path / "a.xlsx").bridges[0].chainage == pytest.approx(12045)
+
+
+def test_a_variables_unit_must_agree_with_its_heading(tmp_path):
+    rows = [{"parameter": "EI", "unit": "MN m2", "distribution": "normal", "std [%]": 8}]
+    assert "goes under cov" in problems_of(write_input(tmp_path, variables=rows))[0]

@@ -11,8 +11,8 @@ import pytest
 from helpers import ROOT, bridge, railspan, variable, write_input
 from openpyxl import load_workbook
 from pypdf import PdfReader, PdfWriter
-from pypdf.annotations import FreeText
-from pypdf.generic import ContentStream
+from pypdf.annotations import FreeText, Link
+from pypdf.generic import ContentStream, NameObject
 
 from checker.report.pdf import laid_out, pdf_library
 from checker.verification.numbers import differences_in
@@ -121,6 +121,10 @@ def test_every_kind_of_change_is_named(made, tmp_path, capsys):
         writer.add_annotation(0, FreeText(text="PASS", rect=(0, 0, 99, 99)))
         writer.pages[1].replace_contents(writer.pages[3].get_contents())
         painted_over(writer.pages[2])
+        writer.add_annotation(3, Link(rect=(0, 0, 99, 99), border=[0, 0, 50], target_page_index=0))
+        writer.add_metadata({"/Title": "Approved"})
+        files = {file.name: file.pdf_object["/EF"] for file in writer.attachment_list}
+        files["own.toml"][NameObject("/F")] = files["axles.def"].raw_get("/F")
 
     assert railspan("verify", changed(made, tmp_path, change)) == 1
     printed = capsys.readouterr().out
@@ -130,6 +134,9 @@ def test_every_kind_of_change_is_named(made, tmp_path, capsys):
         "'more.txt' is not one",
         "Page 1 has a note",
         "Page 2 reads",
+        "Page 4 has a note, link",
+        "title, author or bookmarks",
+        "'own.toml' would show another file",
         "drawn differently: 3.",
     ):
         assert text in printed
@@ -142,6 +149,7 @@ def test_every_kind_of_change_is_named(made, tmp_path, capsys):
         ("Bridges.csv", b"14000", b"14500", "input_sha256"),
         ("Bridges.csv", b"../axles.def", b"{made}/axles.def", "nor an axle file"),
         ("railspan.json", b'"options"', b'"other"', "not as railspan writes it"),
+        ("railspan.json", b'"tool_version": "', b'"tool_version": "0.3.9", "was": "', "not as"),
         ("railspan.json", b'"seed": 7', b'"seed": "x"', "cannot be used"),
     ],
 )
@@ -170,19 +178,33 @@ def test_a_study_with_its_samples_verifies(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("theirs", "same_version", "count"),
+    ("theirs", "count"),
     [
-        ('{"a": [1.0000000000001, 2], "b": true}', True, 0),
-        ('{"a": [1.00001, 2.1], "b": 1}', True, 2),
-        ('{"a": [1.0, 2.0]}', True, 1),
-        ('{"a": [1.0, 2.0]}', False, 0),
-        ('{"a": [1.0, NaN], "b": true}', True, 1),
-        ('{"a": [9.0], "a": [1.0, 2.0], "b": true}', True, 1),
+        ('{"a": [1.0000000000001, 2], "b": true}', 0),
+        ('{"a": [1.00001, 2.1], "b": 1}', 2),
+        ('{"a": [1.0, 2.0]}', 1),
+        ('{"a": [1.0, NaN], "b": true}', 1),
+        ('{"a": [9.0], "a": [1.0, 2.0], "b": true}', 1),
     ],
 )
-def test_what_counts_as_a_difference_in_the_results(theirs, same_version, count):
+def test_what_counts_as_a_difference_in_the_results(theirs, count):
     ours = json.dumps({"a": [1.0, 2.0], "b": True}).encode()
-    assert len(list(differences_in(theirs.encode(), ours, same_version=same_version))) == count
+    assert len(list(differences_in(theirs.encode(), ours))) == count
+
+
+def test_a_letter_that_no_font_has_is_printed_as_its_code_point():
+    text = "Ωж \U000f0001"
+    content = laid_out(f'<p style="font-family: Railspan Sans">{text}', pdf_library()).write_pdf()
+    assert PdfReader(io.BytesIO(content)).pages[0].extract_text() == "Ωж [U+F0001]"
+
+
+def test_a_broken_axle_file_is_not_passed_on_and_its_report_verifies(tmp_path):
+    bridges = [bridge(name=f"B{n}", trains="private.txt") for n in range(20)]
+    path = write_input(tmp_path, [*bridges, bridge(name="Good", trains="HSLM-A4", max_speed=200)])
+    (path / "private.txt").write_text("0 170000\n3 a secret\n")
+    assert railspan("check", path, "--out", tmp_path, *OPTIONS, "--jobs", 1) == 1
+    assert "private.txt" not in PdfReader(tmp_path / "report.pdf").attachments
+    assert railspan("verify", tmp_path / "report.pdf", "--jobs", 1) == 0
 
 
 def test_the_renderer_opens_no_file(tmp_path):

@@ -60,7 +60,7 @@ def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
 def _with_fixes(
     sweep: Sweep, settings: Settings, further: Further
 ) -> tuple[BridgeAssessment, list[Fix]]:
-    fails = settings.in_full and verdict_of(checks_of(sweep, further.checks)) == "fail"
+    fails = settings.fixes and verdict_of(checks_of(sweep, further.checks)) == "fail"
     # The search for fixes can use the gaps that the sampling leaves.
     beside = fails and settings.jobs > 1 and settings.probabilistic
     given_up = Event()

@@ -33,12 +33,8 @@ def cautions(
 ) -> list[str]:
     found = []
     if failed := [c.title.lower() for c in checks if c.status == "fail" and c.id not in BY_SPEED]:
-        found.append(
-            "The speed "
-            f"limits{' are for deck acceleration alone, and' * (not sweep.bridge.coupled)} hold "
-            "only once these pass too: "
-            f"{'; '.join(failed)}."
-        )
+        alone = " are for deck acceleration alone, and" * (not sweep.bridge.coupled)
+        found.append(f"The speed limits{alone} hold only once these pass too: {'; '.join(failed)}.")
     if sweep.rules.name != BASE:
         code = next(limit for limit in factors.rule_sets if limit.name == BASE)
         found.append(

@@ -1,6 +1,5 @@
 """Every bridge of an input, and their ranking by how they hold the line's speed down."""
 
-import math
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -25,13 +24,15 @@ def assess_line(
     """A few bridges take turns on all cores. Many go side by side, each on one."""
     progress, count = settings.progress, len(listed)
     pool: Pool = Processes(settings.jobs if count > MOST_IN_FULL else 1)
-    in_blocks = count == 1 and settings.probabilistic
-    if settings.cluster and not in_blocks:
+    if settings.cluster and count > 1:
         pool = settings.cluster
+    brief = count > MOST_IN_FULL and not settings.fixes
+    task = partial(_assessed if count == 1 else _one_of_several, brief=brief)
     if pool != Processes(1) or count > MOST_IN_FULL:
         own = replace(settings, jobs=1, progress=quiet, cluster=None)
-        task = partial(_assessed if count == 1 else _one_of_several, settings=own)
-        return results_of(task, listed, pool, store, partial(progress, "bridges"))
+        return results_of(
+            partial(task, settings=own), listed, pool, store, partial(progress, "bridges")
+        )
 
     finished = 0
 
@@ -43,22 +44,22 @@ def assess_line(
         place = f" ({finished + 1}/{count})" * (count > 1)
         progress(f"{listed[finished].name}{place}: {stage}", steps, total)
 
-    task = partial(
-        _assessed if count == 1 else _one_of_several, settings=replace(settings, progress=labelled)
-    )
+    task = partial(task, settings=replace(settings, progress=labelled))
     return results_of(task, listed, pool, store, done)
 
 
-def _assessed(bridge: Bridge | Unread, settings: Settings) -> BridgeAssessment:
+def _assessed(bridge: Bridge | Unread, settings: Settings, *, brief: bool) -> BridgeAssessment:
     if isinstance(bridge, Unread):
         return described_unread(bridge, settings.rules)
     found = assess(bridge, settings)
-    return found if settings.in_full else without_figures(found)
+    return without_figures(found) if brief else found
 
 
-def _one_of_several(bridge: Bridge | Unread, settings: Settings) -> BridgeAssessment:
+def _one_of_several(
+    bridge: Bridge | Unread, settings: Settings, *, brief: bool
+) -> BridgeAssessment:
     try:
-        return _assessed(bridge, settings)
+        return _assessed(bridge, settings, brief=brief)
     except (ArithmeticError, LookupError, ValueError, AssertionError) as error:
         if os.environ.get("RAILSPAN_DEBUG"):
             raise
@@ -74,14 +75,14 @@ def ranking_of(bridges: Iterable[BridgeAssessment]) -> list[Ranked]:
         key=lambda each: (
             _VERDICTS.index(each.verdict),
             each.speed_holds,
-            math.inf if each.permitted_speed_kmh is None else each.permitted_speed_kmh,
+            each.shown_speed,
             -(each.utilisation or 0),
         ),
     )
 
 
 def _ranked(number: int, bridge: BridgeAssessment) -> Ranked:
-    result = bridge.deterministic
+    result, factors = bridge.deterministic, bridge.safety_factors
     fails_otherwise = any(c.status == "fail" and c.id not in BY_SPEED for c in bridge.checks)
     return Ranked(
         number=number,
@@ -91,5 +92,9 @@ def _ranked(number: int, bridge: BridgeAssessment) -> Ranked:
         line_speed_kmh=bridge.line_speed_kmh,
         utilisation=result.utilisation if result else None,
         permitted_speed_kmh=result.permitted_speed_kmh if result else None,
+        checked_up_to_kmh=result.speeds_kmh[-1] / factors.rule_sets[0].speed_factor
+        if result and factors
+        else None,
+        provisional=bridge.provisional,
         speed_holds=is_complete(bridge.checks) and not fails_otherwise,
     )

@@ -378,8 +378,17 @@ class Ranked:
     line_speed_kmh: float | None
     utilisation: float | None
     permitted_speed_kmh: float | None
+    checked_up_to_kmh: float | None
+    """The line speed that the end of its sweep stands for."""
+    provisional: bool
     speed_holds: bool
     """False if the bridge is incomplete, or fails a check that gives no speed limit."""
+
+    @property
+    def shown_speed(self) -> float:
+        """What it permits at least."""
+        permitted = self.permitted_speed_kmh
+        return (self.checked_up_to_kmh or 0.0) if permitted is None else permitted
 
 
 @dataclass(frozen=True)

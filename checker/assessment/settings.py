@@ -27,8 +27,7 @@ class Settings:
     method: str
     probabilistic: bool
     compare_methods: bool
-    in_full: bool
-    """With the search for fixes, and with what only a bridge's own figures need."""
+    fixes: bool
     jobs: int = field(metadata=NO_PART)
     progress: Progress = field(metadata=NO_PART)
     cluster: Pool | None = field(default=None, metadata=NO_PART)

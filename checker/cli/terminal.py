@@ -11,6 +11,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from checker.assessment import settings
+from checker.assessment.checks import BY_SPEED
 from checker.assessment.description import train_summary
 from checker.assessment.results import Assessment, BridgeAssessment, Passage
 from checker.assessment.study.results import Safety, StudyAssessment
@@ -76,8 +77,8 @@ def show_notes(assessment: Assessment) -> None:
     for warning in assessment.warnings:
         say(f"Note: {warning}", "yellow")
     say(
-        "Speed limits are by deck acceleration, unless they name another limit state. The "
-        "results list what was not checked."
+        "Speed limits are by deck acceleration, unless they name another limit state. The other "
+        "checks hold for the speed asked for. The results list what was not checked."
     )
 
 
@@ -94,17 +95,23 @@ def _facts(bridge: BridgeAssessment) -> Iterator[tuple[str, str]]:
             f"{result.governing_train} at {wording.speed(result.governing_speed_kmh)} km/h",
         )
         for check in bridge.checks[1:]:
-            if check.status != "not checked" and check.unit not in (None, "-"):
+            if check.status != "not checked" and (
+                check.unit not in (None, "-") or check.id in BY_SPEED
+            ):
                 value, most = wording.number(check.value, 3), wording.number(check.limit, 3)
                 yield (
                     check.status.upper() if check.status == "fail" else "Passes",
-                    f"{check.title}: {value} against {most} {check.unit}",
+                    f"{check.title}: {value} against {most} {check.unit}".removesuffix(" -"),
                 )
             elif check.status == "not checked" and check.remark and not check.note:
                 yield "Not checked", f"{check.title}. {check.remark}"
         for fix in bridge.fixes:
             yield "To pass" if fix is bridge.fixes[0] else "", wording.fix(fix)
-        yield "Line speed, km/h", f"{wording.speed(result.line_speed_kmh)} asked for"
+        yield (
+            "Line speed, km/h",
+            f"{wording.speed(result.line_speed_kmh)} asked for"
+            + "; by the deck alone:" * bool(bridge.coupled),
+        )
         for limit in factors.speed_limits:
             line, train = wording.line_speed(limit, bridge), wording.train_speed(limit, bridge)
             yield "", f"{limit.name}: {line} (trains: {train})"

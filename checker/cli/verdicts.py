@@ -20,15 +20,13 @@ def show_ranking(assessment: Assessment) -> None:
     ranking = assessment.ranking
     table = table_of("No.", "Bridge", "Verdict", "Utilisation", "Asked, km/h", "Permitted")
     for ranked in ranking[:MOST_IN_FULL]:
-        speed = ranked.permitted_speed_kmh
-        permitted = "beyond the sweep" if speed is None else wording.limit_text(speed, 0)
         table.add_row(
             str(ranked.number),
             Text(wording.short(ranked.name, 60)),
             Text(ranked.verdict.upper(), VERDICT_STYLES[ranked.verdict]),
             wording.fixed(ranked.utilisation, 3),
             wording.number(ranked.line_speed_kmh, 4),
-            permitted if ranked.speed_holds else "not shown",
+            wording.ranked_speed(ranked),
         )
     console().print(table)
     counts = Counter[str](ranked.verdict for ranked in ranking)
@@ -79,4 +77,6 @@ def show_verified(verified: "Verified") -> None:
         else "what its input gives, in its results and on its pages, though not byte for byte"
     )
     say(f"VERIFIED: the report is {how}.", VERDICT_STYLES["pass"])
+    if verified.other_versions:
+        say(f"It says that it was made with {', '.join(verified.other_versions)}.")
     say("That does not show that the input describes the real bridge, or who made the report.")

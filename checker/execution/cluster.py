@@ -47,12 +47,21 @@ def connected(address: str, announce: Callable[[str], object]) -> Iterator["Clus
             yield cluster
 
 
+@contextlib.contextmanager
+def _scheduler_needed() -> Iterator[None]:
+    try:
+        yield
+    except Exception:  # Dask has several errors for this, and a plain Exception among them.
+        raise RunError("The scheduler was lost.") from None
+
+
 class Cluster:
     def __init__(self, client: Any) -> None:
         self._client = client
 
     def threads(self) -> int:
-        return sum(self._client.nthreads().values())
+        with _scheduler_needed():
+            return sum(self._client.nthreads().values())
 
     @property
     def size(self) -> int:
@@ -65,9 +74,7 @@ class Cluster:
 
         # Sent as bytes, or Dask would search them for tasks. And submitted, not scattered, so that
         # the scheduler can make the function again when the worker that held it is lost.
-        shared = self._client.submit(
-            _opened, program_digest(), cloudpickle.dumps(function), pure=False
-        )
+        shared = self._submit(_opened, cloudpickle.dumps(function))
         waiting, running = enumerate(tasks), dict[Any, int]()
         finished: SimpleQueue[Any] = SimpleQueue()
         try:
@@ -76,7 +83,7 @@ class Cluster:
                     waiting, max(_TASKS_AHEAD * self.size - len(running), 0)
                 ):
                     packed = cloudpickle.dumps(task)
-                    future = self._client.submit(_run, program_digest(), shared, packed, pure=False)
+                    future = self._submit(_run, shared, packed)
                     running[future] = number
                     future.add_done_callback(finished.put)
                 if not running:
@@ -86,6 +93,10 @@ class Cluster:
         finally:
             for future in (shared, *running):
                 future.release()
+
+    def _submit(self, function: Callable[..., bytes], *arguments: object) -> Any:
+        with _scheduler_needed():
+            return self._client.submit(function, program_digest(), *arguments, pure=False)
 
     def _next(self, finished: SimpleQueue[Any]) -> Any:
         last_seen = time.monotonic()

@@ -99,7 +99,22 @@ class Processes:
             initializer=_start_worker,
             initargs=(os.getpid(),),
         )
-        yield from parallel(delayed(_numbered)(function, *each) for each in enumerate(tasks))
+        with _deaf_to_ctrl_c():  # The workers inherit that, and so start without a traceback.
+            found = parallel(delayed(_numbered)(function, *each) for each in enumerate(tasks))
+        yield from found
+
+
+@contextlib.contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    is_main = threading.current_thread() is threading.main_thread()
+    before = signal.getsignal(signal.SIGINT) if is_main else None
+    if before is not None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        if before is not None:
+            signal.signal(signal.SIGINT, before)
 
 
 def _start_worker(parent: int) -> None:

@@ -3,14 +3,15 @@
 import contextlib
 import hashlib
 import re
-from collections.abc import Mapping
+from dataclasses import astuple
 from itertools import product
 from pathlib import Path
 
 from checker.inputs.cells import Findings
 from checker.inputs.code_pages import decoded
 from checker.inputs.units import size_in_si
-from checker.model.errors import refusal
+from checker.model.errors import InputError, refusal
+from checker.model.originals import Originals
 from checker.model.parameters import AXLE
 from checker.model.text import clean_text
 from checker.model.train import MOST_AXLES, Train
@@ -28,26 +29,33 @@ _FORM = (
 class AxleFiles:
     """Found from the input's folder, or else among the contents that a report holds."""
 
-    def __init__(self, where: Path | Mapping[str, bytes]) -> None:
+    def __init__(self, where: Path | Originals) -> None:
         self._where, self._trains = where, dict[str, Train]()
         self.contents: dict[str, bytes] = {}
         self.paths: list[Path] = []
-        """Both of those that were read as trains."""
+        self.refusals: dict[str, tuple[str, ...]] = {}
 
     def train(self, name: str, place: str) -> Train:
         """`name` is the file's path, and names the train. `place` is where it was listed."""
         if name not in self._trains:
+            if isinstance(self._where, Originals) and name in self._where.axle_refusals:
+                self.refusals[name] = tuple(self._where.axle_refusals[name])
+                raise refusal(*self.refusals[name])
             content = self._content(name)
             if content is None:
                 cause = f"'{name}' is not a train, nor an axle file under 1 MB that can be read."
                 raise refusal(place, cause, "Give the file's path from the folder of the input.")
-            self._trains[name] = _train_in(content, name)
+            try:
+                self._trains[name] = _train_in(content, name)
+            except InputError as error:
+                self.refusals[name] = astuple(error.problems[0])
+                raise
             self.contents[name] = content
         return self._trains[name]
 
     def _content(self, name: str) -> bytes | None:
         if not isinstance(self._where, Path):
-            return self._where.get(name)
+            return self._where.axle_files.get(name)
         with contextlib.suppress(OSError, ValueError):
             path = self._where / name.replace("\\", "/")
             if path.is_file() and path.stat().st_size <= _MOST_BYTES:

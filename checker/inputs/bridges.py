@@ -21,8 +21,8 @@ from checker.inputs.mode_rows import ModeRows
 from checker.inputs.parts import texts_of
 from checker.inputs.plausibility import plausibility_notes
 from checker.inputs.profile import ProfileRows
+from checker.inputs.records import Field, Record
 from checker.inputs.relations import STIFFNESS_FORMS, idle_notes, relations_of
-from checker.inputs.tables import Field, Record
 from checker.inputs.train_list import TrainList, TrainSheets
 from checker.inputs.values import Quantity, read_choice, read_quantity, required_field, usual_size
 from checker.inputs.variables import NUMBER_COLUMNS, RANDOM, RANDOM_IN_TRACK, Row, Scope, canonical
@@ -331,6 +331,11 @@ class BridgeReader:
         spans = [read_quantity(replace(field, cell=cell), BRIDGE["span"]) for cell in cells]
         if any(isinstance(span.formula, tuple) for span in spans):
             raise field.cell.refusal("span takes no formula.", "Write it like 12, or 20 + 20.")
+        if len({span.unit_size for span in spans}) > 1 and not all(
+            c.text[-1:].isalpha() for c in cells
+        ):
+            cause = f"Only some spans of {field.cell.quoted} have a unit."
+            raise field.cell.refusal(cause, "Give it with each of them, or only in the heading.")
         return spans
 
     def _quantity(self, name: str) -> Quantity:

@@ -1,7 +1,8 @@
 """Cells that know their address, and a list of the problems found in them."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -31,7 +32,7 @@ class Cell:
     number: float | None = None
     """Set where a workbook stores a number rather than text."""
     doubtful_marks: str = ","
-    """Those that may be thousands separators, to judge by the file's other numbers."""
+    """Those that may be thousands separators in it. None can be in a stored number."""
     is_date: bool = False
     formula: str = ""
     """The spreadsheet formula behind the value."""
@@ -39,6 +40,10 @@ class Cell:
     """Cause and remedy, for a cell that holds no usable value."""
     merged_from: tuple[int, int] | None = None
     """The first cell of its merged range."""
+
+    @property
+    def is_blank(self) -> bool:
+        return self.text in ("", "-", "–", "—")
 
     @property
     def address(self) -> str:
@@ -55,6 +60,14 @@ class Cell:
         if self.fault:
             raise self.refusal(*self.fault)
         return self.text
+
+
+def grouped(cells: Iterable[Cell], by: str) -> dict[int, list[Cell]]:
+    """`by` is "row" or "column"."""
+    groups = defaultdict(list)
+    for cell in cells:
+        groups[getattr(cell, by)].append(cell)
+    return dict(groups)
 
 
 def error_cell(blank: Cell, shown: str) -> Cell:
@@ -75,8 +88,12 @@ class Sheet:
     name: str
     cells: dict[tuple[int, int], Cell] = field(default_factory=dict)
     """By (row, column), without the blank ones."""
-    is_ragged: bool = False
-    """Its rows of CSV differ in length, so a value may have slipped out of its column."""
+    widths: dict[int, int] = field(default_factory=dict)
+    """Of CSV, each row's number of fields. Where they differ, a value may have slipped."""
+    has_semicolons: bool = False
+    """As its delimiter, which goes with a decimal comma."""
+    empty_results: set[tuple[int, int]] = field(default_factory=set)
+    """Cells whose formula gave empty text, if the format cannot tell that from no result."""
 
     def at(self, row: int, column: int) -> Cell:
         return self.cells.get((row, column)) or Cell(self.name, row, column)

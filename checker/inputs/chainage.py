@@ -4,7 +4,7 @@ import contextlib
 import re
 from dataclasses import replace
 
-from checker.inputs.tables import Field, Record
+from checker.inputs.records import Field, Record
 from checker.inputs.values import Quantity, read_quantity
 from checker.model.errors import InputError
 from checker.model.parameters import BRIDGE
@@ -20,7 +20,7 @@ def read_chainage(field: Field) -> Quantity:
         text, unit = text[prefix.end() :], "km"
     if parts := _KM_AND_M.fullmatch(text):
         text, unit = f"{parts[1]}.{parts[2]}{parts[3] or ''}0", "km"
-    elif re.search(r"\d ?\+", text) or re.fullmatch(r"=\d+\+\d{3}", cell.formula):
+    elif re.search(r"\d ?[+/]", text) or re.fullmatch(r"=\d+\+\d{3}", cell.formula):
         remedy = "Write it like 12.345 km, or as the text 12+345 with three digits for the metres."
         raise cell.refusal(f"{cell.quoted} could be a sum, or kilometres and metres.", remedy)
     return read_quantity(

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from checker.inputs.cells import Findings, Sheet, key_of
-from checker.inputs.tables import Record, read_records
+from checker.inputs.records import Record
+from checker.inputs.tables import read_records
 from checker.inputs.trains import check_name
 from checker.inputs.values import Lookup, read_choice, read_quantity, required_field
 from checker.model.formula import Formula, evaluate

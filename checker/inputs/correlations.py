@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from checker.inputs.cells import Findings, Sheet, key_of
-from checker.inputs.tables import Record, read_records
+from checker.inputs.records import Record
+from checker.inputs.tables import read_records
 from checker.inputs.values import read_quantity, required_field
 from checker.inputs.variables import Names, Row, canonical, owner_of, stopped_by
 from checker.model.bridge import Bridge
@@ -29,8 +30,9 @@ def read_pairs(sheet: Sheet, bridges: Names, rows: Sequence[Row], findings: Find
     for row in rows:
         names_of[row.bridge].add(row.name)
     anywhere = {row.name for row in rows}
-    for record in read_records(sheet, CORRELATION, findings, either_way=False):
+    for record in read_records(sheet, CORRELATION, findings, either_way=False, keep_strays=True):
         with findings.collecting(stopped_by(record, bridges)):
+            record.refuse_strays()
             owner = owner_of(record, bridges)
             known = sorted(names_of[""] | names_of[owner] if owner else anywhere)
             cells = [required_field(record, CORRELATION[f"variable_{n}"]).cell for n in (1, 2)]

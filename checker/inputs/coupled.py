@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from checker.dynamics.coupled.track import riding_mass
 from checker.inputs.cells import key_of
 from checker.inputs.profile import ProfileRows
-from checker.inputs.tables import Record
+from checker.inputs.records import Record
 from checker.inputs.values import usual_size
 from checker.model.bridge import TRACKS, Bridge, Entry
 from checker.model.coupled import BEAM, INTERACTION, MEASURED, SMOOTH, SNCF, TRACK, Coupled

@@ -3,18 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from checker.inputs import limits
 from checker.inputs.cells import Cell, Findings, Sheet, text_cell
 from checker.inputs.code_pages import RESAVE, decoded
-from checker.inputs.headings import known_heading
+from checker.inputs.headings import is_quantity, known_heading
 from checker.model.errors import refusal
 from checker.model.text import clean_text
-
-# A number whose mark cannot be a thousands separator.
-_FORM = r"[-+]?(\d+#(\d\d?|\d{4,})|(0|\d{4,})#\d+|\d+#\d+[eE][-+]?\d+) ?%?"
-_DECIMAL = {mark: re.compile(_FORM.replace("#", re.escape(mark))) for mark in ".,"}
 
 
 def read_csv(
@@ -25,7 +21,7 @@ def read_csv(
     if text.lstrip()[:1] == "<" and re.search("<(html|table|\\?xml)", text[:2000], re.IGNORECASE):
         raise refusal(file_name, "This is a web page or XML.", "Open it, and save it as .xlsx.")
     texts: dict[tuple[int, int], str] = {}
-    widths, last, row = set(), "", 0
+    widths, last, row = {}, "", 0
     try:
         delimiter = max(",;\t|", key=lambda candidate: _headings_found(text, candidate))
         for row, values in enumerate(_rows(text, delimiter), 1):
@@ -34,8 +30,10 @@ def read_csv(
                 raise refusal(file_name, cause, RESAVE)
             if any(values) and not (row == 1 and values[0].casefold().startswith("sep=")):
                 texts |= {(row, column): value for column, value in enumerate(values, 1) if value}
-                widths.add(len(values))
-                last = values[-1]
+                widths[row], last = len(values), values[-1]
+                if any("\n" in v and _holds_rows(v, delimiter, len(values)) for v in values):
+                    cause = f"A quotation mark in row {row} takes in the rows after it."
+                    raise refusal(file_name, cause, "Remove it, or double it and quote the cell.")
             if len(texts) > room:
                 raise limits.too_many_cells(file_name)
     except csv.Error as error:
@@ -44,9 +42,10 @@ def read_csv(
     if "\n" in last and not text.rstrip().endswith('"'):
         cause = f"A quotation mark in row {row} is never closed."
         raise refusal(file_name, cause, "Close or remove it.")
-    marks = _doubtful_marks(texts.values())
-    cells = (text_cell(Cell(sheet_name, *at, doubtful_marks=marks), texts[at]) for at in texts)
-    return Sheet(sheet_name, {(c.row, c.column): c for c in cells if c.text}, len(widths) > 1)
+    cells = (text_cell(Cell(sheet_name, *at), texts[at]) for at in texts)
+    return Sheet(
+        sheet_name, {(c.row, c.column): c for c in cells if c.text}, widths, delimiter == ";"
+    )
 
 
 def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -58,8 +57,10 @@ def _headings_found(text: str, delimiter: str) -> int:
     return sum(known_heading(clean_text(value)) for row in rows for value in row)
 
 
-def _doubtful_marks(texts: Iterable[str]) -> str:
-    """A mark is trusted where the file's other numbers use it, and it alone, for decimals."""
-    distinct = {text.strip() for text in texts}
-    used = {mark for mark, number in _DECIMAL.items() if any(map(number.fullmatch, distinct))}
-    return "," if "," not in used else ".," if "." in used else "."
+def _holds_rows(value: str, delimiter: str, width: int) -> bool:
+    """A stray quotation mark joins the rows up to the next one into one field."""
+    lines = (line.split(delimiter) for line in value.splitlines()[1:])
+    return any(
+        len(parts) >= max(width - 1, 3) and sum(is_quantity(part.strip()) for part in parts) > 1
+        for parts in lines
+    )

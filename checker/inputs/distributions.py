@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from checker.inputs.tables import Record
+from checker.inputs.records import Record
 from checker.model.variable import BOUNDED, Variable
 from checker.reliability.distributions import Truncated, distribution_of
 

@@ -50,6 +50,8 @@ def parse_formula(cell: Cell, lookup: Callable[[str, Cell], Formula]) -> Formula
     if re.search(r"\d,\d", cell.text):
         cause = f"{cell.quoted} has a comma between digits."
         raise cell.refusal(cause, "In a formula use a decimal point, and a space after a comma.")
+    if cell.text.casefold() in ("n/a", "n.a.", "tbc", "tbd", "?"):
+        raise cell.refusal(f"{cell.quoted} is not a number.", "Give one, or clear the cell.")
     if "#" in cell.text:
         raise unreadable
     # Names become placeholders, so that none of them means anything to Python's parser.

@@ -8,13 +8,13 @@ from functools import lru_cache
 from checker.inputs.cells import Cell, Findings, key_of
 from checker.inputs.units import is_unit
 from checker.model import parameters as tables
-from checker.model.errors import closest, suggestion
+from checker.model.errors import closest
 from checker.model.parameters import Parameter
 
 _HEADING = re.compile(r"(.*?) ?(?:\[(.*)\]|\((.*)\))?")
 _BEFORE_A_UNIT = re.compile(r" in |, ?| ?/ ?|[ _]")
 _LONGEST = 200
-_NOTES = {"note", "comment", "remark", "description", "source", "reference"}
+NOTES = {"note", "comment", "remark", "description", "source", "reference"}
 _ALIASES = {"rule_set": "rules", "ruleset": "rules"}
 _QUANTITY = re.compile(r"[-+−]?[\d.,]*\d(?:[eE][-+]?\d+)? ?(.*)")
 ALL_KEYS = {
@@ -45,10 +45,16 @@ def known_heading(text: str) -> bool:
     return split_heading(text)[0] in ALL_KEYS
 
 
+def is_quantity(text: str) -> bool:
+    """A number, with a unit or without."""
+    found = _QUANTITY.fullmatch(text[:_LONGEST])
+    return bool(found and (not found[1] or is_unit(found[1])))
+
+
 def is_note(cell: Cell) -> bool:
     """Such as 'Remarks', 'Note 2: ...', or anything after a '#'."""
     first = re.split(r"[\W_\d]", cell.text.casefold(), maxsplit=1)[0]
-    return first.removesuffix("s") in _NOTES or (cell.text.startswith("#") and not cell.fault)
+    return first.removesuffix("s") in NOTES or (cell.text.startswith("#") and not cell.fault)
 
 
 @dataclass
@@ -92,7 +98,13 @@ def match_headings(
                     f"{values[0].address}: text under no heading was not read."
                 )
         elif _could_be_meant(heading, values, parameters, absent):
-            remedy = f"{suggestion(key, parameters)} To leave it unread, start it with # or Notes."
+            near, unread = (
+                closest(key, parameters, 0.7),
+                "To leave it unread, start it with # or Notes.",
+            )
+            remedy = (
+                f"Did you mean '{near}'? {unread}" if near else f"It may be a parameter. {unread}"
+            )
             findings.add(heading.refusal(f"{heading.quoted} is not a known name.", remedy))
             found.misspelt.add(closest(key, parameters) or "")
         else:
@@ -103,8 +115,7 @@ def match_headings(
 
 
 def _could_be_a_value(cell: Cell, parameters: Mapping[str, Parameter]) -> bool:
-    quantity = _QUANTITY.fullmatch(cell.text[:_LONGEST])
-    return bool(quantity and (not quantity[1] or is_unit(quantity[1]))) or any(
+    return is_quantity(cell.text) or any(
         key_of(cell.text) == key_of(choice) and choice not in ("yes", "no")
         for parameter in parameters.values()
         for choice in parameter.choices
@@ -117,7 +128,12 @@ def _could_be_meant(
     """Passing over a parameter would put its default in its place, so any doubt is a refusal."""
     key, unit = split_heading(heading.text)
     words = {word for name in absent for word in key_of(name).split("_") if len(word) > 2}
-    if heading.fault or is_unit(unit) or closest(key, parameters, 0.8) or closest(key, absent, 0.7):
+    if (
+        heading.fault
+        or is_unit(unit)
+        or closest(key, parameters, 0.8)
+        or closest(key, absent, 0.75)
+    ):
         return True
     if any(closest(word, words, 0.8) for word in re.split(r"[\W_]+", key) if word):
         return True

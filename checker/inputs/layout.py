@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 from checker.inputs.parts import count_of, doubt_about, mean_of, read_parts
-from checker.inputs.tables import Field
+from checker.inputs.records import Field
 from checker.inputs.values import Quantity
 from checker.inputs.variables import Scope
 from checker.model.layout import Layout

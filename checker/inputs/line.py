@@ -10,7 +10,8 @@ from checker.inputs.bridges import BridgeReader, Shared
 from checker.inputs.cells import Cell, Findings, Sheet, key_of
 from checker.inputs.chainage import chainage_if_clear
 from checker.inputs.correlations import Pair, with_correlations
-from checker.inputs.tables import Record, read_records
+from checker.inputs.records import Record
+from checker.inputs.tables import read_records
 from checker.inputs.variables import Names, Row
 from checker.model.bridge import Bridge, Unread
 from checker.model.errors import InputError, refusal

@@ -6,7 +6,7 @@ from dataclasses import replace
 from unicodedata import normalize
 
 from checker.inputs.numbers import leading_number
-from checker.inputs.tables import Field
+from checker.inputs.records import Field
 from checker.inputs.units import size_in_si
 from checker.inputs.values import Quantity, no_names, read_choice, read_quantity, read_unbounded
 from checker.model.parameters import Parameter

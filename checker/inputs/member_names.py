@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from checker.assessment.probability.preparation import targets_of
-from checker.inputs.tables import Field
+from checker.inputs.records import Field
 from checker.model.bridge import Bridge
 from checker.model.family import Member
 from checker.model.speeds import in_kmh

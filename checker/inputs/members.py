@@ -11,10 +11,10 @@ from checker.inputs.cells import Findings, key_of
 from checker.inputs.correlations import Pair, with_correlations
 from checker.inputs.lists import read_list
 from checker.inputs.member_names import named
+from checker.inputs.records import Field, Record
 from checker.inputs.relations import STIFFNESS_FORMS
 from checker.inputs.study import CROSSED, Property, StudySheet, chosen_bases, value_for
 from checker.inputs.study_settings import crossed_values, family_without_members
-from checker.inputs.tables import Field, Record
 from checker.inputs.values import read_choice, required_field
 from checker.inputs.variables import RESERVED, Row
 from checker.model.bridge import Bridge, Entry
@@ -202,7 +202,11 @@ def _without_other_stiffness(
 ) -> dict[str, Field]:
     """A stiffness that the Study sheet gives replaces the base's, whichever way that was given."""
     for name, other in (("E", "I"), ("I", "E")):
-        if name in given and other not in given and (other not in fields or fields[other].is_blank):
+        if (
+            name in given
+            and other not in given
+            and (other not in fields or fields[other].cell.is_blank)
+        ):
             raise given[name].cell.refusal(f"{name} is given without {other}.", "Add a row for it.")
     others = [form for form in STIFFNESS_FORMS if not given.keys() & set(form)]
     if len(others) == len(STIFFNESS_FORMS):

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, field, replace
 
 from checker.inputs.cells import Cell, Findings, Sheet, key_of
-from checker.inputs.tables import Record, read_records
+from checker.inputs.records import Record
+from checker.inputs.tables import read_records
 from checker.inputs.values import read_choice, read_quantity, required_field
 from checker.inputs.variables import Names, owner_of
 from checker.model.parameters import MODE
@@ -34,7 +35,9 @@ def read_mode_rows(sheet: Sheet, bridges: Names, findings: Findings) -> dict[str
     mode: ModeRows | None = None
     own, line, spellings = Findings(warnings=findings.warnings), TRACK, {TRACK: TRACK}
     _refuse_a_column_for_each_mode(sheet, own)
-    for record in () if own.problems else read_records(sheet, MODE, own, either_way=False):
+    for record in (
+        () if own.problems else read_records(sheet, MODE, own, either_way=False, keep_strays=True)
+    ):
         if record.given("bridge") or not owner:
             before, owner = owner, ""
             with own.collecting():
@@ -48,6 +51,7 @@ def read_mode_rows(sheet: Sheet, bridges: Names, findings: Findings) -> dict[str
             continue
         found.setdefault(owner, {})
         with own.collecting(owner):
+            record.refuse_strays()
             if record.given("mode") or not mode:
                 cell, previous = required_field(record, MODE["mode"]).cell, mode
                 mode = found[owner].setdefault(key_of(cell.checked_text()), ModeRows(cell, record))

@@ -8,7 +8,7 @@ from functools import reduce
 
 from checker.inputs.cells import key_of
 from checker.inputs.numbers import leading_number
-from checker.inputs.tables import Field
+from checker.inputs.records import Field
 from checker.inputs.units import size_in_si
 from checker.inputs.values import Lookup, Quantity, read_quantity, usual_size
 from checker.model.formula import Formula

@@ -54,12 +54,13 @@ def read_profiles(
     """By bridge as `key_of` gives it, or under the empty name for all. None has a problem."""
     points: dict[str, list[tuple[float, float, Cell]]] = {}
     own, owner = Findings(warnings=findings.warnings), ""
-    for record in read_records(sheet, PROFILE, own, either_way=False):
+    for record in read_records(sheet, PROFILE, own, either_way=False, keep_strays=True):
         with own.collecting():
             owner = owner_of(record, bridges) if record.given("bridge") else owner
         if len(own.of_bridges.get(owner, ())) >= _MOST_PROBLEMS:
             continue
         with own.collecting(owner):
+            record.refuse_strays()
             position, level = (
                 read_quantity(required_field(record, PROFILE[n]), PROFILE[n]).value
                 for n in ("position", "level")

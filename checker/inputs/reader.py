@@ -1,7 +1,7 @@
 """Reads a whole input, and reports every problem in it at once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from checker.inputs.line import read_bridge_records, read_line, settled
 from checker.inputs.members import FamilyReader
 from checker.inputs.mode_rows import read_mode_rows
 from checker.inputs.profile import read_profiles
+from checker.inputs.records import Record
 from checker.inputs.sources import (
     MODES_SHEET,
     PROFILE_SHEET,
@@ -25,7 +26,7 @@ from checker.inputs.sources import (
     sheets_of,
 )
 from checker.inputs.study import StudySheet, read_study
-from checker.inputs.tables import Record, read_records
+from checker.inputs.tables import read_records
 from checker.inputs.train_list import TrainSheets
 from checker.inputs.trains import read_trains
 from checker.inputs.values import read_choice, read_quantity
@@ -90,7 +91,7 @@ def read_input(
     """
     if isinstance(origin, Originals):
         source, paths = Source(origin.name, origin.is_folder, origin.input), list[Path]()
-        axle_files = AxleFiles(origin.axle_files)
+        axle_files = AxleFiles(origin)
     else:
         source, paths = load_source(origin)
         axle_files = AxleFiles(folder := origin if source.is_folder else origin.parent)
@@ -171,6 +172,7 @@ def read_input(
             rules.is_shipped,
             rules.files,
             axle_files.contents,
+            axle_files.refusals,
         ),
         paths=[*paths, *axle_files.paths, *([Path(rules.path)] if rules.path else [])],
         sha256=source.sha256,
@@ -220,7 +222,8 @@ def _read_project(sheet: Sheet | None, findings: Findings) -> tuple[dict[str, st
             if not records or not (field := records[0].given(name)):
                 continue
             if parameter.unit:
-                values[name] = str(round(read_quantity(field, parameter).value))
+                whole = replace(field, cell=replace(field.cell, doubtful_marks=".,"))
+                values[name] = str(round(read_quantity(whole, parameter).value))
             elif parameter.choices:
                 values[name] = read_choice(field, parameter)
             else:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from checker.inputs.tables import Record
+from checker.inputs.records import Record
 from checker.inputs.variables import RANDOM, Scope
 from checker.model.errors import InputError
 from checker.model.formula import Formula, names_in

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from checker.inputs.cells import Cell, Findings, Sheet, key_of
 from checker.inputs.lists import names_listed, read_choices
-from checker.inputs.tables import Field, Record, read_records
+from checker.inputs.records import Field, Record
+from checker.inputs.tables import read_records
 from checker.inputs.values import read_quantity, read_unbounded, required_field
 from checker.inputs.variables import Names, canonical, owner_of
 from checker.model.errors import suggestion

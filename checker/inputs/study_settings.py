@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from checker.inputs.cells import Findings
 from checker.inputs.lists import read_choices, read_list
+from checker.inputs.records import Field
 from checker.inputs.study import CROSSED, StudySheet
-from checker.inputs.tables import Field
 from checker.inputs.values import read_choice
 from checker.model.family import Family
 from checker.model.parameters import FAMILY

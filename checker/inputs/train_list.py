@@ -8,7 +8,7 @@ from functools import cached_property
 from checker.inputs.axle_files import AxleFiles
 from checker.inputs.cells import key_of
 from checker.inputs.coaches import CoachTrain, read_coach_train
-from checker.inputs.tables import Record
+from checker.inputs.records import Record
 from checker.inputs.trains import select_trains
 from checker.inputs.variables import Scope
 from checker.inputs.vehicles import VehicleTrain, read_vehicle_train

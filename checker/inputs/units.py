@@ -30,7 +30,7 @@ _ATOMS: dict[str, _Unit] = {
     "dm": (1e-1, _LENGTH),
     "km": (1e3, _LENGTH),
     "in": (constants.inch, _LENGTH),
-    "ft": (constants.foot, _LENGTH),
+    **dict.fromkeys(("ft", "foot", "feet"), (constants.foot, _LENGTH)),
     **dict.fromkeys(("mi", "mile", "miles"), (constants.mile, _LENGTH)),
     "kg": (1.0, _MASS),
     "kgf": (constants.g, _FORCE),
@@ -48,6 +48,7 @@ _ATOMS: dict[str, _Unit] = {
 _WHOLE_UNITS: dict[str, _Unit] = {
     **dict.fromkeys(("-", "–", "1", "ratio"), (1.0, _NUMBER)),
     **dict.fromkeys(("%", "percent", "per cent"), (0.01, _NUMBER)),
+    "m.p.h.": (constants.mph, _SPEED),
     "rad/s": (1 / (2 * constants.pi), (0, 0, -1)),
     "g": (constants.g, (0, 1, -2)),
 }

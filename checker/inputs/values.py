@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from checker.inputs.cells import Cell, key_of
 from checker.inputs.formulas import parse_formula
 from checker.inputs.numbers import leading_number
-from checker.inputs.tables import Field, Record
+from checker.inputs.records import Field, Record
 from checker.inputs.units import size_in_si
 from checker.model.errors import InputError, suggestion
 from checker.model.formula import Formula, evaluate

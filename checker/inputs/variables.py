@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from checker.inputs.cells import Cell, Findings, Sheet, key_of
 from checker.inputs.distributions import variable_from
 from checker.inputs.plausibility import variable_notes
-from checker.inputs.tables import Field, Record, read_records
+from checker.inputs.records import Field, Record, differ
+from checker.inputs.tables import read_records
 from checker.inputs.values import (
     Quantity,
     check_limits,
@@ -67,8 +68,9 @@ def stopped_by(record: Record, bridges: Names) -> str:
 
 def read_rows(sheet: Sheet, bridges: Names, findings: Findings) -> list[Row]:
     rows: dict[tuple[str, str], Row] = {}
-    for record in read_records(sheet, VARIABLE, findings, either_way=False):
+    for record in read_records(sheet, VARIABLE, findings, either_way=False, keep_strays=True):
         with findings.collecting(stopped_by(record, bridges)):
+            record.refuse_strays()
             cell = required_field(record, VARIABLE["parameter"]).cell
             row = Row(canonical(cell.checked_text()), owner_of(record, bridges), record)
             if row.name in RESERVED and row.name not in RANDOM:
@@ -167,6 +169,13 @@ class Scope:
         for column in NUMBER_COLUMNS:
             with findings.collecting():
                 if given := record.given(column):
+                    if differ(unit, given.unit) or (given.unit == "%" != unit and unit):
+                        cause = (
+                            f"The unit is '{unit}' in this row, but '{given.unit}' in the heading."
+                        )
+                        raise given.cell.refusal(
+                            cause, "Keep one. A share of the mean goes under cov."
+                        )
                     field = Field(given.cell, unit or given.unit, record.cell("unit"))
                     quantities[column] = self._number(field, row.name, parameter)
         numbers = {column: quantity.value for column, quantity in quantities.items()}

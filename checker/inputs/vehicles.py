@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from checker.inputs.cells import Findings, Sheet, key_of
-from checker.inputs.tables import Record, read_records
+from checker.inputs.records import Record
+from checker.inputs.tables import read_records
 from checker.inputs.trains import check_name
 from checker.inputs.values import Lookup, read_choice, read_quantity, required_field
 from checker.model.formula import Formula, evaluate

@@ -1,6 +1,6 @@
 """The files behind an assessment, exactly as they were read."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 
@@ -19,3 +19,6 @@ class Originals:
     """The rule set, and then those that it extends."""
     axle_files: Mapping[str, bytes]
     """Named as the bridges list them."""
+    axle_refusals: Mapping[str, Sequence[str]]
+    """Place, cause and remedy for a file that holds no train. It could be any file, so its content
+    is not passed on."""

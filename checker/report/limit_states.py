@@ -83,9 +83,8 @@ def permitted(bridge: BridgeAssessment) -> tuple[str, str]:
     if not (rows := state_rows(bridge)[:-1]):
         return wording.line_speed(bridge.safety_factors.rule_sets[0], bridge), "deck acceleration"
     governing = next((row for row in rows if row.governs), None)
-    return (governing or rows[0]).line_speed, _named(governing or rows[0]) if governing or len(
-        rows
-    ) == 1 else "each limit state"
+    row = governing or rows[0]
+    return row.line_speed, _named(row) if governing or len(rows) == 1 else "each limit state"
 
 
 def permitted_by_probability(bridge: BridgeAssessment) -> tuple[str, str]:
@@ -99,7 +98,9 @@ def permitted_by_probability(bridge: BridgeAssessment) -> tuple[str, str]:
         unproven = (row for row in rows[:-1] if "unproven" in row.line_speed_by_probability)
         return next(unproven, rows[0]).line_speed_by_probability, "each limit state"
     row = rows[ids.index(coupled.governing_by_probability)]
-    return row.line_speed_by_probability, _named(row)
+    text = row.line_speed_by_probability
+    doubted = any("unproven" in other.line_speed_by_probability for other in rows[:-1])
+    return text + ", unproven" * (doubted and "unproven" not in text), _named(row)
 
 
 def _named(row: StateRow) -> str:

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from checker.report import wording
 from checker.report.canvas import INK, RED, svg
-from checker.report.overview import Overview, Row, shown_speed
+from checker.report.overview import Overview, Row
 
 _GREEN, _PALE_GREEN, _AMBER = "#17652f", "#8fc79f", "#c98a00"
 _MOST_LABELS, _LABEL_WIDTH, _LABEL_HEIGHT = 8, 0.2, 0.07
@@ -39,7 +39,7 @@ def _draw(figure: Figure, along: list[_Placed], label: str, *, whole: bool) -> N
     known = [(x, row) for x, row in along if row.ranked.speed_holds]
     low = [(x, row) for x, row in known if row.ranked.verdict == "fail"]
     passing = [(x, row) for x, row in known if row.ranked.verdict == "pass"]
-    drops = [(x, shown_speed(row), row.ranked.line_speed_kmh or 0.0) for x, row in low]
+    drops = [(x, row.ranked.shown_speed, row.ranked.line_speed_kmh or 0.0) for x, row in low]
     _strokes(axes, drops, RED, size / 7, "")
     for name, colour, own in (
         ("Permits it", _GREEN, [p for p in passing if p[1].ranked.permitted_speed_kmh is not None]),
@@ -50,9 +50,9 @@ def _draw(figure: Figure, along: list[_Placed], label: str, *, whole: bool) -> N
         ),
         ("Holds it down", RED, low),
     ):
-        dots = [(x, shown_speed(row), shown_speed(row) + 0.01) for x, row in own]
+        dots = [(x, row.ranked.shown_speed, row.ranked.shown_speed + 0.01) for x, row in own]
         _strokes(axes, dots, colour, size, name)
-    top = 1.08 * max([1.0, *(shown_speed(row) for _, row in along), *(v for _, v in asked)])
+    top = 1.08 * max([1.0, *(row.ranked.shown_speed for _, row in along), *(v for _, v in asked)])
     unknown = [(x, 0.0, 0.07 * top) for x, row in along if not row.ranked.speed_holds]
     _strokes(axes, unknown, _AMBER, size / 2, "No speed shown")
     axes.set(xlabel=label, ylabel="Line speed (km/h)", ylim=(0, top))
@@ -76,15 +76,15 @@ def _strokes(
 
 def _name_the_lowest(axes: Axes, low: list[_Placed], top: float) -> None:
     (left, right), taken = axes.get_xlim(), list[tuple[float, float]]()
-    for x, row in sorted(low, key=lambda pair: shown_speed(pair[1]))[:_MOST_LABELS]:
-        across, up = (x - left) / (right - left), shown_speed(row) / top
+    for x, row in sorted(low, key=lambda pair: pair[1].ranked.shown_speed)[:_MOST_LABELS]:
+        across, up = (x - left) / (right - left), row.ranked.shown_speed / top
         side = "left" if across < 0.1 else "right" if across > 0.9 else "center"
         middle = min(max(across, 0.13), 0.87)
         if all(abs(middle - a) > _LABEL_WIDTH or abs(up - b) > _LABEL_HEIGHT for a, b in taken):
             taken.append((middle, up))
             axes.annotate(
                 wording.short(row.ranked.name, 22),
-                (x, shown_speed(row)),
+                (x, row.ranked.shown_speed),
                 (0, -11 if up > 0.1 else 5),
                 textcoords="offset points",
                 ha=side,

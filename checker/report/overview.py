@@ -16,8 +16,6 @@ class Row:
     governing: str
     permitted: str
     by_probability: str
-    checked_up_to_kmh: float | None
-    """The line speed that the end of its sweep stands for."""
     failed: list[str]
     missing: list[str]
     """The titles of checks; of those not made, only the ones that some other bridge has had."""
@@ -37,17 +35,12 @@ class Overview:
     @property
     def slowest(self) -> Row | None:
         """That which sets the line's speed, of those that were analysed."""
-        analysed = (row for row in self.rows if row.checked_up_to_kmh is not None)
-        return min(analysed, key=shown_speed, default=None)
+        analysed = (row for row in self.rows if row.ranked.utilisation is not None)
+        return min(analysed, key=lambda row: row.ranked.shown_speed, default=None)
 
     @property
     def without_a_speed(self) -> int:
         return sum(not row.ranked.speed_holds for row in self.rows)
-
-
-def shown_speed(row: Row) -> float:
-    permitted = row.ranked.permitted_speed_kmh
-    return (row.checked_up_to_kmh or 0.0) if permitted is None else permitted
 
 
 @dataclass(frozen=True)
@@ -91,18 +84,17 @@ def overview_of(assessment: Assessment) -> Overview:
 
 
 def _row(ranked: Ranked, bridge: BridgeAssessment) -> Row:
-    result, factors = bridge.deterministic, bridge.safety_factors
+    result = bridge.deterministic
     failed = [check.title for check in bridge.checks[1:] if check.status == "fail"]
-    if not (result and factors):
+    if not result:
         problem = str(bridge.problems[0]) if bridge.problems else bridge.checks[0].note
-        return Row(ranked, "–", "–", "not checked", None, failed, [], problem)
+        return Row(ranked, "–", "–", "not checked", failed, [], problem)
     train = wording.short(result.governing_train, 40).strip()
     return Row(
         ranked,
         f"{train}, {wording.speed(result.governing_speed_kmh)}",
         limit_states.permitted(bridge)[0],
         limit_states.permitted_by_probability(bridge)[0],
-        result.speeds_kmh[-1] / factors.rule_sets[0].speed_factor,
         failed,
         [check.title for check in bridge.checks if check.status == "not checked"],
         "",

@@ -8,17 +8,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any
 
-import matplotlib
 import pydyf
 
 from checker.report.attachments import Attachment
+from checker.report.fonts import FONT_FACES, FONTS, with_every_letter
 
-# Matplotlib brings these fonts, which have the Latin, Greek and Cyrillic letters. They get a name
-# of their own, or another version on the system would take their place.
-_FONTS = {
-    "font:DejaVuSans.ttf": "font-weight: normal",
-    "font:DejaVuSans-Bold.ttf": "font-weight: bold",
-}
 _NO_DATE, _NO_DATE_SECONDS = "D:20000101000000Z", "946684800"
 
 
@@ -37,23 +31,22 @@ def _fetcher(weasyprint: Any) -> Any:
         """Gives the two fonts and the figures inside the page, and refuses everything else."""
 
         def fetch(self, url: str, headers: Any = None) -> Any:
-            if url not in _FONTS:
-                return super().fetch(url, headers)
-            path = Path(matplotlib.get_data_path(), "fonts", "ttf", url.removeprefix("font:"))
-            return weasyprint.urls.URLFetcherResponse(url, path.read_bytes())
+            if url in FONTS:
+                return weasyprint.urls.URLFetcherResponse(url, FONTS[url][0].read_bytes())
+            return super().fetch(url, headers)
 
     return Fetcher(allowed_protocols={"data"}, fail_on_errors=True)
 
 
 def laid_out(html: str, weasyprint: Any) -> Any:
     fetcher, fonts = _fetcher(weasyprint), weasyprint.text.fonts.FontConfiguration()
-    faces = "".join(
-        f'@font-face {{ font-family: "Railspan Sans"; src: url("{url}"); {weight} }}'
-        for url, weight in _FONTS.items()
-    )
-    sheet = weasyprint.CSS(string=faces, font_config=fonts, url_fetcher=fetcher)
-    page = weasyprint.HTML(string=html, url_fetcher=fetcher)
-    return page.render(font_config=fonts, stylesheets=[sheet], pdf_variant="pdf/a-3b")
+    sheet = weasyprint.CSS(string=FONT_FACES, font_config=fonts, url_fetcher=fetcher)
+
+    def rendered(text: str) -> Any:
+        page = weasyprint.HTML(string=text, url_fetcher=fetcher)
+        return page.render(font_config=fonts, stylesheets=[sheet], pdf_variant="pdf/a-3b")
+
+    return rendered(with_every_letter(html, lambda probe: rendered(probe).write_pdf()))
 
 
 def write_pdf(document: Any, attachments: Sequence[Attachment], path: Path) -> None:

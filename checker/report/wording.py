@@ -8,6 +8,7 @@ from checker.assessment.results import (
     BridgeAssessment,
     Options,
     Passage,
+    Ranked,
     SpeedLimit,
     is_only_a_bound,
 )
@@ -126,6 +127,13 @@ def speed_limit(
     if converged is False:
         text += ", unproven"
     return f"{text}, provisional" if bridge.provisional else text
+
+
+def ranked_speed(ranked: Ranked) -> str:
+    if not ranked.speed_holds:
+        return "not shown"
+    text = limit_text(ranked.permitted_speed_kmh, ranked.checked_up_to_kmh or 0)
+    return f"{text}, provisional" if ranked.provisional else text
 
 
 def supports(bridge: BridgeAssessment) -> str:

@@ -43,8 +43,6 @@ def write_check_workbook(assessment: Assessment, path: Path) -> None:
 
 
 def _ranked(rank: int, ranked: Ranked) -> dict[str, Any]:
-    permitted = ranked.permitted_speed_kmh
-    shown = "beyond the sweep" if permitted is None else permitted
     return {
         "bridge": ranked.name,
         "rank": rank,
@@ -53,7 +51,7 @@ def _ranked(rank: int, ranked: Ranked) -> dict[str, Any]:
         "verdict": ranked.verdict,
         "utilisation": ranked.utilisation,
         "line speed [km/h]": ranked.line_speed_kmh,
-        "permitted line speed [km/h]": shown if ranked.speed_holds else "not shown",
+        "permitted line speed [km/h]": number_or_text(wording.ranked_speed(ranked)),
     }
 
 

@@ -18,14 +18,13 @@ _FIRST = (
 )
 
 
-def differences_in(reported: bytes, recomputed: bytes, *, same_version: bool) -> Iterator[str]:
-    """Keys that a later version adds are no difference."""
+def differences_in(reported: bytes, recomputed: bytes) -> Iterator[str]:
     try:
         theirs = json.loads(reported, object_pairs_hook=_without_twins)
     except (ValueError, RecursionError):
         yield "The attached results.json is not valid JSON."
         return
-    yield from _compared(theirs, json.loads(recomputed), "", same_version)
+    yield from _compared(theirs, json.loads(recomputed), "")
 
 
 def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -35,25 +34,23 @@ def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _compared(theirs: Any, ours: Any, path: str, same_version: bool) -> Iterator[str]:
+def _compared(theirs: Any, ours: Any, path: str) -> Iterator[str]:
     if isinstance(theirs, dict) and isinstance(ours, dict):
         for key in sorted(
             theirs | ours, key=lambda key: _FIRST.index(key) if key in _FIRST else len(_FIRST)
         ):
             place = f"{path}.{key}".lstrip(".")
             if key in theirs and key in ours:
-                yield from _compared(theirs[key], ours[key], place, same_version)
-            elif key in theirs or same_version:
+                yield from _compared(theirs[key], ours[key], place)
+            else:
                 yield f"{place}: only {'in the report' if key in theirs else 'recomputed'}."
     elif isinstance(theirs, list) and isinstance(ours, list):
-        yield from _compared_lists(theirs, ours, path, same_version)
+        yield from _compared_lists(theirs, ours, path)
     elif not _same(theirs, ours):
         yield f"{path or 'All'}: {_shown(theirs)} in the report, {_shown(ours)} recomputed."
 
 
-def _compared_lists(
-    theirs: list[Any], ours: list[Any], path: str, same_version: bool
-) -> Iterator[str]:
+def _compared_lists(theirs: list[Any], ours: list[Any], path: str) -> Iterator[str]:
     if len(theirs) != len(ours):
         yield f"{path}: {len(theirs)} items in the report, {len(ours)} recomputed."
         return
@@ -61,7 +58,7 @@ def _compared_lists(
         line
         for index, (one, other) in enumerate(zip(theirs, ours, strict=True))
         if not (type(one) is float and one == other)
-        for line in _compared(one, other, f"{path}[{_label(other, index)}]", same_version)
+        for line in _compared(one, other, f"{path}[{_label(other, index)}]")
     )
     if any(isinstance(item, dict) for item in ours):
         yield from found

@@ -17,6 +17,7 @@ _ACTIVE = {
     "/OCProperties": "layers that can be hidden",
     "/Collection": "a portfolio view",
 }
+_PLACES = ("/Dest", "/P", "/StructParent")
 _WORDS_AROUND = 4
 
 
@@ -27,13 +28,15 @@ def differences_on_pages(theirs: PdfReader, ours: PdfReader) -> Iterator[str]:
             yield f"The PDF has {what}, which railspan does not write."
     if "/Names" in root and "/JavaScript" in root["/Names"]:
         yield "The PDF has scripts, which railspan does not write."
+    if _labels(theirs) - _labels(ours):
+        yield "The PDF's title, author or bookmarks were changed."
     if len(theirs.pages) != len(ours.pages):
         yield f"The report has {len(theirs.pages)} pages; recomputed, it has {len(ours.pages)}."
     known: dict[tuple[int, int], bytes] = {}
     drawn = []
     for number, pair in enumerate(zip(theirs.pages, ours.pages, strict=False), 1):
-        if any(_shows(each.get_object()) for each in pair[0].annotations or ()):
-            yield f"Page {number} has a note, stamp or signature on top of it."
+        if _annotations(pair[0], known) - _annotations(pair[1], known):
+            yield f"Page {number} has a note, link, stamp or signature on top of it."
         if _drawing(pair[0], known) != _drawing(pair[1], known):
             if change := _first_change(*(page.extract_text().split() for page in pair)):
                 yield f"Page {number} {change}"
@@ -43,9 +46,20 @@ def differences_on_pages(theirs: PdfReader, ours: PdfReader) -> Iterator[str]:
         yield f"With the same words, these pages are drawn differently: {', '.join(drawn)}."
 
 
-def _shows(annotation: Any) -> bool:
-    """The contents list's links do not."""
-    return bool(annotation.get("/Subtype") != "/Link" or "/AP" in annotation or "/A" in annotation)
+def _labels(reader: PdfReader) -> set[str]:
+    def titles(items: list[Any]) -> Iterator[str]:
+        for item in items:
+            yield from titles(item) if isinstance(item, list) else [str(item.title)]
+
+    facts: Any = reader.metadata or {}
+    named = (f"{key} {facts[key]}" for key in ("/Title", "/Author", "/Subject") if key in facts)
+    return {*named, *titles(reader.outline)}
+
+
+def _annotations(page: Any, known: dict[tuple[int, int], bytes]) -> set[bytes]:
+    """Even a link can hide a page, behind its border."""
+    found = (each.get_object() for each in page.annotations or ())
+    return {_digest({k: own.raw_get(k) for k in own if k not in _PLACES}, known) for own in found}
 
 
 def _drawing(page: Any, known: dict[tuple[int, int], bytes]) -> list[bytes]:

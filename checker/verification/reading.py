@@ -19,6 +19,7 @@ from checker.model.text import clean_text
 from checker.report.attachments import GROUPS, LIBRARIES, MANIFEST, RESULTS
 
 _MOST_RESULT_BYTES = 4_000_000_000
+_FIRST_VERSION = (0, 4, 0)
 _AS_WRITTEN = "Ask for the report.pdf that railspan wrote: printing to PDF drops its attachments."
 
 
@@ -86,10 +87,12 @@ class Report:
             manifest = json.loads(text)
             version, libraries = manifest["tool_version"], manifest["libraries"]
             options = manifest["options"]
-            if not re.fullmatch(r"\d+\.\d+\.\d+", version) or options["command"] not in (
+            if not re.fullmatch(r"(\d{1,4}\.){2}\d{1,4}", version) or options["command"] not in (
                 "check",
                 "study",
             ):
+                raise TypeError
+            if tuple(map(int, version.split("."))) < _FIRST_VERSION:
                 raise TypeError
             names = "command", "samples", "method", "probabilistic", "compare_methods", "fixes"
             bridge = options["bridge"] and str(options["bridge"])
@@ -100,7 +103,7 @@ class Report:
             return Recipe(self._originals(manifest["originals"]), request, version, versions)
         except (
             AttributeError,
-            KeyError,
+            LookupError,
             TypeError,
             RecursionError,
             json.JSONDecodeError,
@@ -121,7 +124,16 @@ class Report:
         name, is_folder = clean_text(listed["name"]), bool(listed["is_folder"])
         if not is_folder and list(groups["input"]) != [name]:
             raise TypeError
+        refusals = {
+            file: (clean_text(own[0]), clean_text(own[1]), clean_text(own[2]))
+            for file, own in listed["axle_refusals"].items()
+        }
         rule_set, is_shipped = clean_text(listed["rule_set"]), bool(listed["rule_set_is_shipped"])
         return Originals(
-            name, is_folder, rule_set=rule_set, rule_set_is_shipped=is_shipped, **groups
+            name,
+            is_folder,
+            rule_set=rule_set,
+            rule_set_is_shipped=is_shipped,
+            axle_refusals=refusals,
+            **groups,
         )

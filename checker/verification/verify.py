@@ -1,8 +1,7 @@
 """Runs a report's job again, and compares its attachments and its pages."""
 
 import filecmp
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from importlib.metadata import version
@@ -13,9 +12,10 @@ from checker.assessment.settings import Progress
 from checker.execution.store import Store
 from checker.job import Job
 from checker.model.errors import InputError, RunError
-from checker.report.attachments import MANIFEST, RESULTS
+from checker.report.attachments import RESULTS
 from checker.report.files import draft_assessment
 from checker.report.typesetter import Typesetter
+from checker.verification.attached import differences_in_attachments
 from checker.verification.numbers import differences_in
 from checker.verification.pages import differences_on_pages
 from checker.verification.reading import Recipe, Report
@@ -68,7 +68,7 @@ def verify(
         if "report.pdf" in drafts and filecmp.cmp(path, drafts["report.pdf"], shallow=False):
             return Verified(assessment, True, [], [], others)
         progress("comparing", 0, 1)
-        in_results = _in_results(theirs, drafts[RESULTS].read_bytes(), recipe)
+        in_results = _in_results(theirs, drafts[RESULTS].read_bytes())
         if "report.pdf" not in drafts:
             if in_results:
                 return Verified(assessment, False, in_results, [], others)
@@ -77,7 +77,7 @@ def verify(
             )
         with closing(Report(drafts["report.pdf"])) as ours, theirs.reading():
             elsewhere = [
-                *_in_attachments(theirs, ours),
+                *differences_in_attachments(theirs, ours),
                 *differences_on_pages(theirs.pdf, ours.pdf),
             ]
         return Verified(assessment, False, in_results, elsewhere, others)
@@ -91,22 +91,8 @@ def _other_versions(recipe: Recipe) -> list[str]:
     ]
 
 
-def _in_results(report: Report, recomputed: bytes, recipe: Recipe) -> list[str]:
+def _in_results(report: Report, recomputed: bytes) -> list[str]:
     reported = report.attachment(RESULTS)
     if reported is None:
         return [f"The attachment '{RESULTS}' is missing."]
-    if reported == recomputed:
-        return []
-    return list(
-        differences_in(reported, recomputed, same_version=recipe.tool_version == __version__)
-    )
-
-
-def _in_attachments(theirs: Report, ours: Report) -> Iterator[str]:
-    for name, count in Counter(theirs.names).items():
-        if name not in ours.names:
-            yield f"The attachment '{name}' is not one that railspan made."
-        elif count > 1:
-            yield f"There are {count} attachments named '{name}'."
-        elif name not in (RESULTS, MANIFEST) and theirs.attachment(name) != ours.attachment(name):
-            yield f"The attachment '{name}' is not the one that this program ships."
+    return [] if reported == recomputed else list(differences_in(reported, recomputed))

@@ -26,7 +26,7 @@ from checker.assessment.results import BridgeAssessment, Check
 from checker.assessment.settings import Settings
 from checker.assessment.sweep import Sweep, lowest_of
 from checker.model.bridge import Bridge
-from checker.model.coupled import INTERACTION
+from checker.model.coupled import INTERACTION, SMOOTH
 from checker.model.speeds import KMH, in_kmh
 from checker.rules import clauses
 
@@ -79,9 +79,15 @@ def assess_coupled(
             f"Halving the time step moves a peak by {step_error:.1%}. Raise step_refinement."
         )
     permitted = lowest_of([state.line_speed_kmh for state in states])
+    by_vehicles = [state.line_speed_kmh for state in vehicles]
+    trains = dict(deterministic.trains)
+    for name in _rolling(bridge):
+        own = lowest_of([trains[name].permitted_speed_kmh, *by_vehicles])
+        trains[name] = replace(trains[name], permitted_speed_kmh=own)
+    warnings += _on_the_vehicles(bridge, states[1:])
     result = described_in_full(
         sweep,
-        replace(deterministic, permitted_speed_kmh=permitted),
+        replace(deterministic, permitted_speed_kmh=permitted, trains=trains),
         found.result if found else None,
         factors,
         [*further, *checks],
@@ -104,6 +110,21 @@ def assess_coupled(
         pilot_samples=found.pilot if found else 0,
     )
     return replace(result, coupled=coupled), sweep, found.curve if found else None
+
+
+def _on_the_vehicles(bridge: Bridge, states: list[LimitState]) -> list[str]:
+    found = [
+        f"{state.title}: the probability of exceeding its physical limit by the design speed is "
+        "above the target."
+        for state in states
+        if state.probabilistic and state.probabilistic.target_at_design_speed == "missed"
+    ]
+    if states and bridge.coupled and bridge.coupled.irregularity == SMOOTH:
+        found.append(
+            "Wheel unloading and the car bodies' acceleration are for a perfect rail. On a real "
+            "one they can be several times as high: set irregularity to sncf or measured."
+        )
+    return found
 
 
 def _rolling(bridge: Bridge) -> list[str]:
@@ -175,8 +196,7 @@ def _notes(bridge: Bridge, sweep: Sweep, permitted: float | None, found: Found |
     ):
         notes.append(
             f"No speed below {in_kmh(sweep.lowest):g} km/h was solved, where the check of so slow "
-            "a line "
-            "would start. Check the bridge again at the line speed that you choose."
+            "a line would start. Check the bridge again at the line speed that you choose."
         )
     if sweep.bridge.line_speed > KMH * (permitted if permitted is not None else math.inf):
         notes.append("What would make it pass is searched for only with model = beam.")

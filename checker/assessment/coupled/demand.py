@@ -42,10 +42,12 @@ class Demand:
         self._upper = np.quantile(self.at_each_speed, _UPPER_SHARE, axis=0)
 
     def _at(self, sample: Sample, speed: float, state: int) -> list[Key]:
-        """Every train of vehicles, and for the deck the train that is worst on the beam."""
+        """Every train of vehicles, and for the deck the other train that is worst on the beam."""
         trains = set(self.rolling)
         if state == DECK and sample.guide is not None:
-            trains.add(int(sample.guide[:, np.abs(self._guided - speed).argmin()].argmax()))
+            by_train = sample.guide[:, np.abs(self._guided - speed).argmin()]
+            others = [n for n in range(len(by_train)) if n not in trains]
+            trains.update(sorted(others, key=lambda n: by_train[n])[-1:])
         return [(train, speed) for train in sorted(trains)]
 
     def _peaks(self, sample: Sample, speed: float) -> list[Key]:

@@ -184,7 +184,8 @@ class Samples:
             )
         found = np.array([factor * max(each.acceleration for each in responses), 0.0, 0.0])
         if isinstance(consist := sample.trains[train], Consist):
-            sample.wheelsets[key] = np.max([unloading(each, consist) for each in responses], axis=0)
+            worst = np.max([unloading(each, consist) for each in responses], axis=0)
+            sample.wheelsets[key] = np.minimum(worst, 1.0)  # More has no meaning once it lifts.
             found[1:] = (
                 sample.wheelsets[key].max(),
                 max(each.body_accelerations.max() for each in responses),

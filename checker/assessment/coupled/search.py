@@ -54,12 +54,13 @@ class Search:
             found = counted("lhs", int(self.pilot_failures[step]), len(self.pilot), len(self.pilot))
             return replace(found, converged=True, notes=("Counted in the pilot.",))
         used, responses = list[Sample](), list[Floats]()
+        missed = min(self.demand.shortfall(step, self.state), MOST_SHORTFALL)
 
         def margins(values: Floats) -> Floats:
             samples = self.demand.samples.at(values)
             possible, result = [sample for sample in samples if sample], np.ones(len(values))
             used.extend(possible)
-            responses.append(self.demand.up_to(possible, step, self.state))
+            responses.append(self.demand.up_to(possible, step, self.state) / (1 - missed))
             result[[sample is not None for sample in samples]] = 1 - responses[-1] / self.limits(
                 possible
             )
@@ -134,6 +135,8 @@ class Search:
             return ""
         if not self._is_enough:
             return f"{self.plan.budget:,} samples are too few for a probability of {self.target:g}."
+        if self.pilot_failures[safe] > 3 * self.target * len(self.pilot):
+            return "A sample of the pilot fails at the last speed that it accepts."
         if self.shortfall > MOST_SHORTFALL and not self.is_remote(safe):
             return f"The speeds chosen for each sample read the pilot {self.shortfall:.0%} too low."
         samples, responses = self.drawn.get(safe, ([], np.empty(0)))

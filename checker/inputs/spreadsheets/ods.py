@@ -17,7 +17,7 @@ _OFFICE, _TABLE, _TEXT = (
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _CELLS = (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
 _SPACES = (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break")
-_SHOWN_NUMBER = re.compile(r"[-−+]?[\d.,'’\s]*([eE][-+]?\d+)?")
+_SHOWN_NUMBER = re.compile(r"(\D*?)[-−+]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?(.*)")
 
 
 def read_ods(xml: bytes, name: str) -> list[Sheet]:
@@ -65,6 +65,13 @@ def _text_of(element: Element) -> str:
     return (element.text or "") + "".join(inner)
 
 
+def _format_of(shown: str) -> str:
+    """The format with which Excel would show the same words around a number."""
+    if not (found := _SHOWN_NUMBER.fullmatch(shown[:100])):
+        return ""
+    return '0"+"000' if re.match(r"\+\d{3}", found[2]) else f'"{found[1]}"0"{found[2]}"'
+
+
 def _cell(blank: Cell, stored: Element) -> Cell:
     paragraphs = stored.findall(f"{_TEXT}p")  # A comment's lie deeper.
     text, kind = " ".join(map(_text_of, paragraphs)), stored.get(f"{_OFFICE}value-type")
@@ -75,8 +82,7 @@ def _cell(blank: Cell, stored: Element) -> Cell:
         return uncalculated(blank, formula)
     match kind:
         case "float" | "currency" | "percentage":
-            unit = _SHOWN_NUMBER.sub("", text, count=1)
-            shown = "%" if kind == "percentage" else f'"{unit}"'
+            shown = "%" if kind == "percentage" else _format_of(text)
             return value_cell(blank, float(stored.attrib[f"{_OFFICE}value"]), shown, formula)
         case "date" | "time":
             date = stored.get(f"{_OFFICE}date-value", text).replace("T", " ")

@@ -29,13 +29,28 @@ def value_cell(blank: Cell, value: object, number_format: str = "", formula: str
         return replace(blank, text=str(value).removesuffix(" 00:00:00"), is_date=True)
     if not isinstance(value, int | float):
         return text_cell(blank, str(value))
+    exact, section = replace(blank, doubtful_marks="", formula=formula), number_format.split(";")[0]
     if "%" in _LITERALS.sub("", number_format):
-        return replace(blank, text=f"{100 * value:.13g} %")
-    shown = "".join(_LITERALS.findall(number_format.split(";")[0]))
-    unit = clean_text(re.sub(r'["\\]', "", shown)) if shown else ""
-    if is_unit(unit):  # A format such as 0 "mph" shows the user a unit.
-        return replace(blank, text=f"{value:.15g} {unit}", formula=formula)
-    return replace(blank, text=f"{value:.15g}", number=float(value), formula=formula)
+        return replace(exact, text=f"{100 * value:.13g} %")
+    if shown := _shown_with(value, section):
+        return replace(exact, text=shown)
+    return replace(exact, text=f"{value:.15g}", number=float(value))
+
+
+def _shown_with(value: float, number_format: str) -> str:
+    """The number with what its format adds to its meaning, as 0 "mph" and 0"+"000 do."""
+    if not _LITERALS.search(number_format):
+        return ""
+    if re.search(r'[0#]("\+"|\\\+)000', number_format):
+        return f"{'-' * (value < 0)}{abs(value) // 1000:.0f}+{abs(value) % 1000:07.3f}"
+    digits = re.sub("[^0#?]", " ", _LITERALS.sub(lambda m: " " * len(m[0]), number_format))
+    before, after = (
+        clean_text(re.sub(r'["\\]', "", "".join(_LITERALS.findall(part))))
+        for part in (number_format[: len(digits.rstrip())], number_format[len(digits.rstrip()) :])
+    )
+    if is_unit(after) or any(map(str.isalpha, after)):
+        return f"{value:.15g} {after}"
+    return f"{value:.15g} {before}" if is_unit(before) else ""
 
 
 class Sheets:

@@ -26,6 +26,8 @@ def read_xls(content: bytes, name: str) -> list[Sheet]:
                 if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
                     blank = Cell(title, row + 1, column + 1)
                     sheets.add(_cell(blank, sheet.cell(row, column), book))
+                if kind == xlrd.XL_CELL_TEXT and not sheet.cell_value(row, column):
+                    sheets.all[-1].empty_results.add((row + 1, column + 1))
         for top, below, left, right in sheet.merged_cells:
             sheets.merge(range(top + 1, below + 1), range(left + 1, right + 1))
         book.unload_sheet(index)
