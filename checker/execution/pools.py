@@ -8,6 +8,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -91,6 +92,8 @@ class Processes:
             return
         from joblib import Parallel, delayed
 
+        # A worker that has grown, as by compiling, is replaced without any loss.
+        warnings.filterwarnings("ignore", "A worker stopped", module="joblib")
         parallel = Parallel(
             self.size,
             return_as="generator_unordered",
@@ -126,7 +129,9 @@ def _numbered(
     function: Callable[[_Task], _Result], number: int, task: _Task
 ) -> tuple[int, _Result]:
     with one_blas_thread():
-        return number, function(task)
+        result = function(task)
+    gc.collect(1)  # A task's caches hold large arrays in cycles.
+    return number, result
 
 
 def release_processes() -> None:
