@@ -1,6 +1,7 @@
 """Decodes text. Where no mark tells the code page, the words that it would give do."""
 
 import codecs
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -28,6 +29,14 @@ _OTHER = {
     1251: "оаеинтрсвлкмдпуяіыгзбьчйхжшюцщъэфїєёјљњћђ",
     1253: "αοετινρςσκπμυηλάίέόγδήωύχθφώβξζψϊϋΐΰ",
 }
+# For pages of two bytes a character, the codes of the common ones. Hangul's are Chinese too.
+_WIDE = {
+    949: re.compile(rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]"),
+    936: re.compile(rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]"),
+    950: re.compile(rb"[\xa1-\xc6][\x40-\xfe]"),
+    932: re.compile(rb"[\x81-\x83\x88-\x98][\x40-\xfc]"),
+}
+_WIDE_LIKENESS = 0.55
 _REGIONS = {
     1252: "Western European",
     1250: "Central European",
@@ -35,6 +44,10 @@ _REGIONS = {
     1257: "Baltic",
     1251: "Cyrillic",
     1253: "Greek",
+    949: "Korean",
+    936: "Simplified Chinese",
+    950: "Traditional Chinese",
+    932: "Japanese",
 }
 _USUAL_SIGNS = "²³·°×±–—‘’“”„«»…\u00a0ºª№€§"
 _WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,30}")
@@ -57,15 +70,39 @@ def decoded(content: bytes, file_name: str, findings: Findings) -> str:
 
 
 def _by_its_words(content: bytes, file_name: str, findings: Findings) -> str:
+    text = content.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    if sum(not character.isascii() for character in text[:_JUDGED_BYTES]) > 4 * damaged:
+        findings.warnings.append(f"{file_name} has {damaged} damaged characters, shown as \ufffd.")
+        return text
     start = max(next(re.finditer(rb"[\x80-\xff]", content)).start() - 30, 0)
     words = list(Counter(_WORD.findall(content[start : start + _JUDGED_BYTES])))
-    page = max(_REGIONS, key=lambda page: _likeness(page, words))
+    wide = _WIDE_LIKENESS * sum(byte > 127 for word in words for byte in word)
+    scores = {
+        page: wide * _share_common(page, content) if page in _WIDE else _likeness(page, words)
+        for page in _REGIONS
+    }
+    page = max(scores, key=scores.__getitem__)
     example = clean_text(max(words, key=len).decode(f"cp{page}", "replace"))
     findings.warnings.append(
         f"{file_name} is not UTF-8 and was read as {_REGIONS[page]} (Windows-{page}), which gives "
         f"'{example}'. If that is wrong, save it as CSV UTF-8."
     )
     return content.decode(f"cp{page}", "replace")
+
+
+def _share_common(page: int, content: bytes) -> float:
+    """1 if all characters beyond ASCII are common ones and stand in words, and less otherwise."""
+    try:
+        runs = re.findall(r"[^\x00-\x7f]+", content.decode(f"cp{page}"))[:1000]
+    except UnicodeDecodeError:
+        return -math.inf
+    common = [
+        len(run) > 1 and bool(_WIDE[page].fullmatch(character.encode(f"cp{page}", "replace")))
+        for run in runs
+        for character in run
+    ]
+    return 4 * sum(common) / len(common) - 3
 
 
 def _likeness(page: int, encoded: list[bytes]) -> float:

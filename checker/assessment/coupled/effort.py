@@ -15,7 +15,7 @@ from checker.model.layout import MOST_SPANS
 # Found on the samples: what refining the peaks adds to a sweep, and the crossings that a search
 # spends for each sample of its budget, if the target is never near and if it is.
 _REFINED = 1.5
-_OF_THE_DECK, _OF_THE_VEHICLES = (1.0, 4.5), (0.3, 3.0)
+_OF_THE_DECK, _OF_THE_VEHICLES = (1.0, 5.0), (0.3, 3.5)
 _WORTH_SAYING = 20  # seconds
 
 

@@ -16,7 +16,7 @@ from checker.assessment.results import PointEstimate, Standing
 from checker.model.arrays import Bools, Floats
 from checker.reliability.counting import counted
 from checker.reliability.estimate import run_method
-from checker.reliability.intervals import samples_to_show
+from checker.reliability.intervals import binomial_interval, samples_to_show
 from checker.reliability.result import Estimate, Plan
 from checker.reliability.space import Space
 
@@ -166,5 +166,12 @@ class Search:
         """pf up to every speed, and its interval. Beyond the estimates, the nearest one stands."""
         pf, interval = self.curve.interpolated(self.demand.speeds)
         known = np.flatnonzero(~np.isnan(pf))
-        pf = np.maximum.accumulate(np.interp(np.arange(len(pf)), known, pf[known]))
+        pf, countable = (
+            np.interp(np.arange(len(pf)), known, pf[known]),
+            self.pilot_failures >= _COUNTABLE,
+        )
+        countable &= self.reached
+        pf[countable] = self.pilot_failures[countable] / len(self.pilot)
+        interval[countable] = binomial_interval(self.pilot_failures[countable], len(self.pilot))
+        pf = np.maximum.accumulate(pf)
         return pf, np.column_stack([np.minimum(interval[:, 0], pf), np.maximum(interval[:, 1], pf)])
