@@ -1,8 +1,7 @@
 """Builds a bridge from its record on the Bridges sheet and its rows of Variables."""
 
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +12,7 @@ from checker.dynamics.structures import Imported, Structure, UniformSpan, struct
 from checker.inputs.cells import Findings, key_of
 from checker.inputs.chainage import read_chainage
 from checker.inputs.coupled import coupled_notes, default_entries, read_coupled, typical_values
+from checker.inputs.entries import blank_entry, typed_entry
 from checker.inputs.formulas import names_written
 from checker.inputs.imported import DeckFacts, Import, import_modes, sampling_notes
 from checker.inputs.layout import LayoutReader
@@ -23,6 +23,7 @@ from checker.inputs.plausibility import plausibility_notes
 from checker.inputs.profile import ProfileRows
 from checker.inputs.records import Field, Record
 from checker.inputs.relations import STIFFNESS_FORMS, idle_notes, relations_of
+from checker.inputs.spans import read_spans
 from checker.inputs.train_list import TrainList, TrainSheets
 from checker.inputs.values import Quantity, read_choice, read_quantity, required_field, usual_size
 from checker.inputs.variables import NUMBER_COLUMNS, RANDOM, RANDOM_IN_TRACK, Row, Scope, canonical
@@ -314,29 +315,7 @@ class BridgeReader:
         return read_choice(field, parameter) if parameter.choices else field.cell.checked_text()
 
     def spans(self) -> list[Quantity]:
-        field = required_field(self._record, BRIDGE["span"])
-        parts = re.split(r"(?<=[^eE])\+", field.cell.checked_text())
-        if re.fullmatch(r"=[\d. ]+(\+[\d. ]+)+", field.cell.formula or field.cell.text):
-            remedy = "For one span, type the number. For a continuous deck, leave out the '='."
-            raise field.cell.refusal("This sum could be one span or several.", remedy)
-        if re.fullmatch(r"[\d.]+((; ?|, | ?x ?)[\d.]+)+|[\d.]+(-[\d.]+){2,}", field.cell.text):
-            remedy = "Join the spans of a continuous deck by +, as 24 + 30 + 24."
-            if not field.cell.is_date:
-                raise field.cell.refusal(f"{field.cell.quoted} is not one number.", remedy)
-        cells = (
-            [replace(field.cell, text=part.strip()) for part in parts]
-            if len(parts) > 1
-            else [field.cell]
-        )
-        spans = [read_quantity(replace(field, cell=cell), BRIDGE["span"]) for cell in cells]
-        if any(isinstance(span.formula, tuple) for span in spans):
-            raise field.cell.refusal("span takes no formula.", "Write it like 12, or 20 + 20.")
-        if len({span.unit_size for span in spans}) > 1 and not all(
-            c.text[-1:].isalpha() for c in cells
-        ):
-            cause = f"Only some spans of {field.cell.quoted} have a unit."
-            raise field.cell.refusal(cause, "Give it with each of them, or only in the heading.")
-        return spans
+        return read_spans(required_field(self._record, BRIDGE["span"]))
 
     def _quantity(self, name: str) -> Quantity:
         """The cell's value, or the parameter's fixed default."""
@@ -461,30 +440,13 @@ class BridgeReader:
         axles, spacing = self._quantity("hslm_b_axles"), self._quantity("hslm_b_spacing")
         return [hslm_b(self._rules, round(axles.value), spacing.value)]
 
-    def _entries(self, coupled: Coupled | None) -> list[Entry]:
-        entries, defaults = (
-            [],
-            {"trains": Entry("trains", ", ".join(self._trains.default), "", None)},
-        )
-        defaults |= default_entries(coupled)
+    def _entries(self, coupled: Coupled | None) -> Iterator[Entry]:
+        defaults = default_entries(coupled)
+        defaults["trains"] = Entry("trains", ", ".join(self._trains.default), "", None)
         for name, parameter in BRIDGE.items():
-            field = self._given(name)
-            if field and name in _NUMERIC:
-                quantity = self._quantity(name)
-                is_list = bool(parameter.each) and len(texts_of(field)) > 1
-                is_formula = isinstance(quantity.formula, tuple) or is_list
-                value = quantity.value / quantity.unit_size if is_formula and not is_list else None
-                text = (
-                    field.cell.text.removesuffix(quantity.unit).strip()
-                    if not is_formula
-                    else field.cell.text
-                )
-                entries.append(Entry(name, text, quantity.unit, field.cell.address, value))
+            if (field := self._given(name)) and parameter.unit:
+                yield typed_entry(parameter, field, self._quantity(name))
             elif field:
-                entries.append(Entry(name, self._text(name), "", field.cell.address))
-            elif name in defaults:
-                entries.append(defaults[name])
-            elif parameter.default_text and not parameter.of_the_track:
-                unit = parameter.unit if parameter.default else ""
-                entries.append(Entry(name, parameter.default_text, unit or "", None))
-        return entries
+                yield Entry(name, self._text(name), "", field.cell.address)
+            elif entry := defaults.get(name) or blank_entry(parameter):
+                yield entry

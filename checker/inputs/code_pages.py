@@ -37,6 +37,7 @@ _WIDE = {
     932: re.compile(rb"[\x81-\x83\x88-\x98][\x40-\xfc]"),
 }
 _WIDE_LIKENESS = 0.55
+_HANGUL_ENDINGS = (0, 1, 4, 8, 16, 17, 21)  # None, k, n, l, m, p and ng: those of names.
 _REGIONS = {
     1252: "Western European",
     1250: "Central European",
@@ -97,12 +98,14 @@ def _share_common(page: int, content: bytes) -> float:
         runs = re.findall(r"[^\x00-\x7f]+", content.decode(f"cp{page}"))[:1000]
     except UnicodeDecodeError:
         return -math.inf
-    common = [
-        len(run) > 1 and bool(_WIDE[page].fullmatch(character.encode(f"cp{page}", "replace")))
-        for run in runs
-        for character in run
-    ]
+    common = [len(run) > 1 and _is_common(character, page) for run in runs for character in run]
     return 4 * sum(common) / len(common) - 3
+
+
+def _is_common(character: str, page: int) -> bool:
+    if "가" <= character <= "힣" and (ord(character) - ord("가")) % 28 not in _HANGUL_ENDINGS:
+        return False
+    return bool(_WIDE[page].fullmatch(character.encode(f"cp{page}", "replace")))
 
 
 def _likeness(page: int, encoded: list[bytes]) -> float:
