@@ -9,7 +9,18 @@ import time
 
 import pandas as pd
 import pytest
-from helpers import QUICK, ROOT, bridge, pages, railspan, results, sine_modes, variable, write_input
+from helpers import (
+    QUICK,
+    ROOT,
+    bridge,
+    pages,
+    railspan,
+    results,
+    setting,
+    sine_modes,
+    variable,
+    write_input,
+)
 
 import checker
 from checker.assessment import line
@@ -201,6 +212,24 @@ def test_nothing_is_reused_after_any_other_change(tmp_path, monkeypatch, interru
         path.write_bytes(path.read_bytes().replace(b"filler beam", b"filler BEAM"))
     options = {"seed": ["--seed", 2], "rules": ["--rules", "norris"]}.get(change, [])
     assert interrupted(*options) == ["B0", "B1", "B2", "B3"]
+
+
+def test_a_study_resumes_with_its_finished_members(tmp_path, monkeypatch, capsys):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    settings = [setting("spans", "11, 12"), setting("sizing", "least mass")]
+    cells = bridge(second_target="no", **QUICK)
+    path = write_input(
+        tmp_path, cells, variables=[variable("mass", "normal", cov=0.05)], study=settings
+    )
+    command = "study", path, "--samples", 500, "--no-pdf", "--out"
+    with monkeypatch.context() as patch:
+        patch.setattr("checker.assessment.study.run.Calibration", stop)
+        assert railspan(*command, tmp_path / "out") == 3
+    assert railspan(*command, tmp_path / "out") == railspan(*command, tmp_path) == 0
+    assert capsys.readouterr().out.count("Resuming: 2 of 2") == 1
+    assert results(tmp_path / "out") == results(tmp_path)
 
 
 def test_a_stored_result_cannot_run_a_command(tmp_path):

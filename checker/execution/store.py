@@ -6,7 +6,7 @@ import io
 import os
 import pickle
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, overload
@@ -46,7 +46,7 @@ class _Unpickler(pickle.Unpickler):
         raise pickle.UnpicklingError(f"{module}.{name} is not part of a result")
 
 
-def write_whole(path: Path, content: bytes) -> None:
+def _write_whole(path: Path, content: bytes) -> None:
     draft = path.with_name(f"{path.name}.{os.getpid()}.part")
     draft.write_bytes(content)
     draft.replace(path)
@@ -56,17 +56,21 @@ def write_whole(path: Path, content: bytes) -> None:
 class Store:
     folder: Path
     announce: Callable[[str], object] = len
+    _own: set[bytes] = field(default_factory=set)
+    """The checksums of what this run saved."""
 
     def save(self, key: str, packed: bytes) -> None:
         self.folder.mkdir(exist_ok=True)
-        write_whole(self.folder / key, _checksum(key, packed) + packed)
+        self._own.add(checksum := _checksum(key, packed))
+        _write_whole(self.folder / key, checksum + packed)
 
     def load(self, key: str) -> Any:
         """None if it is missing or damaged."""
         with contextlib.suppress(Exception):
             content = (self.folder / key).read_bytes()
             if content[:_CHECKSUM] == _checksum(key, content[_CHECKSUM:]):
-                return _Unpickler(io.BytesIO(content[_CHECKSUM:])).load()
+                reader = pickle.Unpickler if content[:_CHECKSUM] in self._own else _Unpickler
+                return reader(io.BytesIO(content[_CHECKSUM:])).load()
         return None
 
 

@@ -49,6 +49,8 @@ _HELP = (
     "2. Give the bold parameters, and EI, or E and I, or frequency. A blank takes its default.",
     "3. Change any unit to your own, such as kNm2, t/m or kN/mm.",
     "4. Run:  railspan check FILE.xlsx --out results",
+    "The report holds this whole workbook, so that its reader can compute it again.",
+    "For a whole line, Bridges can instead have a row for each bridge, headed like  span [m].",
     "",
     "A continuous deck",
     "Join the spans by +, as  24 + 30 + 24.  Stiffness and mass can differ by span,",
