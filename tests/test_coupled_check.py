@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from coupled_cases import profile_rows, sine_profile, vehicle_rows
 from helpers import (
+    axle_rows,
     bridge,
     check_named,
     code_check,
@@ -207,3 +208,19 @@ def test_a_study_on_the_track(tmp_path):
     sized = write_input(tmp_path, cells, study=[setting("sizing", "least mass")])
     with pytest.raises(checker.InputError, match="Size with model = beam"):
         checker.study(sized)
+
+
+def test_a_failure_too_rare_for_the_first_samples_is_found_on_the_beam(tmp_path, monkeypatch):
+    """One sample in 500 is far too light. None of the first 100 shows it."""
+    monkeypatch.setattr("checker.reliability.stopping._FIRST", 100)
+    monkeypatch.setattr("checker.assessment.coupled.search._TO_LOCATE", 100)
+    cells = {"model": "track", "trains": "T", "max_speed": 150, "line_speed [km/h]": 125}
+    cells |= {"min_speed": 140, "target_pf": 5e-4, "mass [kg/m]": "14000 - 13000 * max(n - 499, 0)"}
+    scatter = [
+        variable("n", "integer", min=1, max=500),
+        variable("model_uncertainty", "normal", std=0.05),
+    ]
+    path = write_input(tmp_path, bridge(cells), variables=scatter, trains=axle_rows([0, 3], 300))
+    found = checker.check(path, samples=2000).bridges[0].probabilistic
+    assert found.target_at_design_speed != "met"
+    assert max(each.evaluations for each in found.estimates) == 2000

@@ -84,9 +84,14 @@ def stopping_rule(history: list[tuple[int, float]], target: float) -> str | None
     return None
 
 
+def drawing(plan: Plan) -> np.random.Generator:
+    """The source of `draw_demand`'s samples."""
+    return plan.rng(8)
+
+
 def draw_demand(space: Space, plan: Plan, quick_estimate: Callable[[Floats], float]) -> Drawn:
     """Without a target the whole budget is drawn, in doubling steps."""
-    rng, demand = plan.rng(8), np.empty(0)
+    rng, demand = drawing(plan), np.empty(0)
     history: list[tuple[int, float]] = []
     while len(demand) < plan.budget:
         step = (STEP if plan.target else len(demand)) if history else _FIRST

@@ -87,6 +87,13 @@ class Demand:
             ]
         )
 
+    def on_the_beam(self, samples: Sequence[Sample]) -> Floats:
+        """The highest acceleration over its limit of any of them, up to each of the speeds."""
+        self.samples.guide(samples)
+        curves = [sample.guide.max(axis=0) for sample in samples if sample.guide is not None]
+        so_far = np.maximum.accumulate(np.max(curves, axis=0))
+        return np.asarray(np.exp(np.interp(self.speeds, self._guided, so_far)))
+
     def shortfall(self, step: int, state: int) -> float:
         """The share by which `up_to` reads the highest quarter of the pilot too low, on average."""
         chosen = self.up_to(self.pilot, step, state)

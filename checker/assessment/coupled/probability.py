@@ -123,9 +123,8 @@ def assess_by_sampling(
             "was used."
         )
     pf, interval = deck.by_speed()
-    curve = FailureCurve(
-        speeds, pf, interval, method, target, states[0].converged, np.zeros(len(speeds), bool)
-    )
+    tight = states[0].converged and method in COUNTING  # An extrapolation's intervals are wide.
+    curve = FailureCurve(speeds, pf, interval, method, target, tight, np.zeros(len(speeds), bool))
     used, responses = deck.drawn.get(design, ([], np.empty(0)))
     by_demand = from_samples(
         responses, deck.limits(used), result.at_design_speed, result.target_beta, settings.seed

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from checker.assessment.coupled.demand import Demand
-from checker.assessment.coupled.samples import Sample
+from checker.assessment.coupled.samples import DECK, Sample
 from checker.assessment.probability.estimator import COUNTING, described, is_near
 from checker.assessment.probability.speed_curve import SpeedCurve
 from checker.assessment.probability.targets import standing
@@ -19,6 +19,7 @@ from checker.reliability.estimate import run_method
 from checker.reliability.intervals import binomial_interval, samples_to_show
 from checker.reliability.result import Estimate, Plan
 from checker.reliability.space import Space
+from checker.reliability.stopping import drawing
 
 MOST_SHORTFALL = 0.1
 _COUNTABLE = 10
@@ -103,7 +104,18 @@ class Search:
             return False
         (samples, responses), found = self.drawn[step], self.curve.at(step)
         low = (responses / self.limits(samples)).max(initial=0.0) < _REMOTE_RESPONSE
-        return bool(low and found.pf < _REMOTE_PF * self.target and self._is_enough)
+        if not (low and found.pf < _REMOTE_PF * self.target and self._is_enough):
+            return False
+        return self.state != DECK or self._highest_on_the_beam[step] < _REMOTE_RESPONSE
+
+    @cached_property
+    def _highest_on_the_beam(self) -> Floats:
+        """Up to each step. A few samples can miss a rare resonance, so the beam tries all."""
+        joint, plan = self.demand.samples.joint, self.plan
+        values = joint.from_normal(
+            drawing(plan).standard_normal((plan.budget, len(joint.variables)))
+        )
+        return self.demand.on_the_beam([each for each in self.demand.samples.at(values) if each])
 
     @property
     def _is_enough(self) -> bool:
