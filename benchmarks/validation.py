@@ -1,6 +1,6 @@
 """Runs every published case and writes docs/validation.md: python -m benchmarks.validation
 
-It takes about forty minutes. The page's prose is in validation.md.jinja.
+It takes about half an hour. The page's prose is in validation.md.jinja.
 """
 
 import sys

@@ -215,7 +215,8 @@ def test_a_failure_too_rare_for_the_first_samples_is_found_on_the_beam(tmp_path,
     monkeypatch.setattr("checker.reliability.stopping._FIRST", 100)
     monkeypatch.setattr("checker.assessment.coupled.search._TO_LOCATE", 100)
     cells = {"model": "track", "trains": "T", "max_speed": 150, "line_speed [km/h]": 125}
-    cells |= {"min_speed": 140, "target_pf": 5e-4, "mass [kg/m]": "14000 - 13000 * max(n - 499, 0)"}
+    cells |= {"min_speed": 140, "target_pf": 5e-4, "EI": None, "frequency": 8.7}
+    cells["mass [kg/m]"] = "14000 - 13000 * max(n - 499, 0)"
     scatter = [
         variable("n", "integer", min=1, max=500),
         variable("model_uncertainty", "normal", std=0.05),
