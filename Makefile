@@ -10,7 +10,7 @@ demo: $(READY) pango
 	$(BIN)/railspan check samples/canelas-rail.xlsx --out out/canelas-rail
 
 test: $(READY) pango
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: $(READY)
 	$(BIN)/ruff check .

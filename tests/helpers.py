@@ -59,9 +59,9 @@ def read_bridge(folder, bridges=None, **sheets):
     return read_input(write_input(folder, bridges, **sheets)).bridges[0]
 
 
-def code_check(folder, bridges=None, rules=None, **sheets):
+def code_check(folder, bridges=None, rules=None, fixes=False, **sheets):
     path = write_input(folder, bridges, **sheets)
-    return checker.check(path, probabilistic=False, rules=rules).bridges[0]
+    return checker.check(path, probabilistic=False, rules=rules, fixes=fixes).bridges[0]
 
 
 def problems_of(path, rules=None):

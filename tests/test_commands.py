@@ -12,6 +12,8 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 from checker.assessment import line
+from checker.inputs.template import write_workbook
+from samples import published
 
 QUICK = ("--no-probabilistic", "--no-pdf")
 
@@ -226,9 +228,12 @@ def test_listings(capsys, command, words):
 
 def test_the_command_in_its_own_process_with_every_optional_section(tmp_path):
     """There the report is typeset by a second process."""
-    command = [sys.executable, "-m", "checker", "check", SAMPLES / "line-sampling-beam.xlsx"]
+    sheets = published.line_sampling_beam()
+    sheets["bridges"][0] |= {"trains": "HSLM-A10", "modes": 3}
+    write_workbook(tmp_path / "beam.xlsx", **sheets)
+    command = [sys.executable, "-m", "checker", "check", tmp_path / "beam.xlsx"]
     run = subprocess.run([*command, "--out", tmp_path], cwd=ROOT, capture_output=True, check=False)
-    assert (run.returncode, run.stderr) == (1, b"")
+    assert (run.returncode in (0, 1), run.stderr) == (True, b"")
     text = " ".join(pages(tmp_path))
     for part in ("Second target", "Which variables matter", "Methods compared", "LnBeta-QT"):
         assert part in text

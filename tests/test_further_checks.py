@@ -207,11 +207,10 @@ def with_fix(cells, fix, share=1.0):
         },
     ],
 )
-def test_each_fix_passes_and_less_does_not(tmp_path, cells, monkeypatch):
+def test_each_fix_passes_and_less_does_not(tmp_path, cells):
     cells = bridge({**cells, "trains": "HSLM-A10", "damping [%]": 1.5, "max_speed": 200})
-    result = code_check(tmp_path, cells)
+    result = code_check(tmp_path, cells, fixes=True)
     assert [fix.change for fix in result.fixes] == ["mass", "stiffness", "damping"]
-    monkeypatch.setattr("checker.assessment.assess.fixes_of", lambda *_: [])
     assert sum(fix.added is not None for fix in result.fixes) >= 2
     for fix in result.fixes:
         mended = code_check(tmp_path, with_fix(cells, fix))
@@ -225,7 +224,9 @@ def test_each_fix_passes_and_less_does_not(tmp_path, cells, monkeypatch):
 
 
 def test_only_stiffness_mends_a_deflection(tmp_path):
-    result = code_check(tmp_path, bridge({**QUICK, "EI [N m2]": 1.8e9, "mass [t/m]": 300}))
+    result = code_check(
+        tmp_path, bridge({**QUICK, "EI [N m2]": 1.8e9, "mass [t/m]": 300}), fixes=True
+    )
     mass, stiffness, damping = result.fixes
     needed = 100 * (check_named(result, "deflection").utilisation - 1)
     assert (mass.added, damping.added) == (None, None)
@@ -233,7 +234,7 @@ def test_only_stiffness_mends_a_deflection(tmp_path):
 
 
 def test_a_bridge_that_passes_has_no_fixes(tmp_path):
-    assert code_check(tmp_path, bridge(QUICK)).fixes == []
+    assert code_check(tmp_path, bridge(QUICK), fixes=True).fixes == []
 
 
 def test_comfort_can_fail_beyond_the_figure_but_not_pass(tmp_path):

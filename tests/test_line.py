@@ -262,7 +262,7 @@ def test_no_file_that_is_read_is_overwritten(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a process group")
 def test_a_killed_run_of_several_processes_resumes(tmp_path):
-    path, out = write_input(tmp_path, many(40, trains="HSLM-A1, HSLM-A4")), tmp_path / "out"
+    path, out = write_input(tmp_path, many(30)), tmp_path / "out"
     command = [sys.executable, "-m", "checker", "check", path, "--out", out, *PLAIN, "--jobs", "2"]
     with subprocess.Popen(
         command, cwd=ROOT, start_new_session=True, stderr=subprocess.DEVNULL

@@ -26,7 +26,9 @@ QUICK = {"trains": "HSLM-A4, HSLM-A10", "max_speed": 330, "second_target": "no"}
 def run(folder, variables, samples=2000, deck=None, **options):
     sheets = {"variables": variables} if variables else {}
     path = write_input(folder, bridge({**QUICK, **(deck or {})}), **sheets)
-    return checker.check(path, samples=samples, **{"method": "lhs", **options}).bridges[0]
+    return checker.check(
+        path, samples=samples, fixes=False, **{"method": "lhs", **options}
+    ).bridges[0]
 
 
 def responses_of(subject, speeds, *, screened):

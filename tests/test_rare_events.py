@@ -19,7 +19,7 @@ SCATTER = [
 
 def run(folder, deck=None, **options):
     path = write_input(folder, bridge({**DECK, **(deck or {})}), variables=SCATTER)
-    return checker.check(path, **options).bridges[0]
+    return checker.check(path, fixes=False, **options).bridges[0]
 
 
 def exact(result, limit=7.0, deviation=0.4, train=None):
@@ -127,7 +127,9 @@ def test_a_method_that_extrapolates_too_far_says_so(tmp_path):
 
 
 def test_the_same_numbers_on_any_number_of_jobs(tmp_path):
-    path = write_input(tmp_path, bridge({**DECK, "bearing_stiffness [MN/m]": 9000}))
+    path = write_input(
+        tmp_path, bridge({**DECK, "bearing_stiffness [MN/m]": 9000, "trains": "HSLM-A4"})
+    )
     one, three = (checker.check(path, samples=20_000, jobs=jobs) for jobs in (1, 3))
     assert one == three
 

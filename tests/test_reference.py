@@ -10,7 +10,7 @@ import checker
 
 @pytest.fixture(scope="module")
 def results():
-    assessment = checker.check(DATA / "bridges.csv", probabilistic=False)
+    assessment = checker.check(DATA / "bridges.csv", probabilistic=False, fixes=False)
     return {result.name: result for result in assessment.bridges}
 
 
@@ -36,11 +36,16 @@ def test_peaks(results, name):
             assert ours == pytest.approx(float(row[key]), rel=tolerance), row
 
 
-@pytest.mark.parametrize("method", ["auto", "lhs", "subset", "importance"])
-@pytest.mark.parametrize("case", PROBABILITY_CASES, ids=lambda case: case["name"])
-def test_failure_probability(tmp_path, case, method):
+@pytest.mark.parametrize(
+    ("number", "method"), [(0, "auto"), (1, "auto"), (0, "lhs"), (0, "importance"), (1, "subset")]
+)
+def test_failure_probability(tmp_path, number, method):
+    """`make validation` runs the slow methods on both bridges."""
+    case = PROBABILITY_CASES[number]
     result = (
-        checker.check(probability_input(tmp_path, case), method=method).bridges[0].probabilistic
+        checker.check(probability_input(tmp_path, case), method=method, fixes=False)
+        .bridges[0]
+        .probabilistic
     )
     assert result.converged
     for key in ("pf_up_to_speed", "pf_at_speed"):
