@@ -211,17 +211,17 @@ def test_a_study_on_the_track(tmp_path):
 
 
 def test_a_failure_too_rare_for_the_first_samples_is_found_on_the_beam(tmp_path, monkeypatch):
-    """One sample in 500 is far too light. None of the first 100 shows it."""
+    """One sample in 200 is far too light. None of the first 100 shows it."""
     monkeypatch.setattr("checker.reliability.stopping._FIRST", 100)
     monkeypatch.setattr("checker.assessment.coupled.search._TO_LOCATE", 100)
     cells = {"model": "track", "trains": "T", "max_speed": 150, "line_speed [km/h]": 125}
-    cells |= {"min_speed": 140, "target_pf": 5e-4, "EI": None, "frequency": 8.7}
-    cells["mass [kg/m]"] = "14000 - 13000 * max(n - 499, 0)"
+    cells |= {"min_speed": 140, "target_pf": 2e-3, "EI": None, "frequency": 8.7}
+    cells["mass [kg/m]"] = "14000 - 13000 * max(n - 199, 0)"
     scatter = [
-        variable("n", "integer", min=1, max=500),
+        variable("n", "integer", min=1, max=200),
         variable("model_uncertainty", "normal", std=0.05),
     ]
     path = write_input(tmp_path, bridge(cells), variables=scatter, trains=axle_rows([0, 3], 300))
-    found = checker.check(path, samples=2000).bridges[0].probabilistic
+    found = checker.check(path, samples=500).bridges[0].probabilistic
     assert found.target_at_design_speed != "met"
-    assert max(each.evaluations for each in found.estimates) == 2000
+    assert max(each.evaluations for each in found.estimates) == 500

@@ -6,7 +6,7 @@ from checker.assessment.deck import Deck
 from checker.assessment.design.deformations import DEFORMATIONS, Deformations, Loading
 from checker.assessment.design.effects import crossings_of, effects_of
 from checker.assessment.design.requirement import requirement_of
-from checker.assessment.design.results import Effects, Requirement
+from checker.assessment.design.results import Effect, Effects, Requirement
 from checker.assessment.design.statics import beam_statics, modal_statics
 from checker.assessment.results import Check, Status, Working
 from checker.assessment.sweep import Sweep
@@ -75,9 +75,8 @@ def _analysis_check(sweep: Sweep, requirement: Requirement) -> Check:
 def _design_effects(sweep: Sweep, effects: Effects) -> Check:
     """Where the trains govern, nothing has failed: the strength must be shown for their effects."""
     (key, title), clause = _DESIGN_EFFECTS, sweep.rules["design_effects"].clause
-    ratios = {effect.title.lower(): effect.ratio for effect in effects.effects if effect.ratio}
-    worst = max(ratios.values(), default=0.0)
-    over = ", ".join(f"{name} ({ratio:.2f} times)" for name, ratio in ratios.items() if ratio > 1)
+    worst = max((effect.ratio or 0.0 for effect in effects.effects), default=0.0)
+    over = ", ".join(_excess(effect) for effect in effects.effects if (effect.ratio or 0) > 1)
     note = (
         over
         and f"The trains govern over Φ × LM71 for {over}. Verify the strength for their effects."
@@ -86,6 +85,12 @@ def _design_effects(sweep: Sweep, effects: Effects) -> Check:
     status: Status = "not checked" if note or remark else "pass"
     title = "Strength for the dynamic effects, which exceed Φ × LM71" if note else title
     return Check(key, title, clause, status, worst, 1.0, "-", worst, note, remark)
+
+
+def _excess(effect: Effect) -> str:
+    if max(effect.load_models.values()) < 1e-6 * effect.dynamic:
+        return f"{effect.title.lower()} (of which the load models give none)"
+    return f"{effect.title.lower()} ({effect.ratio:.2f} times)"
 
 
 def _dynamic_factor(sweep: Sweep, effects: Effects) -> Working:
