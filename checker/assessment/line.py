@@ -10,7 +10,7 @@ from checker.assessment.checks import BY_SPEED, is_complete
 from checker.assessment.description import described_unread, without_figures
 from checker.assessment.results import BridgeAssessment, Ranked
 from checker.assessment.settings import MOST_IN_FULL, Settings, quiet
-from checker.execution.pools import Pool, Processes
+from checker.execution.pools import Processes
 from checker.execution.store import Store, results_of
 from checker.model.bridge import Bridge, Unread
 from checker.model.errors import Problem
@@ -23,12 +23,10 @@ def assess_line(
 ) -> Sequence[BridgeAssessment]:
     """A few bridges take turns on all cores. Many go side by side, each on one."""
     progress, count = settings.progress, len(listed)
-    pool: Pool = Processes(settings.jobs if count > MOST_IN_FULL else 1)
-    if settings.cluster and count > 1:
-        pool = settings.cluster
     brief = count > MOST_IN_FULL and not settings.fixes
     task = partial(_assessed if count == 1 else _one_of_several, brief=brief)
-    if pool != Processes(1) or count > MOST_IN_FULL:
+    if count > (1 if settings.cluster else MOST_IN_FULL):
+        pool = settings.cluster or Processes(settings.jobs)
         own = replace(settings, jobs=1, progress=quiet, cluster=None)
         return results_of(
             partial(task, settings=own), listed, pool, store, partial(progress, "bridges")
@@ -45,7 +43,7 @@ def assess_line(
         progress(f"{listed[finished].name}{place}: {stage}", steps, total)
 
     task = partial(task, settings=replace(settings, progress=labelled))
-    return results_of(task, listed, pool, store, done)
+    return results_of(task, listed, Processes(1), store, done)
 
 
 def _assessed(bridge: Bridge | Unread, settings: Settings, *, brief: bool) -> BridgeAssessment:

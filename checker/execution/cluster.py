@@ -18,6 +18,7 @@ _Result = TypeVar("_Result")
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 120
 _TASKS_AHEAD = 3
+_LOST = "The scheduler was lost."
 _SAME_VERSIONS = "Install the same railspan, numba, numpy and scipy on every machine."
 
 
@@ -52,7 +53,7 @@ def _scheduler_needed() -> Iterator[None]:
     try:
         yield
     except Exception:  # Dask has several errors for this, and a plain Exception among them.
-        raise RunError("The scheduler was lost.") from None
+        raise RunError(_LOST) from None
 
 
 class Cluster:
@@ -104,7 +105,7 @@ class Cluster:
             with contextlib.suppress(Empty):
                 return finished.get(timeout=2)
             if self._client.status != "running":
-                raise RunError("The scheduler was lost.")
+                raise RunError(_LOST)
             if self.threads():
                 last_seen = time.monotonic()
             elif time.monotonic() - last_seen > _WORKER_SECONDS:
@@ -121,7 +122,7 @@ def _result_of(future: Any) -> bytes:
     except KilledWorker:
         raise RunError("Several workers died on one task. Give them more memory.") from None
     except CancelledError:
-        raise RunError("The scheduler was lost.") from None
+        raise RunError(_LOST) from None
     except ImportError as error:
         raise RunError(f"A worker cannot run railspan: {error}. {_SAME_VERSIONS}") from None
 

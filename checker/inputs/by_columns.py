@@ -57,8 +57,7 @@ def column_records(
     labels = (sheet.at(row, names_column) for row in rows if row > header and row not in repeated)
     pairs = ((label, filled.get(label.row, [])) for label in labels)
     lines = [(label, values) for label, values in pairs if not _is_caption(label, values)]
-    ragged = len(set(sheet.widths.values())) > 1
-    headings = match_headings(lines, parameters, findings, ragged=ragged)
+    headings = match_headings(lines, parameters, findings, ragged=sheet.is_ragged)
     named, strays = headings.named, grouped(headings.strays, "column")
     own_units = {
         name: unit_of(heading, sheet.at(heading.row, units) if units else None, findings)

@@ -32,9 +32,7 @@ def row_records(
     filled = grouped((cell for cells in body.values() for cell in cells), "column")
     columns = sorted({cell.column for cell in rows[header]} | set(filled))
     lines = [(sheet.at(header, column), filled.get(column, [])) for column in columns]
-    headings = match_headings(
-        lines, parameters, findings, ragged=len(set(sheet.widths.values())) > 1
-    )
+    headings = match_headings(lines, parameters, findings, ragged=sheet.is_ragged)
     named, strays = headings.named, grouped(headings.strays, "row")
     measured = {name: heading for name, heading in named.items() if parameters[name].unit}
 
@@ -101,9 +99,10 @@ def _body(every: _Rows, header: int, findings: Findings, *, captions: bool) -> _
     lone = {row for row in rows if len({c.merged_from or c.column for c in rows[row]}) == 1}
     end, body = max(rows.keys() - lone, default=header), {}
     gap = next(row for row in count(end + 1) if row not in rows) if end > header else math.inf
+    headings = {cell.column: split_heading(cell.text) for cell in every[header]}
     for row, cells in rows.items():
         first, *others = cells
-        if _repeats_headings(cells, every[header], findings):
+        if _repeats_headings(cells, headings, findings):
             continue
         if row in lone and not is_quantity(first.text):
             reads_as_note = len(cells) > 2 or is_note(first) or _FOOTER.match(first.text)
@@ -119,9 +118,10 @@ def _body(every: _Rows, header: int, findings: Findings, *, captions: bool) -> _
     return body
 
 
-def _repeats_headings(cells: list[Cell], headings: list[Cell], findings: Findings) -> bool:
+def _repeats_headings(
+    cells: list[Cell], first: dict[int, tuple[str, str]], findings: Findings
+) -> bool:
     """Other headings than the first are refused: the rows under them would be misread."""
-    first = {cell.column: split_heading(cell.text) for cell in headings}
     known = [cell for cell in cells if known_heading(cell.text)]
     own = {split_heading(cell.text)[0] for cell in known} & {key for key, _ in first.values()}
     if len(own) < min(_FEWEST_HEADINGS, max(len(first), 2)) or 2 * len(known) < len(cells):

@@ -98,6 +98,10 @@ class Sheet:
     def at(self, row: int, column: int) -> Cell:
         return self.cells.get((row, column)) or Cell(self.name, row, column)
 
+    @property
+    def is_ragged(self) -> bool:
+        return len(set(self.widths.values())) > 1
+
 
 @dataclass
 class Findings:
