@@ -8,8 +8,8 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from checker.assessment.coupled.deck import CoupledDeck
 from checker.dynamics.coupled.crossings import respond
+from checker.dynamics.coupled_deck import CoupledDeck
 from checker.dynamics.lanes import WIDTH
 from checker.inputs.reader import read_input
 

@@ -18,12 +18,12 @@ from functools import partial
 import numpy as np
 from baseline import modal_peaks, passage_peaks
 
-from checker.dynamics.beam import beam_modes
-from checker.dynamics.solver import Resolution, Solver
-from checker.dynamics.structures import structure_from
-from checker.dynamics.workers import available_cores
+from checker.dynamics.moving_forces.solver import Resolution, Solver
+from checker.execution.threads import available_cores
 from checker.model.layout import Layout
 from checker.rules.catalogue import hslm_a
+from checker.structures.beam import beam_modes
+from checker.structures.kinds import structure_from
 
 SPEEDS = np.arange(144, 421) / 3.6
 RESOLUTION = Resolution(20, 40)

@@ -13,8 +13,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from scipy.stats import norm
 
 import checker
-from checker.assessment.coupled.deck import CoupledDeck
-from checker.assessment.deck import Deck
+from checker.dynamics.coupled_deck import CoupledDeck
+from checker.dynamics.deck import Deck
 from checker.inputs.template import write_workbook
 from checker.model.speeds import KMH
 from checker.report import wording

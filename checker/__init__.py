@@ -5,9 +5,9 @@ The public interface is what this module and `checker.reliability` export.
 
 from typing import TYPE_CHECKING, Any
 
-from checker.assessment.results import Assessment
-from checker.assessment.study.results import StudyAssessment
 from checker.model.errors import InputError
+from checker.results.assessment import Assessment
+from checker.results.study import StudyAssessment
 from checker.version import __version__
 
 if TYPE_CHECKING:

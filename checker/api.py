@@ -4,10 +4,10 @@ from collections.abc import Callable
 from os import PathLike, fspath
 from pathlib import Path
 
-from checker.assessment.results import Assessment
-from checker.assessment.settings import Progress
-from checker.assessment.study.results import StudyAssessment
+from checker.execution.progress import Progress
 from checker.job import Job, Request
+from checker.results.assessment import Assessment
+from checker.results.study import StudyAssessment
 
 
 def check(

@@ -10,18 +10,19 @@ from typing import Any
 from checker.assessment.coupled.effort import time_estimate
 from checker.assessment.description import rules_used
 from checker.assessment.line import assess_line, ranking_of
-from checker.assessment.results import Assessment, Options
-from checker.assessment.settings import MOST_IN_FULL, Progress, Settings, quiet
-from checker.assessment.study.results import StudyAssessment
-from checker.dynamics.workers import available_cores
 from checker.execution.cluster import connected
 from checker.execution.pools import one_blas_thread
+from checker.execution.progress import Progress, ignore
 from checker.execution.store import Store
+from checker.execution.threads import available_cores
 from checker.inputs.cells import Findings
 from checker.inputs.reader import Input, read_input
 from checker.model.errors import refusal
 from checker.model.originals import Originals
 from checker.model.parameters import MAX_SAMPLES, MAX_SEED, METHODS
+from checker.results.assessment import MOST_IN_FULL, Assessment, Options
+from checker.results.study import StudyAssessment
+from checker.settings import Settings
 from checker.version import FORMAT_VERSION, __version__
 
 _MOST_JOBS = 1024
@@ -91,7 +92,7 @@ class Job:
             compare_methods=options.compare_methods,
             fixes=options.fixes,
             jobs=self.jobs,
-            progress=progress or quiet,
+            progress=progress or ignore,
         )
         address = self._scheduler
         with nullcontext() if address is None else connected(address, announce or len) as cluster:
@@ -99,7 +100,7 @@ class Job:
             if announce and (text := time_estimate(given.bridges, settings)):
                 announce(text)
             if given.family:
-                from checker.assessment.study.run import run_study  # Slow to load.
+                from checker.studies.run import run_study
 
                 members, study = run_study(given.family, settings, store)
                 return StudyAssessment(**self._record(), bridges=members, study=study)

@@ -7,9 +7,9 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
-from checker.assessment import results
-from checker.assessment.study.results import Study
 from checker.report.json_file import json_keys
+from checker.results import assessment as results
+from checker.results.study import Study
 from checker.version import FORMAT_VERSION
 
 SCHEMA = Path(__file__).with_name("results.schema.json")

@@ -7,8 +7,8 @@ import numpy as np
 from helpers import DATA, bridge, read_bridge
 from scipy.signal import butter, sosfiltfilt
 
-from checker.assessment.coupled.deck import CoupledDeck
-from checker.assessment.passage import passage_over
+from checker.dynamics.coupled_deck import CoupledDeck
+from checker.dynamics.passage import passage_over
 from checker.rules.ruleset import shipped
 
 REFERENCE = json.loads((DATA / "interaction.json").read_text(encoding="utf-8"))

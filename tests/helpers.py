@@ -9,8 +9,8 @@ import pytest
 from pypdf import PdfReader
 
 import checker
-from checker.assessment.deck import Deck
 from checker.cli.main import main
+from checker.dynamics.deck import Deck
 from checker.inputs.reader import read_input
 from checker.rules.ruleset import shipped
 

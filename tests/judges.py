@@ -7,9 +7,9 @@ import numpy as np
 import pycba
 from helpers import DATA, SAMPLES, axle_rows, bridge, deck_of
 
-from checker.assessment.deck import Deck
-from checker.assessment.design.effects import effect_solver
-from checker.assessment.passage import passage_over
+from checker.assessment.design.crossings import effect_solver
+from checker.dynamics.deck import Deck
+from checker.dynamics.passage import passage_over
 from checker.inputs.reader import read_input
 from checker.model.train import Train
 from checker.rules.ruleset import shipped

@@ -12,17 +12,17 @@ from checker.assessment.design.fixes import fixes_of, with_probability
 from checker.assessment.design.further import Further, left_out
 from checker.assessment.design.screening import screening_of, signatures_of
 from checker.assessment.deterministic import deterministic_result, line_speed_kmh
-from checker.assessment.factors.comparison import safety_factors
 from checker.assessment.permitted import OtherChecks
-from checker.assessment.probability.evidence import Evidence
-from checker.assessment.probability.probabilistic import probabilistic_result
-from checker.assessment.probability.table_store import TableStore
-from checker.assessment.results import BridgeAssessment
-from checker.assessment.settings import Settings
-from checker.assessment.sweep import Sweep
+from checker.factors.comparison import safety_factors
 from checker.model.bridge import Bridge
 from checker.model.layout import MOST_SPANS
 from checker.model.speeds import KMH, in_kmh
+from checker.probability.evidence import Evidence
+from checker.probability.probabilistic import probabilistic_result
+from checker.probability.table_store import TableStore
+from checker.results.bridge import BridgeAssessment
+from checker.settings import Settings
+from checker.sweep.sweep import Sweep
 
 _IMPORT_AGAIN = (
     "What would make it pass was found by scaling the imported modes. To apply it, change the "

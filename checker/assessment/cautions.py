@@ -1,12 +1,14 @@
 """What a reader must know before relying on the code check."""
 
-from checker.assessment.deck import structural_damping
-from checker.assessment.results import Deterministic, Probabilistic, SafetyFactors
-from checker.assessment.speed_grid import low_speed
-from checker.assessment.sweep import Sweep
+from checker.dynamics.deck import structural_damping
 from checker.model.speeds import in_kmh
+from checker.results.deterministic import Deterministic
+from checker.results.factors import SafetyFactors
+from checker.results.probability import Probabilistic
 from checker.rules import clauses, design_clauses
 from checker.rules.ruleset import BASE, shipped
+from checker.rules.speed_ranges import low_speed
+from checker.sweep.sweep import Sweep
 
 THIN_MARGIN = "The margin to the limit is under 0.5 %, close to the solver's own accuracy."
 _NUMERICAL_ACCURACY = 0.005

@@ -3,16 +3,13 @@
 from dataclasses import replace
 
 from checker.assessment.gaps import BY_CHOICE, STOPPING_A_PASS, gaps_of
-from checker.assessment.results import Check, Verdict
-from checker.assessment.sweep import Sweep
 from checker.model.bridge import Bridge
 from checker.model.layout import MOST_SPANS
+from checker.results.checks import ACCELERATION, Check, Verdict
 from checker.rules.catalogue import outside_scope
 from checker.rules.ruleset import RuleSet
+from checker.sweep.sweep import Sweep
 
-ACCELERATION, UNLOADING, CARBODY = "deck_acceleration", "wheel_unloading", "carbody_acceleration"
-BY_SPEED = ACCELERATION, UNLOADING, CARBODY
-"""The checks that have a curve against speed."""
 DOUBTFUL_MODES, TIME_STEP, SOFT_TRACK = "doubtful_modes", "time_step", "soft_track"
 """Doubts that are large enough to hide a failure."""
 _NEEDED = {ACCELERATION, DOUBTFUL_MODES, TIME_STEP, SOFT_TRACK, *STOPPING_A_PASS}

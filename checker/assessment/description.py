@@ -6,39 +6,27 @@ from dataclasses import replace
 import numpy as np
 
 from checker.assessment.cautions import cautions
-from checker.assessment.checks import (
-    ACCELERATION,
-    checks_not_made,
-    checks_of,
-    is_provisional,
-    verdict_of,
-)
-from checker.assessment.deck import Deck, determinant_length, structural_damping
+from checker.assessment.checks import checks_not_made, checks_of, is_provisional, verdict_of
 from checker.assessment.design.further import left_out
 from checker.assessment.exceedances import below_the_range, with_less_spreading
 from checker.assessment.gaps import scope_of
 from checker.assessment.permitted import OtherChecks, permitted_speed
-from checker.assessment.probability.remarks import missing_scatter
-from checker.assessment.results import (
-    BridgeAssessment,
-    Check,
-    DeckModel,
-    Deterministic,
-    Probabilistic,
-    RulesUsed,
-    RuleUsed,
-    SafetyFactors,
-    Support,
-    TrainSummary,
-)
-from checker.assessment.speed_grid import lowest_checked
-from checker.assessment.sweep import Sweep
 from checker.assessment.workings import workings
+from checker.dynamics.deck import Deck, determinant_length, structural_damping
 from checker.model.bridge import Bridge, Entry, Unread
 from checker.model.speeds import in_kmh
 from checker.model.train import Train
+from checker.probability.remarks import missing_scatter
+from checker.results.assessment import RulesUsed, RuleUsed
+from checker.results.bridge import BridgeAssessment, DeckModel, Support, TrainSummary
+from checker.results.checks import ACCELERATION, Check
+from checker.results.deterministic import Deterministic
+from checker.results.factors import SafetyFactors
+from checker.results.probability import Probabilistic
 from checker.rules.catalogue import hslm_a_source
 from checker.rules.ruleset import TITLES, RuleSet
+from checker.rules.speed_ranges import lowest_checked
+from checker.sweep.sweep import Sweep
 
 
 def described_in_full(

@@ -1,12 +1,12 @@
 """The code's check of deck acceleration, read off a sweep."""
 
-from checker.assessment.curves import Curve, envelope
-from checker.assessment.deck import Deck
-from checker.assessment.passage import passage_over
-from checker.assessment.results import Deterministic, MassCase, TrainResponse
-from checker.assessment.sweep import Sweep, lowest_of
+from checker.dynamics.deck import Deck
+from checker.dynamics.passage import passage_over
 from checker.model.speeds import in_kmh, merged
+from checker.results.deterministic import Deterministic, MassCase, TrainResponse
 from checker.rules import clauses
+from checker.sweep.curves import Curve, envelope
+from checker.sweep.sweep import Sweep, lowest_of
 
 
 def line_speed_kmh(sweep: Sweep, train_speed: float | None) -> float | None:

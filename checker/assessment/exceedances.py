@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from checker.assessment.curves import envelope
-from checker.assessment.deck import Deck
-from checker.assessment.size_search import RoughCurves
-from checker.assessment.speed_grid import low_speed
-from checker.assessment.sweep import Sweep
+from checker.dynamics.deck import Deck
 from checker.model.speeds import KMH, in_kmh, merged
+from checker.rules.speed_ranges import low_speed
+from checker.sweep.curves import envelope
+from checker.sweep.size_search import RoughCurves
+from checker.sweep.sweep import Sweep
 
 # A rough curve under this share of the limit needs no closer look. For a modelled track, that curve
 # is the beam's.

@@ -2,10 +2,10 @@
 
 import math
 
-from checker.assessment.deck import code_frequencies, first_frequency_of
 from checker.assessment.design.requirement import requirement_of
-from checker.assessment.results import Check
+from checker.dynamics.deck import code_frequencies, first_frequency_of
 from checker.model.bridge import Bridge
+from checker.results.checks import Check
 from checker.rules import clauses
 from checker.rules.catalogue import HSLM_B, hslm_a, hslm_a_source
 from checker.rules.ruleset import RuleSet

@@ -6,14 +6,16 @@ from dataclasses import replace
 from functools import partial
 
 from checker.assessment.assess import assess
-from checker.assessment.checks import BY_SPEED
 from checker.assessment.description import described_unread, without_figures
-from checker.assessment.results import BridgeAssessment, Ranked
-from checker.assessment.settings import MOST_IN_FULL, Settings, quiet
 from checker.execution.pools import Processes
+from checker.execution.progress import ignore
 from checker.execution.store import Store, results_of
 from checker.model.bridge import Bridge, Unread
 from checker.model.errors import Problem
+from checker.results.assessment import MOST_IN_FULL, Ranked
+from checker.results.bridge import BridgeAssessment
+from checker.results.checks import BY_SPEED
+from checker.settings import Settings
 
 _VERDICTS = ("fail", "incomplete", "pass")
 
@@ -27,7 +29,7 @@ def assess_line(
     task = partial(_assessed if count == 1 else _one_of_several, brief=brief)
     if count > (1 if settings.cluster else MOST_IN_FULL):
         pool = settings.cluster or Processes(settings.jobs)
-        own = replace(settings, jobs=1, progress=quiet, cluster=None)
+        own = replace(settings, jobs=1, progress=ignore, cluster=None)
         return results_of(
             partial(task, settings=own), listed, pool, store, partial(progress, "bridges")
         )

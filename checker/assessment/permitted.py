@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from checker.assessment.checks import ACCELERATION, DOUBTFUL_MODES, verdict_of
+from checker.assessment.checks import DOUBTFUL_MODES, verdict_of
 from checker.assessment.gaps import STOPPING_A_PASS, gaps_of
-from checker.assessment.results import Check
-from checker.assessment.sweep import Sweep, lowest_of
 from checker.model.parameters import BRIDGE
 from checker.model.speeds import KMH, in_kmh, whole_kmh_below
+from checker.results.checks import ACCELERATION, Check
 from checker.rules import clauses
+from checker.sweep.sweep import Sweep, lowest_of
 
 Limit = tuple[float, str]
 """A line speed, and the id of the check that sets it."""

@@ -2,7 +2,7 @@
 
 import math
 
-from checker.assessment.deck import (
+from checker.dynamics.deck import (
     Deck,
     added_damping,
     code_frequencies,
@@ -10,11 +10,13 @@ from checker.assessment.deck import (
     determinant_length,
     structural_damping,
 )
-from checker.assessment.results import Deterministic, SpeedLimit, Working
-from checker.assessment.sweep import Sweep
-from checker.dynamics.structures import UniformSpan
 from checker.model.speeds import KMH
+from checker.results.checks import Working
+from checker.results.deterministic import Deterministic
+from checker.results.factors import SpeedLimit
 from checker.rules import clauses
+from checker.structures.kinds import UniformSpan
+from checker.sweep.sweep import Sweep
 
 
 def workings(sweep: Sweep, result: Deterministic, speed_limit: SpeedLimit) -> list[Working]:

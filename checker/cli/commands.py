@@ -7,15 +7,12 @@ from functools import partial
 from pathlib import Path
 
 from checker.assessment.coupled.assess import as_modelled, notes_on_trains
-from checker.assessment.coupled.deck import CoupledDeck
-from checker.assessment.deck import Deck, slowest_affordable
 from checker.assessment.design.effects import peak_effects
-from checker.assessment.passage import passage_over
-from checker.assessment.results import Assessment
-from checker.assessment.settings import MOST_IN_FULL
-from checker.assessment.study.results import StudyAssessment
 from checker.cli import terminal, verdicts
 from checker.cli.output_folder import Work, refuse_overwriting, working_in, writable
+from checker.dynamics.coupled_deck import CoupledDeck
+from checker.dynamics.deck import Deck, slowest_affordable
+from checker.dynamics.passage import passage_over
 from checker.execution.pools import Processes, release_processes
 from checker.execution.store import Store
 from checker.inputs.reader import read_input
@@ -29,6 +26,8 @@ from checker.model.speeds import KMH
 from checker.model.train import DIRECTIONS
 from checker.report import files
 from checker.report.own_reports import own_reports
+from checker.results.assessment import MOST_IN_FULL, Assessment
+from checker.results.study import StudyAssessment
 
 _SLOWEST_PASSAGE_KMH, _SLOWER_THAN_A_CHECK = 1, 4
 

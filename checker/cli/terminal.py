@@ -11,19 +11,19 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.table import Column, Table
 from rich.text import Text
 
-from checker.assessment import settings
-from checker.assessment.checks import BY_SPEED
 from checker.assessment.description import train_summary
-from checker.assessment.results import Assessment, BridgeAssessment, Passage
-from checker.assessment.settings import MOST_IN_FULL
-from checker.assessment.speed_grid import low_speed
-from checker.assessment.study.results import Safety, StudyAssessment
+from checker.execution import progress
 from checker.model.speeds import in_kmh
 from checker.model.text import clean_text
 from checker.report import limit_states, wording
 from checker.report.files import Written
 from checker.report.notes import SharedNotes
 from checker.report.study.layout import member_notes
+from checker.results.assessment import MOST_IN_FULL, Assessment
+from checker.results.bridge import BridgeAssessment
+from checker.results.checks import BY_SPEED
+from checker.results.deterministic import Passage
+from checker.results.study import Safety, StudyAssessment
 from checker.rules.catalogue import (
     HSLM_A,
     hslm_a,
@@ -33,6 +33,7 @@ from checker.rules.catalogue import (
     train_sets,
 )
 from checker.rules.ruleset import BASE, TITLES, shipped, shipped_names
+from checker.rules.speed_ranges import low_speed
 
 _EFFECT_UNITS = {"_kn_m": "kN m", "_kn": "kN", "_mrad": "mrad", "_mm": "mm"}
 VERDICT_STYLES = {"pass": "bold green", "fail": "bold red", "incomplete": "bold yellow"}
@@ -52,7 +53,7 @@ def table_of(*headings: str, title: str | None = None) -> Table:
 
 
 @contextmanager
-def progress_bar() -> Iterator[settings.Progress]:
+def progress_bar() -> Iterator[progress.Progress]:
     errors = console(stderr=True)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeRemainingColumn()
     with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:

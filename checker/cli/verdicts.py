@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from checker.assessment.results import Assessment
-from checker.assessment.settings import MOST_IN_FULL
 from checker.cli.terminal import VERDICT_STYLES, console, say, table_of
 from checker.report import wording
+from checker.results.assessment import MOST_IN_FULL, Assessment
 
 if TYPE_CHECKING:
     from checker.verification.verify import Verified

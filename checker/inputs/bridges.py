@@ -7,8 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from checker.assessment.deck import code_frequencies
-from checker.dynamics.structures import Imported, Structure, UniformSpan, structure_from
+from checker.dynamics.deck import code_frequencies
 from checker.inputs.cells import Findings, key_of
 from checker.inputs.chainage import read_chainage
 from checker.inputs.coupled import coupled_notes, default_entries, read_coupled, typical_values
@@ -36,6 +35,7 @@ from checker.model.train import Train
 from checker.rules import clauses
 from checker.rules.catalogue import hslm_b
 from checker.rules.ruleset import RuleSet
+from checker.structures.kinds import Imported, Structure, UniformSpan, structure_from
 
 _NEED_THEIR_CELL = ("E", "I", "bearing_stiffness")
 _FIXED_BY_MODES = ("span", "bearing_stiffness")

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from checker.assessment.probability.preparation import targets_of
 from checker.inputs.records import Field
 from checker.model.bridge import Bridge
 from checker.model.family import Member
 from checker.model.speeds import in_kmh
 from checker.rules.ruleset import RuleSet
+from checker.rules.targets import targets_of
 
 
 def named(

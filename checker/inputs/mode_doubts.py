@@ -12,15 +12,15 @@ import numpy as np
 from scipy.integrate import trapezoid
 from scipy.interpolate import CubicSpline
 
-from checker.assessment.deck import Deck, determinant_length, first_frequency_of
 from checker.assessment.design.statics import beam_of, modal_lines
-from checker.dynamics.influence import DEFLECTION, Influence, beam_influence
+from checker.dynamics.deck import Deck, determinant_length, first_frequency_of
 from checker.inputs.cells import Cell
 from checker.model.arrays import Bools, Floats
 from checker.model.bridge import Bridge
 from checker.model.layout import MOST_SPANS, ImportedModes, OtherReading
 from checker.rules import design_clauses
 from checker.rules.ruleset import RuleSet
+from checker.structures.influence import DEFLECTION, InfluenceLines, beam_influence
 
 # Fixing both ends raises a beam's frequency 2.27 times. Rad/s for Hz raises it 6.28 times.
 _STIFFER_THAN_THE_BEAM, _ABOVE_THE_BAND = 2.5, 2.4
@@ -125,7 +125,7 @@ def _stiffness_over_the_beam(bridge: Bridge, rules: RuleSet) -> float:
         return 1.0
     longest = bridge.spans.index(bridge.span)
 
-    def at_midspan(influence: Influence) -> float:
+    def at_midspan(influence: InfluenceLines) -> float:
         outputs = np.arange(len(influence.spans))[influence.outputs[DEFLECTION]]
         in_span = outputs[influence.spans[outputs] == longest]
         middle = in_span[len(in_span) // 2]

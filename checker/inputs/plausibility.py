@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from checker.assessment.deck import (
+from checker.dynamics.deck import (
     MOST_MODES,
     code_frequencies,
     first_frequency_of,

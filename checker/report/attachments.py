@@ -9,8 +9,8 @@ from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 
-from checker.assessment.results import Assessment
 from checker.model.originals import Originals
+from checker.results.assessment import Assessment
 
 RESULTS, MANIFEST = "results.json", "railspan.json"
 LIBRARIES = ("matplotlib", "numba", "numpy", "scipy", "weasyprint")

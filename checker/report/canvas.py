@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from checker.assessment.results import Deterministic
 from checker.model.arrays import Floats
 from checker.report import wording
+from checker.results.deterministic import Deterministic
 
 Drawing = Callable[[], bytes]
 """A figure that is drawn when it is called."""

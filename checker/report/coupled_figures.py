@@ -3,8 +3,6 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from checker.assessment.coupled.results import CoupledResult, Irregularities
-from checker.assessment.results import Deterministic
 from checker.report import wording
 from checker.report.canvas import (
     BLUE,
@@ -18,6 +16,8 @@ from checker.report.canvas import (
     legend_below,
     speed_axis,
 )
+from checker.results.coupled import CoupledResult, Irregularities
+from checker.results.deterministic import Deterministic
 
 _MOST_TRAINS = 3
 

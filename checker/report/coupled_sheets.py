@@ -1,8 +1,8 @@
 """The sheets of results.xlsx that only a coupled model fills."""
 
-from checker.assessment.results import BridgeAssessment
 from checker.report.limit_states import state_rows
 from checker.report.sheets import Rows, number_or_text
+from checker.results.bridge import BridgeAssessment
 
 
 def _limit_states(bridge: BridgeAssessment) -> Rows:

@@ -4,8 +4,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from checker.assessment.design.results import Effects, Requirement, Screening, Signatures
-from checker.assessment.results import BridgeAssessment, Deterministic
 from checker.report.canvas import (
     BLUE,
     GREY,
@@ -21,6 +19,9 @@ from checker.report.canvas import (
     speed_axis,
 )
 from checker.report.wording import short
+from checker.results.bridge import BridgeAssessment
+from checker.results.design import Effects, Requirement, Screening, Signatures
+from checker.results.deterministic import Deterministic
 
 _MOST_TRAINS = 8
 _DRAWN = ("deflection", "sagging_moment", "hogging_moment", "shear", "reaction")

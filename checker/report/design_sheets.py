@@ -1,7 +1,7 @@
 """The further checks as rows of a workbook."""
 
-from checker.assessment.results import BridgeAssessment
 from checker.report.sheets import Rows, RowsOf
+from checker.results.bridge import BridgeAssessment
 
 
 def _fixes(bridge: BridgeAssessment) -> Rows:

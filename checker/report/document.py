@@ -10,8 +10,6 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.ticker import MaxNLocator
 
-from checker.assessment.results import BridgeAssessment, Probabilistic, is_only_a_bound
-from checker.assessment.study.results import StudyAssessment
 from checker.report import limit_states, wording
 from checker.report.attachments import Attachment
 from checker.report.canvas import svg
@@ -23,6 +21,9 @@ from checker.report.study import figures as study_figures
 from checker.report.study import layout
 from checker.report.typesetter import Finish
 from checker.resources import TEMPLATES
+from checker.results.bridge import BridgeAssessment
+from checker.results.probability import Probabilistic, is_only_a_bound
+from checker.results.study import StudyAssessment
 from checker.rules.catalogue import own_choices
 
 _TABLE_ROWS = 7

@@ -3,9 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from checker.assessment.results import BridgeAssessment
 from checker.report import wording
 from checker.report.sheets import Rows, number_or_text
+from checker.results.bridge import BridgeAssessment
 
 
 def definitions(bridge: BridgeAssessment) -> dict[str, Any]:

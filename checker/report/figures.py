@@ -6,12 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from checker.assessment.results import (
-    BridgeAssessment,
-    Deterministic,
-    Passage,
-    SafetyFactors,
-)
 from checker.model.arrays import Floats
 from checker.report import wording
 from checker.report.canvas import (
@@ -33,6 +27,9 @@ from checker.report.design_figures import design_figures
 from checker.report.probability_figures import probability_figures
 from checker.report.sketch import sketch
 from checker.report.wording import short
+from checker.results.bridge import BridgeAssessment
+from checker.results.deterministic import Deterministic, Passage
+from checker.results.factors import SafetyFactors
 
 _CLEAR = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
 _STRIPS = 900

@@ -7,8 +7,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from checker.assessment.results import Assessment, Passage
-from checker.assessment.study.results import StudyAssessment
 from checker.model.originals import Originals
 from checker.report import own_reports
 from checker.report.attachments import RESULTS, attachments_of
@@ -19,6 +17,9 @@ from checker.report.study.workbook import write_study_workbook
 from checker.report.typesetter import Typesetter
 from checker.report.wording import short
 from checker.report.workbook import write_check_workbook
+from checker.results.assessment import Assessment
+from checker.results.deterministic import Passage
+from checker.results.study import StudyAssessment
 
 _WORKBOOK, _REPORTS = "results.xlsx", ("report.pdf", "report.html")
 PASSAGE_FILES = ("passage.json", "passage.csv", "passage.svg")

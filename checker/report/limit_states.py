@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from checker.assessment.results import BridgeAssessment
 from checker.report import wording
+from checker.results.bridge import BridgeAssessment
 
 
 @dataclass(frozen=True)

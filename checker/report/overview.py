@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from checker.assessment.results import Assessment, BridgeAssessment, Ranked
-from checker.assessment.settings import MOST_IN_FULL
 from checker.report import limit_states, wording
 from checker.report.notes import SharedNotes
+from checker.results.assessment import MOST_IN_FULL, Assessment, Ranked
+from checker.results.bridge import BridgeAssessment
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from checker.assessment.results import Assessment
 from checker.execution.digests import digest_of, program_digest
 from checker.execution.pools import Pool
 from checker.model.originals import Originals
@@ -15,6 +14,7 @@ from checker.report.attachments import attachments_of
 from checker.report.json_file import as_json
 from checker.report.overview import subject_of
 from checker.report.typesetter import typeset
+from checker.results.assessment import Assessment
 
 FOLDER = "bridge-reports"
 NAME = re.compile(r"\d+-[\w-]*\.(pdf|html)")

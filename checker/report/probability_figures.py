@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from checker.assessment.results import Deterministic, PointEstimate, Probabilistic, Sensitivity
 from checker.report import wording
 from checker.report.canvas import (
     BLUE,
@@ -22,6 +21,8 @@ from checker.report.canvas import (
     speed_axis,
 )
 from checker.report.wording import short
+from checker.results.deterministic import Deterministic
+from checker.results.probability import PointEstimate, Probabilistic, Sensitivity
 
 ORANGE = "#d9730d"
 _MOST_VARIABLES = 12

@@ -13,7 +13,8 @@ from typing import IO, Any
 
 from xlsxwriter import Workbook
 
-from checker.assessment.results import Assessment, BridgeAssessment
+from checker.results.assessment import Assessment
+from checker.results.bridge import BridgeAssessment
 
 Rows = Iterable[Mapping[str, Any]]
 RowsOf = Callable[[BridgeAssessment], Rows]

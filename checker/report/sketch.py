@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from checker.assessment.results import BridgeAssessment, Support
 from checker.report import wording
 from checker.report.canvas import BLUE, INK, PALE, SERIES, legend_below
+from checker.results.bridge import BridgeAssessment, Support
 
 _MOST_SHAPES, _MOST_LABELS = 6, 10
 _DECK, _GROUND = 0.28, -0.6

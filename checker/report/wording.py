@@ -4,17 +4,12 @@ import math
 from collections import defaultdict
 from statistics import NormalDist
 
-from checker.assessment.design.results import Fix
-from checker.assessment.results import (
-    BridgeAssessment,
-    Deterministic,
-    Options,
-    Passage,
-    Ranked,
-    SpeedLimit,
-    TrainResponse,
-    is_only_a_bound,
-)
+from checker.results.assessment import Options, Ranked
+from checker.results.bridge import BridgeAssessment
+from checker.results.design import Fix
+from checker.results.deterministic import Deterministic, Passage, TrainResponse
+from checker.results.factors import SpeedLimit
+from checker.results.probability import is_only_a_bound
 
 _LIMITED_BY = {
     "deck_end": "vertical deck-end movement",

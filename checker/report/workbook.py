@@ -4,11 +4,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from checker.assessment.results import Assessment, BridgeAssessment, Ranked
 from checker.report import factor_sheets, limit_states, wording
 from checker.report.coupled_sheets import COUPLED_SHEETS
 from checker.report.design_sheets import DESIGN_SHEETS
 from checker.report.sheets import Rows, RowsOf, about, number_or_text, warnings_of, write_sheets
+from checker.results.assessment import Assessment, Ranked
+from checker.results.bridge import BridgeAssessment
 
 _BY_SPEED = ("Acceleration", "Displacement", "States by speed", "Effects by speed", "Probability")
 _MOST_BY_SPEED = 250

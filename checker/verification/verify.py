@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
-from checker.assessment.results import Assessment
-from checker.assessment.settings import Progress
+from checker.execution.progress import Progress
 from checker.execution.store import Store
 from checker.job import Job
 from checker.model.errors import InputError, RunError
 from checker.report.attachments import RESULTS
 from checker.report.files import draft_assessment
 from checker.report.typesetter import Typesetter
+from checker.results.assessment import Assessment
 from checker.verification.attached import differences_in_attachments
 from checker.verification.numbers import differences_in
 from checker.verification.pages import differences_on_pages

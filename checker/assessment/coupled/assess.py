@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 
 from checker.assessment.checks import TIME_STEP
-from checker.assessment.coupled.deck import CoupledDeck
 from checker.assessment.coupled.effort import Counter
 from checker.assessment.coupled.irregularities import irregularities_of
 from checker.assessment.coupled.limit_states import (
@@ -15,13 +14,11 @@ from checker.assessment.coupled.limit_states import (
     wheelsets_of,
 )
 from checker.assessment.coupled.probability import Found, assess_by_sampling
-from checker.assessment.coupled.results import CoupledResult, LimitState, MovingLoads, Wheelset
 from checker.assessment.coupled.soft_track import soft_track
 from checker.assessment.coupled.sweep import CoupledSweep
 from checker.assessment.coupled.time_step import StepErrors
 from checker.assessment.description import described_in_full
 from checker.assessment.deterministic import deterministic_result
-from checker.assessment.factors.comparison import by_rule_sets, with_probabilities
 from checker.assessment.permitted import (
     Limit,
     Limiter,
@@ -29,18 +26,21 @@ from checker.assessment.permitted import (
     by_acceleration,
     by_train_speed,
 )
-from checker.assessment.probability.default_scatter import with_scatter
-from checker.assessment.probability.evidence import FailureCurve
-from checker.assessment.probability.preparation import Prepared, prepare
-from checker.assessment.probability.probabilistic import probabilistic_result
-from checker.assessment.probability.remarks import remarks, too_many_impossible
-from checker.assessment.probability.table_store import TableStore
-from checker.assessment.results import BridgeAssessment
-from checker.assessment.settings import Settings
-from checker.assessment.sweep import Sweep, lowest_of
+from checker.dynamics.coupled_deck import CoupledDeck
+from checker.factors.comparison import by_rule_sets, with_probabilities
 from checker.model.bridge import Bridge
 from checker.model.coupled import INTERACTION, SMOOTH, SNCF
+from checker.probability.default_scatter import with_scatter
+from checker.probability.evidence import FailureCurve
+from checker.probability.preparation import Prepared, prepare
+from checker.probability.probabilistic import probabilistic_result
+from checker.probability.remarks import remarks, too_many_impossible
+from checker.probability.table_store import TableStore
+from checker.results.bridge import BridgeAssessment
+from checker.results.coupled import CoupledResult, LimitState, MovingLoads, Wheelset
 from checker.rules.catalogue import own_choices
+from checker.settings import Settings
+from checker.sweep.sweep import Sweep, lowest_of
 
 
 def as_beam(bridge: Bridge) -> Bridge:

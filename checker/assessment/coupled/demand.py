@@ -10,11 +10,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from checker.assessment.coupled.deck import DECK, STATES, Key
 from checker.assessment.coupled.samples import Sample, Samples
-from checker.assessment.curves import is_peak
-from checker.assessment.speed_grid import running
+from checker.dynamics.coupled_deck import DECK, STATES, Key
 from checker.model.arrays import Floats
+from checker.rules.speed_ranges import running
+from checker.sweep.curves import is_peak
 
 _RIVAL, _MOST_PEAKS = np.log(0.85), 2
 _UPPER_SHARE = 0.9

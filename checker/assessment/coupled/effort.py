@@ -3,14 +3,15 @@
 import time
 from collections.abc import Sequence
 
-from checker.assessment.coupled.deck import FIRST_PROFILES, CoupledDeck
 from checker.assessment.coupled.probability import PILOT, budget_of, sampled_speeds
-from checker.assessment.settings import Settings
-from checker.assessment.speed_grid import listed_speeds, lowest_checked, scan_speeds
 from checker.dynamics.coupled.crossings import respond
+from checker.dynamics.coupled_deck import FIRST_PROFILES, CoupledDeck
 from checker.dynamics.lanes import WIDTH
 from checker.model.bridge import Bridge
 from checker.model.layout import MOST_SPANS
+from checker.rules.speed_ranges import listed_speeds, lowest_checked
+from checker.settings import Settings
+from checker.sweep.speed_grid import scan_speeds
 
 # Found on the samples: what refining the peaks and the further profiles add to a sweep, and the
 # crossings that a search spends for each sample of its budget, if the target is never near and if

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.signal import welch
 
-from checker.assessment.coupled.deck import CoupledDeck, alert_of, spectrum_of
-from checker.assessment.coupled.results import Irregularities
 from checker.dynamics.coupled.profiles import GRID, Drawn, Measured
+from checker.dynamics.coupled_deck import CoupledDeck, alert_of, spectrum_of
+from checker.results.coupled import Irregularities
 from checker.rules.catalogue import own_choices
 from checker.rules.ruleset import RuleSet
 

@@ -5,18 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from checker.assessment.checks import ACCELERATION, CARBODY, UNLOADING
-from checker.assessment.coupled.deck import BODIES, WHEELS, CoupledDeck, unloading
-from checker.assessment.coupled.results import LimitState, Wheelset
-from checker.assessment.curves import Curve
 from checker.assessment.deterministic import line_speed_kmh
-from checker.assessment.results import Check, Deterministic, SpeedLimit
-from checker.assessment.sweep import Sweep, lowest_of
+from checker.dynamics.coupled_deck import BODIES, WHEELS, CoupledDeck, unloading
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
 from checker.model.speeds import in_kmh, rounded_down_kmh
+from checker.results.checks import ACCELERATION, CARBODY, UNLOADING, Check
+from checker.results.coupled import LimitState, Wheelset
+from checker.results.deterministic import Deterministic
+from checker.results.factors import SpeedLimit
 from checker.rules import clauses, design_clauses
 from checker.rules.ruleset import RuleSet
+from checker.sweep.curves import Curve
+from checker.sweep.sweep import Sweep, lowest_of
 
 
 @dataclass(frozen=True)

@@ -6,41 +6,37 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from checker.assessment.coupled.deck import BODIES, DECK, WHEELS, CoupledDeck
 from checker.assessment.coupled.demand import Demand
 from checker.assessment.coupled.limit_states import vehicle_states
-from checker.assessment.coupled.results import ByProbability, Wheelset
 from checker.assessment.coupled.samples import Samples
 from checker.assessment.coupled.search import Search
-from checker.assessment.curves import envelope, is_peak
-from checker.assessment.deck import Deck
 from checker.assessment.deterministic import line_speed_kmh
-from checker.assessment.factors.definitions import ByDemand
-from checker.assessment.factors.demand import from_samples
-from checker.assessment.probability.default_scatter import without_scatter
-from checker.assessment.probability.estimator import COUNTING, EXTRAPOLATING
-from checker.assessment.probability.evidence import FailureCurve
-from checker.assessment.probability.preparation import targets_of
-from checker.assessment.probability.probabilistic import (
-    described_variable,
-    finite,
-    mean_probability,
-)
-from checker.assessment.probability.responses import Responses
-from checker.assessment.probability.targets import first_reached, last_before, not_shown_below
-from checker.assessment.results import Correlation, Probabilistic, TrainReliability
-from checker.assessment.settings import Settings
-from checker.assessment.speed_grid import listed_speeds, lowest_checked, start_speeds, top_speeds
-from checker.assessment.sweep import Sweep
+from checker.dynamics.coupled_deck import BODIES, DECK, WHEELS, CoupledDeck
+from checker.dynamics.deck import Deck
+from checker.factors.demand import from_samples
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
 from checker.model.speeds import KMH, in_kmh, merged
+from checker.probability.default_scatter import without_scatter
+from checker.probability.estimator import COUNTING, EXTRAPOLATING
+from checker.probability.evidence import FailureCurve
+from checker.probability.probabilistic import described_variable, finite, mean_probability
+from checker.probability.responses import Responses
+from checker.probability.targets import first_reached, last_before, not_shown_below
 from checker.reliability import tail_models
 from checker.reliability.intervals import binomial_interval, reliability_index
 from checker.reliability.result import Plan
 from checker.reliability.sampling import normal_block
+from checker.results.coupled import ByProbability, Wheelset
+from checker.results.factors import ByDemand
+from checker.results.probability import Correlation, Probabilistic, TrainReliability
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
+from checker.rules.speed_ranges import listed_speeds, lowest_checked, start_speeds, top_speeds
+from checker.rules.targets import targets_of
+from checker.settings import Settings
+from checker.sweep.curves import envelope, is_peak
+from checker.sweep.sweep import Sweep
 
 PILOT = 64
 _SPEED_STEP, _STEP_BELOW_THE_RANGE, _UP_TO_A_PEAK = 5, 20, 4  # km/h

@@ -7,21 +7,21 @@ from functools import lru_cache
 
 import numpy as np
 
-from checker.assessment.coupled.deck import CoupledDeck, Key, unloading
-from checker.assessment.deck import bending_ratio, determinant_length
-from checker.assessment.probability.population import Population
-from checker.assessment.probability.responses import Responses
-from checker.assessment.settings import Settings
 from checker.dynamics.coupled.crossings import Crossing, Profile, Response, respond
 from checker.dynamics.coupled.track import ModalDeck
+from checker.dynamics.coupled_deck import CoupledDeck, Key, unloading
+from checker.dynamics.deck import bending_ratio, determinant_length
 from checker.model.arrays import Floats
 from checker.model.coupled import SNCF, vehicle_key
 from checker.model.train import Train
 from checker.model.variable import Variable
 from checker.model.vehicles import VEHICLE_VALUES, Consist
+from checker.probability.population import Population
+from checker.probability.responses import Responses
 from checker.reliability.nataf import joint_of
 from checker.rules import clauses
 from checker.rules.catalogue import typical_track
+from checker.settings import Settings
 
 _PROFILE = Variable("track profile", "normal", 0.0, 1.0)
 

@@ -7,20 +7,20 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from checker.assessment.coupled.deck import DECK
 from checker.assessment.coupled.demand import Demand
 from checker.assessment.coupled.samples import Sample
-from checker.assessment.probability.estimator import COUNTING, described, is_near
-from checker.assessment.probability.speed_curve import SpeedCurve
-from checker.assessment.probability.targets import standing
-from checker.assessment.results import PointEstimate, Standing
+from checker.dynamics.coupled_deck import DECK
 from checker.model.arrays import Bools, Floats
+from checker.probability.estimator import COUNTING, described, is_near
+from checker.probability.speed_curve import SpeedCurve
+from checker.probability.targets import standing
 from checker.reliability.counting import counted
 from checker.reliability.estimate import run_method
 from checker.reliability.intervals import binomial_interval, samples_to_show
 from checker.reliability.result import Estimate, Plan
 from checker.reliability.space import Space
 from checker.reliability.stopping import drawing
+from checker.results.probability import PointEstimate, Standing
 
 MOST_SHORTFALL = 0.1
 _COUNTABLE = 10

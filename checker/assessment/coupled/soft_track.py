@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from checker.assessment.checks import SOFT_TRACK
-from checker.assessment.coupled.deck import CoupledDeck
-from checker.assessment.deck import Deck
 from checker.assessment.permitted import OtherChecks
-from checker.assessment.results import Check
+from checker.dynamics.coupled_deck import CoupledDeck
+from checker.dynamics.deck import Deck
+from checker.results.checks import Check
 
 _SAME_FREQUENCY = 0.03
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from checker.assessment.coupled.deck import DECK, STATES, WHEELS, CoupledDeck
 from checker.assessment.coupled.limit_states import vehicle_states
-from checker.assessment.curves import Curve
-from checker.assessment.deck import Deck
-from checker.assessment.sweep import Stretch, Sweep
+from checker.dynamics.coupled_deck import DECK, STATES, WHEELS, CoupledDeck
+from checker.dynamics.deck import Deck
 from checker.model.arrays import Bools, Floats
 from checker.model.bridge import Bridge
 from checker.rules.ruleset import RuleSet
+from checker.sweep.curves import Curve
+from checker.sweep.sweep import Stretch, Sweep
 
 # The fractile of all profiles over the first ones' highest changes with speed: by about so
 # many per cent for each per cent of speed at most, and by this share in all.

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from checker.assessment.checks import TIME_STEP
-from checker.assessment.coupled.deck import CoupledDeck
-from checker.assessment.coupled.results import LimitState
-from checker.assessment.results import Check
+from checker.dynamics.coupled_deck import CoupledDeck
 from checker.model.speeds import KMH
+from checker.results.checks import Check
+from checker.results.coupled import LimitState
 
 _MOST_ERROR = 0.02
 # Halving the step again and again could move a peak by up to twice as much as the first time.

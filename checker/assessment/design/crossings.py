@@ -8,15 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from checker.assessment.curves import Curve
-from checker.assessment.deck import Deck
 from checker.assessment.design.statics import beam_of, modal_lines
-from checker.assessment.speed_grid import design_speeds, start_speeds
-from checker.assessment.sweep import Sweep
-from checker.dynamics.effect_solver import EffectSolver
-from checker.dynamics.influence import beam_influence, masses_along
+from checker.dynamics.deck import Deck
+from checker.dynamics.moving_forces.effect_solver import EffectSolver
 from checker.model.arrays import Floats, Ints
 from checker.model.speeds import KMH, in_kmh, merged
+from checker.rules.speed_ranges import design_speeds, start_speeds
+from checker.structures.influence import beam_influence, masses_along
+from checker.sweep.curves import Curve
+from checker.sweep.sweep import Sweep
 
 _Ask = tuple[Deck, int, Floats]
 """A deck, a train and speeds."""

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from checker.assessment.design.statics import LM71, Statics
-from checker.assessment.results import Check, Working
-from checker.dynamics.influence import DECK_END, DEFLECTION, REACTION, ROTATION
 from checker.model.arrays import Floats, Ints
 from checker.model.bridge import COMFORT_LEVELS, Bridge
+from checker.results.checks import Check, Working
 from checker.rules import design_clauses
 from checker.rules.ruleset import RuleSet
+from checker.structures.influence import DECK_END, DEFLECTION, REACTION, ROTATION
 
 DEFORMATIONS = {
     "deflection": ("Vertical deflection", "deflection"),

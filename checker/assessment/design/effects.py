@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from checker.assessment.deck import Deck, determinant_length
 from checker.assessment.design.crossings import Crossings, effect_solver
-from checker.assessment.design.results import Effect, Effects, Reaction
 from checker.assessment.design.statics import Statics
-from checker.assessment.sweep import Sweep
-from checker.dynamics import influence as lines
-from checker.dynamics.influence import Influence
+from checker.dynamics.deck import Deck, determinant_length
 from checker.model.arrays import Floats, Ints
 from checker.model.speeds import in_kmh
+from checker.results.design import Effect, Effects, Reaction
 from checker.rules import design_clauses
+from checker.structures import influence as lines
+from checker.structures.influence import InfluenceLines
+from checker.sweep.sweep import Sweep
 
 # Below this share of the largest effect of its kind, a section is not compared.
 _MATTERS = 0.1
@@ -34,7 +34,7 @@ class _Measure:
     def key(self) -> str:
         return f"{self.id}_{self.unit.replace(' ', '_').lower()}"
 
-    def outputs(self, influence: Influence) -> Ints:
+    def outputs(self, influence: InfluenceLines) -> Ints:
         found = np.arange(len(influence.positions))[influence.outputs.get(self.kind, slice(0))]
         return found[[0, -1]] if self.kind == lines.ROTATION and len(found) else found
 

@@ -6,25 +6,26 @@ from dataclasses import dataclass, replace
 from functools import partial
 from threading import Event
 
-from checker.assessment.checks import ACCELERATION, DOUBTFUL_MODES, checks_of, verdict_of
-from checker.assessment.deck import code_frequencies, first_frequency_of, structural_damping
+from checker.assessment.checks import DOUBTFUL_MODES, checks_of, verdict_of
 from checker.assessment.design.further import Further, static_checks
-from checker.assessment.design.results import Fix
 from checker.assessment.exceedances import below_the_range
 from checker.assessment.gaps import STOPPING_A_PASS, gaps_of
-from checker.assessment.probability.preparation import Prepared, prepare, targets_of
-from checker.assessment.probability.table_store import TableStore
-from checker.assessment.probability.targets import standing
-from checker.assessment.results import Check
-from checker.assessment.settings import Settings
-from checker.assessment.size_search import SizeSearch, ladder
-from checker.assessment.sweep import Sweep
-from checker.dynamics.workers import run_tasks
+from checker.dynamics.deck import code_frequencies, first_frequency_of, structural_damping
+from checker.execution.threads import run_tasks
 from checker.model.bridge import FIRST_FREQUENCY_RANGE, Bridge
 from checker.model.formula import Formula
 from checker.model.speeds import merged
+from checker.probability.preparation import Prepared, prepare
+from checker.probability.table_store import TableStore
+from checker.probability.targets import standing
+from checker.results.checks import ACCELERATION, Check
+from checker.results.design import Fix
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
+from checker.rules.targets import targets_of
+from checker.settings import Settings
+from checker.sweep.size_search import SizeSearch, ladder
+from checker.sweep.sweep import Sweep
 
 _MOST_MASS, _MOST_STIFFNESS, _MOST_DAMPING = 4.0, 5.0, 0.1
 _TOLERANCE = 0.002

@@ -4,19 +4,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
 
-from checker.assessment.deck import Deck
 from checker.assessment.design.crossings import TrainCrossings
 from checker.assessment.design.deformations import DEFORMATIONS, Deformations, Loading, Worked
 from checker.assessment.design.effects import effects_of
 from checker.assessment.design.requirement import requirement_of
-from checker.assessment.design.results import Effect, Effects, Requirement
 from checker.assessment.design.statics import beam_statics, modal_statics
 from checker.assessment.permitted import Limit, by_halving
-from checker.assessment.results import Check, Status, Working
-from checker.assessment.sweep import Sweep
+from checker.dynamics.deck import Deck
 from checker.model.bridge import Bridge
+from checker.results.checks import Check, Status, Working
+from checker.results.design import Effect, Effects, Requirement
 from checker.rules import design_clauses
 from checker.rules.ruleset import RuleSet
+from checker.sweep.sweep import Sweep
 
 _DESIGN_EFFECTS = "design_effects", "Dynamic effects against Φ × LM71"
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from checker.assessment.deck import bending_ratio, determinant_length, first_frequency_of
-from checker.assessment.design.results import Decision, Requirement
+from checker.dynamics.deck import bending_ratio, determinant_length, first_frequency_of
 from checker.model.bridge import Bridge
 from checker.model.speeds import in_kmh
+from checker.results.design import Decision, Requirement
 from checker.rules import clauses, design_clauses
 from checker.rules.ruleset import RuleSet
 

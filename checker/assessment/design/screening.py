@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from checker.assessment.deck import spreading_factor
-from checker.assessment.design.results import Estimates, Excess, Screening, Signatures
-from checker.assessment.speed_grid import running, scan_speeds
-from checker.assessment.sweep import Sweep
-from checker.dynamics.handover import share_passed_on
-from checker.dynamics.signatures import by_der, by_residual_line, signature
-from checker.dynamics.structures import UniformSpan
+from checker.dynamics.deck import spreading_factor
+from checker.dynamics.moving_forces.handover import share_passed_on
+from checker.dynamics.moving_forces.signatures import by_der, by_residual_line, signature
 from checker.model.speeds import in_kmh, merged
+from checker.results.design import Estimates, Excess, Screening, Signatures
 from checker.rules.catalogue import hslm_a
+from checker.rules.speed_ranges import running
+from checker.structures.kinds import UniformSpan
+from checker.sweep.speed_grid import scan_speeds
+from checker.sweep.sweep import Sweep
 
 _WAVELENGTHS = np.geomspace(2.5, 35.0, 2500)
 _FINEST_STEP = 0.002

@@ -6,14 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.constants import g
 
-from checker.assessment.deck import Deck, determinant_length, mass_ratios
-from checker.dynamics.beam import Beam
-from checker.dynamics.influence import Influence, beam_influence, masses_along, modal_influence
-from checker.dynamics.structures import beam_family
+from checker.dynamics.deck import Deck, determinant_length, mass_ratios
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
 from checker.rules import design_clauses, load_models
 from checker.rules.ruleset import RuleSet
+from checker.structures.beam import Beam
+from checker.structures.influence import (
+    InfluenceLines,
+    beam_influence,
+    masses_along,
+    modal_influence,
+)
+from checker.structures.kinds import beam_family
 
 LM71, SW0, SW2 = "LM71", "SW/0", "SW/2"
 
@@ -22,7 +27,7 @@ LM71, SW0, SW2 = "LM71", "SW/0", "SW/2"
 class Statics:
     """Effects are the greatest and the least of each output, as (output, 2), in SI."""
 
-    influence: Influence
+    influence: InfluenceLines
     start: float
     """The position of the influence lines' first place."""
     dynamic_factor: float
@@ -84,14 +89,18 @@ def modal_statics(deck: Deck) -> Statics:
     return _loaded(deck.bridge, deck.rules, modal_lines(deck)[0], deck.modes.start, None)
 
 
-def modal_lines(deck: Deck) -> tuple[Influence, Floats]:
+def modal_lines(deck: Deck) -> tuple[InfluenceLines, Floats]:
     """The deflections that a deck's modes give, and each mode's part in them."""
     flexibilities = 1 / (deck.mass * (2 * math.pi * deck.frequencies) ** 2)
     return modal_influence(deck.modes, flexibilities, (deck.supports - deck.modes.start).tolist())
 
 
 def _loaded(
-    bridge: Bridge, rules: RuleSet, influence: Influence, start: float, permanent: Floats | None
+    bridge: Bridge,
+    rules: RuleSet,
+    influence: InfluenceLines,
+    start: float,
+    permanent: Floats | None,
 ) -> Statics:
     length, lines = determinant_length(bridge, rules), (influence.places, influence.values)
     factor = design_clauses.dynamic_factor(rules, bridge.track_maintenance, length)

@@ -15,13 +15,13 @@ from checker.dynamics.coupled.reading import low_pass, peaks_on_deck
 from checker.dynamics.coupled.stepping import Way, bay_flexibilities, under_forces, under_vehicles
 from checker.dynamics.coupled.track import ModalDeck, Seats
 from checker.dynamics.lanes import WIDTH
-from checker.dynamics.modes import Modes
-from checker.dynamics.sections import sections_of
-from checker.dynamics.workers import run_tasks
+from checker.dynamics.moving_forces.sections import sections_of
 from checker.execution.pools import Pool, in_order
+from checker.execution.threads import run_tasks
 from checker.model.arrays import Floats
 from checker.model.train import Train
 from checker.model.vehicles import Consist
+from checker.structures.modes import Modes
 
 RUN_IN = 150.0
 """Metres of profile before the deck, over which the car bodies settle into their motion."""

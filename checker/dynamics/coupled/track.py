@@ -12,11 +12,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from checker.dynamics.beam import element_stiffness
 from checker.dynamics.coupled.system import Assembly
 from checker.dynamics.lanes import WIDTH
-from checker.dynamics.modes import Modes
 from checker.model.arrays import Floats, Ints
+from checker.structures.beam import element_stiffness
+from checker.structures.modes import Modes
 
 BEFORE, AFTER = 18.0, 12.0
 """Metres of track on the ground, at least."""

@@ -8,12 +8,12 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from checker.assessment.results import BridgeAssessment
-from checker.assessment.study.results import MemberResult, Study
 from checker.model.family import LEAST_MASS
 from checker.report import wording
 from checker.report.canvas import GREY, INK, RED, SERIES, svg
 from checker.report.study.layout import Group, Pair, allowed_by_label
+from checker.results.bridge import BridgeAssessment
+from checker.results.study import MemberResult, Study
 
 Mark = tuple[float | None, str]
 """A value and its marker: a dot, a circle if extrapolated, or a triangle that points to it."""

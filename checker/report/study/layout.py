@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
-from checker.assessment.results import BridgeAssessment
-from checker.assessment.study.results import Allowed, MemberResult, Proposal, StudyAssessment
 from checker.report.notes import SharedNotes
+from checker.results.bridge import BridgeAssessment
+from checker.results.study import Allowed, MemberResult, Proposal, StudyAssessment
 
 _MOST_NAMED = 3  # The members are alike, and the tables name them all.
 

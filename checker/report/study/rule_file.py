@@ -5,8 +5,8 @@ from typing import Any
 
 import tomli_w
 
-from checker.assessment.study.results import Proposal, StudyAssessment
 from checker.report.wording import counted
+from checker.results.study import Proposal, StudyAssessment
 from checker.rules.ruleset import BASE, BY_SPAN, shipped, shipped_names
 
 # The writer gives every number a line, and a band reads better on one.

@@ -5,11 +5,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from checker.assessment.results import BridgeAssessment
-from checker.assessment.study.results import Allowed, MemberResult, StudyAssessment
 from checker.report import factor_sheets, wording
 from checker.report.sheets import Rows, about, number_or_text, warnings_of, write_sheets
 from checker.report.study.layout import allowed_by_label
+from checker.results.bridge import BridgeAssessment
+from checker.results.study import Allowed, MemberResult, StudyAssessment
 
 
 def write_study_workbook(report: StudyAssessment, path: Path) -> None:

@@ -1,0 +1,102 @@
+"""The ballastless study's factor, from the scatter of the highest acceleration and from β."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from checker.model.arrays import Floats, Ints
+from checker.probability.evidence import Evidence
+from checker.reliability.intervals import reliability_index
+from checker.reliability.sampling import normal_block
+from checker.reliability.tails import median_index
+from checker.results.factors import ByDemand
+from checker.results.probability import PointEstimate, is_only_a_bound
+from checker.rules.catalogue import factor_constants
+
+_RESAMPLES = 200
+_FEWEST_SAMPLES = 100
+_ENDS = (0.025, 0.975)
+
+
+def factor_from_moments(beta: ArrayLike, cov: ArrayLike, k: ArrayLike) -> Floats:
+    """γ = (1 + θ β CoV) / (1 + k CoV), where k is the standardised characteristic value."""
+    separation = factor_constants()["demand"]["separation"]
+    return np.asarray((1 + separation * np.multiply(beta, cov)) / (1 + np.multiply(k, cov)))
+
+
+def by_demand(evidence: Evidence, design_speed: float) -> ByDemand | None:
+    estimate = evidence.result.at_design_speed
+    if evidence.curve.improvable[evidence.estimator.step_of(design_speed)]:
+        estimate = evidence.up_to(design_speed)
+    demand, limits = _demand(evidence, design_speed)
+    return from_samples(
+        demand, limits, estimate, evidence.result.target_beta, evidence.estimator.seed
+    )
+
+
+def from_samples(
+    demand: Floats, limits: Floats, estimate: PointEstimate, target: float, seed: int
+) -> ByDemand | None:
+    """None where there are too few samples, or the demand does not scatter. `target` is a β."""
+    if len(demand) < _FEWEST_SAMPLES or demand.std() < 1e-9 * demand.mean():
+        return None
+    safest, least = reliability_index(estimate.interval).tolist()
+    beta, extrapolated = estimate.beta, is_only_a_bound(estimate.pf, estimate.interval)
+    if extrapolated:
+        beta, safest = max(median_index(demand / limits - 1), least), math.inf
+
+    ranked = np.sort(demand)
+    rng = np.random.default_rng([seed, len(demand)])
+    mean, std, characteristic = _moments(ranked, np.ones(len(ranked)))
+    counts = (
+        np.bincount(rng.integers(len(ranked), size=len(ranked)), minlength=len(ranked))
+        for _ in range(_RESAMPLES)
+    )
+    means, stds, characteristics = np.array([_moments(ranked, each) for each in counts]).T
+
+    def interval(*betas: float) -> list[float | None]:
+        covs, ks = stds / means, (characteristics - means) / stds.clip(1e-300)
+        return [
+            float(np.quantile(factor_from_moments(b, covs, ks), end)) if math.isfinite(b) else None
+            for b, end in zip(betas, _ENDS, strict=True)
+        ]
+
+    cov, k = std / mean, (characteristic - mean) / std
+    return ByDemand(
+        speed_kmh=estimate.speed_kmh,
+        samples=len(demand),
+        mean_m_s2=mean,
+        cov=cov,
+        characteristic_m_s2=characteristic,
+        k=k,
+        beta=beta,
+        extrapolated=extrapolated,
+        existing_factor=None if beta is None else float(factor_from_moments(beta, cov, k)),
+        existing_interval=interval(least, safest),
+        target_beta=target,
+        required_factor=float(factor_from_moments(target, cov, k)),
+        required_interval=interval(target, target),
+    )
+
+
+def _demand(evidence: Evidence, design_speed: float) -> tuple[Floats, Floats]:
+    """Samples' highest acceleration up to the design speed, and their limits."""
+    estimator, wanted = evidence.estimator, factor_constants()["demand"]["samples"]
+    if not estimator.responses.table:  # The count has solved them already.
+        numbers, demand, limits = np.hstack(evidence.count.tally.demand)
+        return demand[numbers < wanted], limits[numbers < wanted]
+    responses = estimator.responses.up_to(estimator.steps[estimator.step_of(design_speed)])
+    points = normal_block(True, wanted, len(responses.scatter.variables), estimator.seed, 0)
+    samples, _ = responses.scatter.at_normal(points)
+    utilisation = np.exp(responses.log_utilisation(samples, by_speed=False)[:, 0])
+    return utilisation * samples.limit, samples.limit
+
+
+def _moments(ranked: Floats, counts: Floats | Ints) -> tuple[float, float, float]:
+    """Mean, deviation and characteristic value of ascending values, each taken `counts` times."""
+    size, fractile = len(ranked), factor_constants()["demand"]["characteristic_fractile"]
+    mean = float(np.sum(ranked * counts)) / size
+    variance = float(np.sum((ranked - mean) ** 2 * counts)) / (size - 1)
+    place = np.searchsorted(np.cumsum(counts), fractile * size)
+    return mean, math.sqrt(variance), float(ranked[place])

@@ -1,0 +1,97 @@
+"""The scatter that is assumed for what the user gives none."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from checker.dynamics.deck import structural_damping
+from checker.model.bridge import Bridge
+from checker.model.coupled import SNCF
+from checker.model.formula import names_in
+from checker.model.variable import Variable, uniform
+from checker.rules.catalogue import default_scatter, shipped_vehicles, typical_track
+from checker.rules.ruleset import RuleSet
+
+_STIFFNESS = ("EI", "frequency", "E", "I")
+_MAIN_PROPERTIES = {
+    "stiffness": _STIFFNESS,
+    "mass": ("mass",),
+    "damping": ("damping",),
+    "model uncertainty": ("model_uncertainty",),
+}
+
+
+def with_scatter(bridge: Bridge, rules: RuleSet) -> Bridge:
+    """Its own, the default for the rest if it asks for that, and that of the shipped vehicles."""
+    own, coupled = bridge, bridge.coupled
+    if bridge.default_scatter:
+        own = _with_default_scatter(bridge, rules)
+    for shipped in shipped_vehicles() if coupled and coupled.vehicle_scatter else ():
+        if shipped.train in bridge.trains:
+            own = replace(
+                own,
+                variables=(*own.variables, *shipped.variables),
+                relations={**own.relations, **shipped.relations},
+            )
+    return own
+
+
+def without_scatter(bridge: Bridge) -> list[str]:
+    """The main properties that are the same in all samples. `bridge` is from `with_scatter`."""
+    return [title for title, names in _MAIN_PROPERTIES.items() if not _scatters(bridge, names)]
+
+
+def _scatters(bridge: Bridge, names: tuple[str, ...]) -> bool:
+    # Following a random span is not a scatter of the property's own.
+    random = {v.name for v in bridge.variables if v.is_random and v.std > 0} - {"span"}
+    return any(names_in(bridge.relations.get(name, 0.0)) & random for name in names)
+
+
+def _with_default_scatter(bridge: Bridge, rules: RuleSet) -> Bridge:
+    rows, variables, relations = {v.name for v in bridge.variables}, [], dict(bridge.relations)
+    for variable in _defaults(bridge, rules):
+        names = _STIFFNESS if variable.name == "EI" else (variable.name,)
+        follows_the_span = any("span" in names_in(relations.get(name, 0.0)) for name in names)
+        if rows.isdisjoint(names) and not _scatters(bridge, names) and not follows_the_span:
+            variables.append(variable)
+            relations = {name: own for name, own in relations.items() if name not in names}
+            relations[variable.name] = variable.name
+    return replace(
+        bridge,
+        variables=(*bridge.variables, *variables),
+        relations=relations,
+        default_scatter=False,
+    )
+
+
+def _defaults(bridge: Bridge, rules: RuleSet) -> Iterator[Variable]:
+    scatter = default_scatter()
+
+    def lognormal(name: str, mean: float, std: float, unit: str, size: float, key: str) -> Variable:
+        source = scatter[key]["source"]
+        return Variable(name, "lognormal", mean, std, unit=unit, unit_size=size, origin=source)
+
+    stiffness, mass, damping = bridge.stiffness, bridge.mass, structural_damping(bridge, rules)
+    yield lognormal(
+        "EI", stiffness, scatter["stiffness"]["cov"] * stiffness, "N m2", 1, "stiffness"
+    )
+    if bridge.mass_min < bridge.mass_max:
+        yield uniform("mass", bridge.mass_min, bridge.mass_max, "kg/m", 1, "the two mass cases")
+    else:
+        yield lognormal("mass", mass, scatter["mass"]["cov"] * mass, "kg/m", 1, "mass")
+    chi = scatter["model_uncertainty"]
+    yield Variable("model_uncertainty", "normal", 0.0, chi["std"], unit="-", origin=chi["source"])
+    if damping > 0:
+        yield lognormal("damping", damping, scatter["damping"]["std"], "%", 0.01, "damping")
+    if math.isfinite(bridge.bearing_stiffness) and not bridge.imported:
+        bearing = scatter["bearing_stiffness"]
+        moduli = np.array(bearing["shear_modulus_mpa"])
+        low, high = (bridge.bearing_stiffness * moduli / moduli.mean()).tolist()
+        yield uniform("bearing_stiffness", low, high, "MN/m", 1e6, bearing["source"])
+    left_blank = any(e.parameter == "irregularity_level" and not e.cell for e in bridge.entries)
+    if bridge.coupled and bridge.coupled.irregularity == SNCF and left_blank:
+        levels = typical_track()["irregularity_level"]
+        low, high = levels["range"]
+        yield uniform("irregularity_level", low, high, "-", 1, levels["source"])

@@ -1,0 +1,4 @@
+"""Marks what results.json leaves out."""
+
+FOR_FIGURES = {"json": False}
+"""Marks a field that results.json leaves out."""

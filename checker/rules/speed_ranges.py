@@ -1,0 +1,58 @@
+"""The range of speeds over which each train is checked, and the speeds that are listed."""
+
+import math
+
+import numpy as np
+
+from checker.model.arrays import Bools, Floats
+from checker.model.bridge import Bridge
+from checker.model.speeds import KMH, in_kmh, merged, whole_kmh_below
+from checker.rules import clauses
+from checker.rules.catalogue import own_choices
+from checker.rules.ruleset import RuleSet
+
+
+def listed_speeds(bridge: Bridge, rules: RuleSet) -> Floats:
+    """The user's sweep, stretched to reach the design speed and to land on it."""
+    design = clauses.design_speed(rules, bridge.line_speed)
+    low = bridge.min_speed or clauses.lowest_speed(rules, bridge.line_speed)
+    high = max(bridge.max_speed, design)
+    return merged(np.arange(low, high, bridge.speed_step), design, high)
+
+
+def lowest_checked(bridge: Bridge, rules: RuleSet) -> float:
+    """Where the code's range starts. `min_speed` may make that earlier, but never later."""
+    code = clauses.lowest_speed(rules, bridge.line_speed)
+    return float(merged(min(code, bridge.min_speed or code))[0])
+
+
+def low_speed() -> float:
+    """From which real trains are checked, and HSLM is scanned."""
+    return float(own_choices()["low_speed"]["speed_kmh"] * KMH)
+
+
+def start_speeds(bridge: Bridge, rules: RuleSet) -> Floats:
+    """Where each train's check starts. No train starts later than the code's range."""
+    code, starts = lowest_checked(bridge, rules), []
+    for train in bridge.trains:
+        usual = min(low_speed(), whole_kmh_below((train.max_speed or 2 * low_speed()) / 2))
+        starts.append(code if train.is_hslm else min(train.min_speed or usual, code))
+    return in_kmh(starts) * KMH
+
+
+def top_speeds(bridge: Bridge, rules: RuleSet, train_speed: float) -> Floats:
+    """For each train, this speed or the design speed of its own top speed, whichever is less."""
+    own = [clauses.design_speed(rules, train.max_speed or math.inf) for train in bridge.trains]
+    return np.minimum(own, merged(train_speed)[0])
+
+
+def design_speeds(bridge: Bridge, rules: RuleSet) -> Floats:
+    """Where each train's check ends."""
+    return top_speeds(bridge, rules, clauses.design_speed(rules, bridge.line_speed))
+
+
+def running(bridge: Bridge, rules: RuleSet, speeds: Floats) -> Bools:
+    """As (speed, train): whether the train counts at that speed on a line that is fast enough."""
+    starts, tops = start_speeds(bridge, rules), top_speeds(bridge, rules, math.inf)
+    at = in_kmh(speeds)[:, None]
+    return np.asarray((at >= in_kmh(starts)) & (at <= in_kmh(tops)))

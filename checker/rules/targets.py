@@ -1,0 +1,12 @@
+"""The target probabilities of failure."""
+
+from checker.model.bridge import Bridge
+from checker.rules.ruleset import RuleSet
+
+
+def targets_of(bridge: Bridge, rules: RuleSet) -> tuple[float, float]:
+    """The first and the second target probability."""
+    return (
+        bridge.target_pf or rules["reliability"]["target_pf"],
+        bridge.second_target_pf or rules["second_target"]["target_pf"],
+    )

@@ -1,0 +1,1 @@
+"""The kinds of structure: their modes, and their response to standing loads."""

@@ -1,0 +1,111 @@
+"""A deck's modes, and the exact ones of a uniform span on rigid supports or equal springs.
+
+Its shapes and the frequency ratios depend on one number, the support flexibility
+κ = EI / (K L³), which is zero on rigid supports. Mode n has ω = β² √(EI / m) / L².
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import simpson
+from scipy.interpolate import CubicSpline
+from scipy.optimize import brentq
+from scipy.optimize.elementwise import find_root
+
+from checker.model.arrays import Floats
+from checker.structures.modes import Modes
+
+# Enough that straight lines between the points are within 3e-6 of the shape.
+_POINTS_PER_MODE = 720
+_TINY = 1e-9
+_STIFFEST = 1e-14
+
+
+def _symmetric_balance(beta: Floats, flexibility: Floats) -> Floats:
+    """Shear at the support less the spring force: zero at a symmetric mode."""
+    half = beta / 2
+    return flexibility * beta**3 * (np.sin(half) + np.cos(half) * np.tanh(half)) - 2 * np.cos(half)
+
+
+def _antisymmetric_balance(beta: Floats, flexibility: Floats) -> Floats:
+    half = beta / 2
+    return flexibility * beta**3 * (np.sin(half) / np.tanh(half) - np.cos(half)) - 2 * np.sin(half)
+
+
+def _root(number: int, flexibility: float) -> float:
+    """β of mode `number`, which springs lower from nπ but never as far as (n − 2)π."""
+    if flexibility == 0:
+        return number * math.pi
+    balance = _symmetric_balance if number % 2 else _antisymmetric_balance
+    low, high = max(number - 2, 0) * math.pi + _TINY, number * math.pi + _TINY
+    return float(brentq(balance, low, high, args=(flexibility,), xtol=1e-13))
+
+
+def frequency_ratios(flexibility: float, count: int) -> Floats:
+    roots = np.array([_root(number, flexibility) for number in range(1, count + 1)])
+    return (roots / roots[0]) ** 2
+
+
+def span_modes(span: float, flexibility: float, count: int) -> Modes:
+    """The lowest `count` modes."""
+    from_middle = np.linspace(-0.5, 0.5, _POINTS_PER_MODE * count + 1)
+    shapes = np.empty((len(from_middle), count))
+    for index in range(count):
+        beta = _root(index + 1, flexibility)
+        wave, decay = (np.sin, np.sinh) if index % 2 else (np.cos, np.cosh)
+        shape = wave(beta * from_middle)
+        if flexibility:
+            shape += wave(beta / 2) / decay(beta / 2) * decay(beta * from_middle)
+        else:
+            shape[[0, -1]] = 0.0
+        # The first lobe points down, so that drawings look alike.
+        shapes[:, index] = shape / np.abs(shape).max() * np.sign(shape[1] - shape[0])
+    modal_lengths = span * simpson(shapes**2, x=from_middle, axis=0)
+    return Modes(span, frequency_ratios(flexibility, count), shapes, modal_lengths)
+
+
+def support_flexibility(span: ArrayLike, stiffness: ArrayLike, bearing: ArrayLike) -> Floats:
+    """κ from EI and the stiffness of one support, which is infinite when rigid."""
+    return np.asarray(np.divide(stiffness, np.multiply(bearing, np.power(span, 3.0))))
+
+
+@cache
+def _log_first_root() -> CubicSpline:
+    """ln β₁ against ln κ, within 1e-9: a million samples cannot each afford a root search."""
+    logs = np.linspace(math.log(_STIFFEST), 25, 4000)
+    roots = find_root(_symmetric_balance, (_TINY, math.pi + _TINY), args=(np.exp(logs),)).x
+    return CubicSpline(logs, np.log(roots), bc_type="natural")
+
+
+def first_frequency(
+    span: ArrayLike, stiffness: ArrayLike, mass: ArrayLike, bearing: ArrayLike
+) -> Floats:
+    """f₁ in hertz."""
+    flexibility = support_flexibility(span, stiffness, bearing)
+    beta = np.full(flexibility.shape, math.pi)
+    if flexibility.any():
+        beta = np.exp(_log_first_root()(np.log(np.maximum(flexibility, _STIFFEST))))
+    return np.asarray(
+        np.divide(beta, span) ** 2 * np.sqrt(np.divide(stiffness, mass)) / (2 * math.pi)
+    )
+
+
+def stiffness_for_frequency(
+    span: ArrayLike, frequency: ArrayLike, mass: ArrayLike, bearing: ArrayLike
+) -> Floats:
+    """The EI that gives this f₁; NaN where even a rigid deck would bounce more slowly."""
+    inertia = np.multiply(mass, (2 * math.pi * np.asarray(frequency)) ** 2)
+    softness = np.asarray(
+        np.multiply(inertia, np.divide(span, bearing))
+    )  # κβ⁴, which does not depend on EI
+    beta = np.full(softness.shape, math.pi)
+    if softness.any():
+        found = find_root(
+            lambda root, product: _symmetric_balance(root, product / root**4),
+            (1e-3, math.pi + _TINY),
+            args=(softness,),
+        )
+        beta = np.where(found.success, found.x, np.nan)
+    return np.asarray(inertia * np.divide(span, beta) ** 4)

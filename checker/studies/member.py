@@ -1,0 +1,163 @@
+"""One member's part of a study: sized if asked, assessed, and held against each rule set."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from checker.assessment.assess import assess, assess_sweep
+from checker.assessment.cautions import THIN_MARGIN
+from checker.assessment.coupled.assess import as_beam, assess_coupled
+from checker.assessment.description import without_figures
+from checker.assessment.design.further import left_out
+from checker.assessment.permitted import OtherChecks
+from checker.dynamics.deck import flexibility_of, structure_of
+from checker.factors.comparison import compared_rule_sets
+from checker.model.arrays import Floats
+from checker.model.bridge import Bridge
+from checker.model.family import LEAST_MASS, Family, Member
+from checker.model.layout import MOST_SPANS
+from checker.model.speeds import in_kmh, merged
+from checker.probability.table_store import TableStore
+from checker.results.bridge import BridgeAssessment
+from checker.results.factors import SpeedLimit
+from checker.results.study import Allowed, MemberResult
+from checker.rules import clauses
+from checker.rules.ruleset import RuleSet
+from checker.rules.targets import targets_of
+from checker.settings import Settings
+from checker.studies.allowance import Allowance
+from checker.studies.sizing import Sizer, keeps_frequency, scaled
+from checker.sweep.sweep import Sweep
+
+# Other limits mostly give a stiffness within this factor of the member's.
+_FLEXIBILITY_ROOM = 1.5
+_PROBES = 1
+_ACCELERATION_ONLY = "A study is of the deck acceleration alone."
+_FIRST_NUDGE, _MOST_NUDGES = 0.002, 6
+
+
+@dataclass(frozen=True)
+class Studied:
+    assessment: BridgeAssessment
+    result: MemberResult
+    allowance: Allowance | None
+    """None for a member that cannot be analysed."""
+
+
+def study_member(member: Member, family: Family, settings: Settings) -> Studied:
+    bridge, rules = member.bridge, settings.rules
+    if len(bridge.spans) > MOST_SPANS:
+        return Studied(assess(bridge, settings), _result(member, bridge, rules, None), None)
+    sizer = Sizer(bridge, rules, family.sizing, family.size_range) if family.sizing else None
+    size, sweep = _sized(sizer, family, settings.jobs) if sizer else (None, None)
+    sweep = sweep or Sweep(as_beam(bridge), rules, settings.jobs)
+    tables, further, evidence = (
+        _tables_for(bridge, family.sizing),
+        OtherChecks(left_out(rules, _ACCELERATION_ONLY)),
+        None,
+    )
+    if bridge.coupled:
+        assessment, sweep, curve = assess_coupled(bridge, sweep, settings, further)
+    else:
+        assessment, evidence = assess_sweep(sweep, settings, tables, further)
+        scatters = evidence and evidence.estimator.responses.scatter.variables
+        curve = evidence.curve if evidence and scatters else None
+    allowance = Allowance(
+        sweep.bridge, settings, _envelope(sweep), curve, tables, sizer, family.size_range[0]
+    )
+    if size and evidence and curve and settings.method == "auto" and tables.kept:
+        allowance.by_size[size, sweep.design_speed, False] = evidence.up_to(sweep.design_speed)
+    assert assessment.safety_factors, "a sweep always gives them"
+    allowed = []
+    for other, limit in zip(
+        compared_rule_sets(rules), assessment.safety_factors.rule_sets, strict=True
+    ):
+        found = _as_it_stands(limit, in_kmh(sweep.starts.max()))
+        alike = other.analyses_like(rules)
+        if sizer:
+            own = sizer if alike else Sizer(bridge, other, sizer.sizing, family.size_range)
+            its_size = size if other is rules else own.least(limit.limit_m_s2, settings.jobs)
+            found = allowance.resized(found, own, its_size)
+        elif found.train_speed_kmh != 0:
+            limited = limit.train_speed_kmh is not None
+            found = allowance.judged(
+                found, limit.at_train_speed if curve else None, limited=limited
+            )
+        allowed.append((found, alike))
+    result = replace(
+        _result(member, sweep.bridge, rules, size),
+        needed_factor=allowance.needed_factor([found for found, alike in allowed if alike]),
+        rule_sets=[found for found, _ in allowed],
+    )
+    if sizer:  # A thin margin is then the aim.
+        others = (warning for warning in assessment.warnings if warning != THIN_MARGIN)
+        assessment = replace(assessment, warnings=[_sizing_note(family, size), *others])
+    return Studied(without_figures(assessment), result, allowance)
+
+
+def _sized(sizer: Sizer, family: Family, jobs: int) -> tuple[float | None, Sweep | None]:
+    """The size that just meets the chosen rule set, as the full code check confirms."""
+    bridge, rules = sizer.bridge, sizer.rules
+    limit = clauses.acceleration_limit(rules, bridge.track, bridge.span)
+    size = sizer.least(limit, jobs)
+    for attempt in range(_MOST_NUDGES):
+        if not (
+            size and size <= family.size_range[1] and (own := scaled(bridge, sizer.sizing, size))
+        ):
+            break
+        sweep = Sweep(own, rules, jobs)
+        if sweep.worst(sweep.curves)[0] <= limit:
+            return size, sweep
+        size *= 1 + _FIRST_NUDGE * 2**attempt
+    return None, None
+
+
+def _tables_for(bridge: Bridge, sizing: str | None) -> TableStore:
+    stiffens = sizing and (sizing != LEAST_MASS or keeps_frequency(bridge, sizing))
+    shapes_change = stiffens and flexibility_of(bridge, structure_of(bridge, bridge.mass))
+    return TableStore(_FLEXIBILITY_ROOM if shapes_change else 1.0, _PROBES)
+
+
+def _envelope(sweep: Sweep) -> tuple[Floats, Floats]:
+    speeds = merged(*(curve.speeds for curve in sweep.curves), sweep.listed)
+    peaks = np.maximum.accumulate(sweep.over_all_masses(speeds))
+    sampled = speeds >= sweep.starts.max()
+    return speeds[sampled], peaks[sampled]
+
+
+def _as_it_stands(limit: SpeedLimit, lowest_kmh: Floats) -> Allowed:
+    """A speed below the start of a train counts as none: no sample was run there."""
+    speed = limit.train_speed_kmh
+    speed = 0.0 if speed is not None and speed < lowest_kmh else speed
+    assert limit.implied_factor, "a rule set has one"
+    return Allowed(limit.name, limit.limit_m_s2, limit.implied_factor, speed)
+
+
+def _result(member: Member, bridge: Bridge, rules: RuleSet, size: float | None) -> MemberResult:
+    return MemberResult(
+        name=bridge.name,
+        base=member.base,
+        group=member.group,
+        series=member.series,
+        span_m=max(bridge.spans),
+        target_pf=targets_of(bridge, rules)[0],
+        size=size,
+        mass_kg_m=bridge.mass,
+        mass_min_kg_m=bridge.mass_min,
+        mass_max_kg_m=bridge.mass_max,
+        stiffness_n_m2=bridge.stiffness,
+        needed_factor=None,
+        rule_sets=[],
+        proposals=[],
+    )
+
+
+def _sizing_note(family: Family, size: float | None) -> str:
+    what = "mass" if family.sizing == LEAST_MASS else "stiffness"
+    if size is None:
+        return f"No {what} within size_range meets the rule set, so it was assessed as given."
+    if size <= family.size_range[0]:
+        return f"The least {what} of size_range already meets the rule set, and was taken."
+    return (
+        f"Sized to the rule set: the {what} is {size:.3f} times that of the inputs and variables."
+    )

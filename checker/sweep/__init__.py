@@ -1,0 +1,1 @@
+"""Every train over its range of speeds, for every mass within the bounds."""
