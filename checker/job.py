@@ -7,8 +7,8 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from checker.assessment.coupled.effort import time_estimate
-from checker.assessment.description import rules_used
+from checker.assessment.bridge_result import rules_used
+from checker.assessment.effort import time_estimate
 from checker.assessment.line import assess_line, ranking_of
 from checker.execution.cluster import connected
 from checker.execution.pools import one_blas_thread
@@ -95,7 +95,9 @@ class Job:
             progress=progress or ignore,
         )
         address = self._scheduler
-        with nullcontext() if address is None else connected(address, announce or len) as cluster:
+        with (
+            nullcontext() if address is None else connected(address, announce or ignore) as cluster
+        ):
             settings = replace(settings, cluster=cluster)
             if announce and (text := time_estimate(given.bridges, settings)):
                 announce(text)

@@ -7,7 +7,6 @@ import numpy as np
 import pycba
 from helpers import DATA, SAMPLES, axle_rows, bridge, deck_of
 
-from checker.assessment.design.crossings import effect_solver
 from checker.dynamics.deck import Deck
 from checker.dynamics.passage import passage_over
 from checker.inputs.reader import read_input
@@ -38,7 +37,7 @@ def frequencies_over_opensees(folder):
 def beam_over_opensees(folder, modes=None):
     """By quantity, a ratio for each of four crossings. Uplift is against the greatest reaction."""
     deck = deck_of(folder, bridge({**UNEVEN, **POINT_LOADS}, modes=modes), trains=_opensees_train())
-    solver, rows = effect_solver(deck), []
+    solver, rows = deck.effect_solver(), []
     for run in OPENSEES["beam"]["runs"]:
         way, speed = int(run["direction"] == "right to left"), run["speed_kmh"] / 3.6
         wavelengths = np.array([speed / deck.frequencies[0]])

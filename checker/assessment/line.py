@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from checker.assessment.assess import assess
-from checker.assessment.description import described_unread, without_figures
+from checker.assessment.bridge_result import result_of_unread, without_figures
 from checker.execution.pools import Processes
 from checker.execution.progress import ignore
 from checker.execution.store import Store, results_of
@@ -50,7 +50,7 @@ def assess_line(
 
 def _assessed(bridge: Bridge | Unread, settings: Settings, *, brief: bool) -> BridgeAssessment:
     if isinstance(bridge, Unread):
-        return described_unread(bridge, settings.rules)
+        return result_of_unread(bridge, settings.rules)
     found = assess(bridge, settings)
     return without_figures(found) if brief else found
 
@@ -65,7 +65,7 @@ def _one_of_several(
             raise
         cause = f"Internal error: {type(error).__name__}: {error}."
         problem = Problem(bridge.name, cause, "Please report this with the input.")
-        return described_unread(Unread(bridge.name, bridge.chainage, (problem,)), settings.rules)
+        return result_of_unread(Unread(bridge.name, bridge.chainage, (problem,)), settings.rules)
 
 
 def ranking_of(bridges: Iterable[BridgeAssessment]) -> list[Ranked]:

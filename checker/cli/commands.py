@@ -6,13 +6,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from checker.assessment.coupled.assess import as_modelled, notes_on_trains
-from checker.assessment.design.effects import peak_effects
+from checker.assessment.one_passage import solve_passage
 from checker.cli import terminal, verdicts
 from checker.cli.output_folder import Work, refuse_overwriting, working_in, writable
-from checker.dynamics.coupled_deck import CoupledDeck
-from checker.dynamics.deck import Deck, slowest_affordable
-from checker.dynamics.passage import passage_over
+from checker.dynamics.models import notes_on_trains
 from checker.execution.pools import Processes, release_processes
 from checker.execution.store import Store
 from checker.inputs.reader import read_input
@@ -23,13 +20,12 @@ from checker.model.errors import refusal
 from checker.model.layout import MOST_SPANS
 from checker.model.parameters import BRIDGE
 from checker.model.speeds import KMH
-from checker.model.train import DIRECTIONS
 from checker.report import files
 from checker.report.own_reports import own_reports
 from checker.results.assessment import MOST_IN_FULL, Assessment
 from checker.results.study import StudyAssessment
 
-_SLOWEST_PASSAGE_KMH, _SLOWER_THAN_A_CHECK = 1, 4
+_SLOWEST_PASSAGE_KMH = 1
 
 
 def new(options: Namespace) -> int:
@@ -150,20 +146,7 @@ def passage(options: Namespace) -> int:
             remedy = f"Name one of them, such as {trains[0].name}."
             raise refusal("--train", f"'{options.train}' is a set of trains.", remedy)
         bridge = replace(bridge, trains=tuple(trains))
-        deck = (CoupledDeck if bridge.coupled else Deck)(
-            as_modelled(bridge), given.rules, bridge.mass
-        )
-        speed, way = options.speed * KMH, options.direction and DIRECTIONS.index(options.direction)
-        if way is None and bridge.coupled and bridge.coupled.profile:
-            way = DIRECTIONS.index("forward")  # As the profile was listed.
-        if speed < slowest_affordable(bridge, deck.frequencies) / _SLOWER_THAN_A_CHECK:
-            raise refusal(
-                "--speed", "So slow a crossing is too much to solve.", "Give a higher speed."
-            )
-        result = passage_over(deck, 0, speed, way)
-        if not bridge.coupled:
-            effects = peak_effects(deck, 0, speed, DIRECTIONS.index(result.direction))
-            result = replace(result, effects=effects)
+        result = solve_passage(bridge, given.rules, options.speed * KMH, options.direction)
         written = files.write_passage(result, options.out, work.scratch)
     terminal.show_passage(result, [*bridge.doubts, *bridge.notes, *notes_on_trains(bridge)])
     terminal.show_written(written)

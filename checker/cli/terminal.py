@@ -11,7 +11,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.table import Column, Table
 from rich.text import Text
 
-from checker.assessment.description import train_summary
+from checker.assessment.bridge_result import train_summary
 from checker.execution import progress
 from checker.model.speeds import in_kmh
 from checker.model.text import clean_text

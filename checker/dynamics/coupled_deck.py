@@ -16,14 +16,15 @@ from checker.dynamics.coupled.crossings import (
     read_at,
     respond,
 )
-from checker.dynamics.coupled.profiles import Alert, Drawn, Measured, Spectrum
+from checker.dynamics.coupled.profiles import Drawn, Measured
 from checker.dynamics.coupled.track import ModalDeck
-from checker.dynamics.deck import Deck, ModalCrossing, counted_by_the_code
+from checker.dynamics.deck import Deck, ModalCrossing
+from checker.dynamics.irregularity_rules import spectrum_of, strictest_alert
 from checker.dynamics.moving_forces.solver import BACKWARD, FORWARD
+from checker.execution.progress import ignore
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
 from checker.model.coupled import SNCF
-from checker.model.speeds import KMH, in_kmh
 from checker.model.vehicles import Consist
 from checker.rules import clauses
 from checker.rules.catalogue import own_choices
@@ -36,30 +37,10 @@ STATES = DECK, WHEELS, BODIES = range(3)
 _DISPLACEMENT = 3
 _SLIGHT_UNLOADING = 0.1
 
+OnSolved = Callable[[int], object]
+"""Is told how many costly crossings have just been solved."""
 Key = tuple[int, float]
 """A train and a speed."""
-
-
-def spectrum_of(rules: RuleSet) -> Spectrum:
-    rule = rules["irregularity"]
-    return Spectrum(
-        rule["reference_per_m"], (min(rule["wavelengths_m"]), max(rule["wavelengths_m"]))
-    )
-
-
-def alert_of(rules: RuleSet, line_speed: float) -> Alert:
-    rule = rules["alert_limits"]
-    row = min(
-        int(np.searchsorted(rule["speeds_kmh"], in_kmh(line_speed))), len(rule["speeds_kmh"]) - 1
-    )
-    return Alert(rule["length_m"], rule["deviation_mm"][row] / 1e3, rule["peak_mm"][row] / 1e3)
-
-
-def strictest_alert(rules: RuleSet, level: float) -> Alert:
-    """Of those that the spectrum at this level meets, so that it is the same at any line speed."""
-    alerts = [alert_of(rules, speed * KMH) for speed in rules["alert_limits"]["speeds_kmh"]]
-    met = [alert for alert in alerts if spectrum_of(rules).deviation(level) <= alert.deviation]
-    return min(met or alerts, key=lambda alert: alert.deviation)
 
 
 def rank_of_the_fractile(profiles: int) -> int:
@@ -74,19 +55,20 @@ def unloading(response: Response, consist: Consist) -> Floats:
 
 
 class CoupledDeck(Deck):
+    is_costly = True
+    loads_act_on_deck = False
+
     def __init__(
-        self, bridge: Bridge, rules: RuleSet, mass: float, done: Callable[[int], object] = int
+        self, bridge: Bridge, rules: RuleSet, mass: float, on_solved: OnSolved = ignore
     ) -> None:
-        """`done` is told how many crossings have just been solved."""
         super().__init__(bridge, rules, mass)
         assert bridge.coupled, "a plain beam is a Deck"
         self.coupled, kept = bridge.coupled, len(self.frequencies)
         # A few modes more give the deck its flexibility under the track.
         count = kept if bridge.modes else kept + len(bridge.spans) + 1
         modes = self.structure.modes(bridge.span, self.flexibility, count)
-        relative = np.ones(count) if self.relative_damping is None else self.relative_damping
         near, far = (self.supports[[0, -1]] - modes.start).tolist()
-        damping = self.damping * relative[: len(modes.ratios)]
+        damping = self.damping * self.damping_factors(len(modes.ratios))
         self.modal = ModalDeck(modes, kept, float(self.frequencies[0]), mass, damping, (near, far))
         self.track = {**self.coupled.track, "sleeper_spacing": bridge.sleeper_spacing}
         self.solved: dict[Key, list[Response]] = {}
@@ -94,7 +76,7 @@ class CoupledDeck(Deck):
         """By train and speed: the fractile of all profiles over the highest of the first ones."""
         self._ratios_elsewhere: Mapping[int, dict[float, Floats]] = self._ratios
         """The same of the deck that this one was made from, until it has its own."""
-        self.done = done
+        self.on_solved = on_solved
         self.profiles: list[Profile | None] = [None]
         if self.coupled.irregularity == SNCF:
             # They are the same whatever the seed and the line speed.
@@ -111,16 +93,20 @@ class CoupledDeck(Deck):
         return Drawn(spectrum_of(self.rules), level, alert, self.modes.length / 2, seed)
 
     def at_mass(self, mass: float) -> "CoupledDeck":
-        other = CoupledDeck(self.bridge, self.rules, mass, self.done)
+        other = CoupledDeck(self.bridge, self.rules, mass, self.on_solved)
         other._ratios_elsewhere = self._ratios
         return other
+
+    @property
+    def usual_way(self) -> int | None:
+        """Over a measured profile, as that was listed."""
+        return FORWARD if self.coupled.profile else None
 
     def scales_to(self, mass: float) -> bool:
         """The track and the vehicles do not scale with the deck."""
         return False
 
     def first_frequency(self, *, with_shear: bool = True) -> float:
-        """Of deck and track together."""
         track = self.track if with_shear else {**self.track, "track_shear_stiffness": 0.0}
         return first_frequency(replace(self.crossings(0, self.bridge.line_speed)[0], track=track))
 
@@ -133,8 +119,9 @@ class CoupledDeck(Deck):
     def consist(self, train: int) -> Consist:
         return self.coupled.consists[self.bridge.trains[train].name]
 
-    def replaces_defect_factor(self, train: int) -> bool:
-        return self.coupled.replaces_defect_factor(self.bridge.trains[train].name)
+    def rail_in_place_of_defects(self, train: int) -> str:
+        replaces = self.coupled.replaces_defect_factor(self.bridge.trains[train].name)
+        return self.coupled.irregularity if replaces else ""
 
     def ways(self, train: int) -> Sequence[int]:
         return (
@@ -142,11 +129,11 @@ class CoupledDeck(Deck):
         )
 
     def defect_factor(self, train: int, speed: float) -> float:
-        return 1.0 if self.replaces_defect_factor(train) else float(self.track_factor(speed))
+        return 1.0 if self.rail_in_place_of_defects(train) else float(self.track_factor(speed))
 
     def cutoff(self, deck: ModalDeck) -> float:
         frequencies = deck.frequency * deck.modes.ratios[: deck.kept]
-        counted = counted_by_the_code(self.bridge, frequencies)
+        counted = self.structure.vertical_frequencies(frequencies)
         return max(
             clauses.cutoff_frequency(self.rules, counted if len(counted) else frequencies),
             float(frequencies[-1]),
@@ -175,7 +162,7 @@ class CoupledDeck(Deck):
         ]
 
     @classmethod
-    def together(
+    def solve_together(
         cls, asks: Sequence[tuple[Deck, ArrayLike, ArrayLike]], jobs: int
     ) -> list[tuple[Floats, Floats]]:
         own = [
@@ -191,7 +178,7 @@ class CoupledDeck(Deck):
             if key not in deck.solved
         }
         responses = iter(
-            respond([c for each in wanted.values() for c in each], jobs, own[0][0].done)
+            respond([c for each in wanted.values() for c in each], jobs, own[0][0].on_solved)
         )
         for (deck, key), crossings in wanted.items():
             deck.solved[key] = [next(responses) for _ in crossings]
@@ -240,7 +227,9 @@ class CoupledDeck(Deck):
     def solve_all_profiles(self, train: int, speed: float, jobs: int) -> None:
         """At a speed that has been solved over the first ones."""
         first = self.solved[train, speed]
-        others = respond(self.crossings(train, speed, slice(FIRST_PROFILES, None)), jobs, self.done)
+        others = respond(
+            self.crossings(train, speed, slice(FIRST_PROFILES, None)), jobs, self.on_solved
+        )
         self.solved[train, speed] = first + others
         before = self._deciding(train, first).clip(1e-12)
         self._ratios[train][speed] = self._deciding(train, first + others) / before

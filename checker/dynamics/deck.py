@@ -1,185 +1,30 @@
-"""A bridge at one mass, as the rule set models it."""
+"""A bridge at one mass, and its response to the crossing of a train."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from checker.dynamics.moving_forces.handover import elastic_length
+from checker.dynamics.axle_loads import loads_on_deck, spreading_factor
+from checker.dynamics.moving_forces.effect_solver import EffectSolver
 from checker.dynamics.moving_forces.solver import FINE, GLIMPSE, Solver
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
-from checker.model.train import Train
-from checker.rules import clauses, design_clauses
-from checker.rules.catalogue import typical_track
+from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
-from checker.rules.speed_ranges import lowest_checked, start_speeds
-from checker.structures.kinds import Imported, Structure, structure_from
+from checker.structures.damping import relative_damping, total_damping
+from checker.structures.frequencies import code_frequencies, flexibility_of
+from checker.structures.kinds import structure_of
 from checker.structures.modes import Modes
+from checker.structures.statics import determinant_length
+from checker.structures.structure import Structure
 
-MOST_MODES = 250
-"""The search for modes stops past this many, and such an input is refused."""
-_SAME_FREQUENCY = 1 + 1e-9
-_JUST_ABOVE = 1 + 1e-6
+# An end counts as moving if a mode's ordinate there is above this share of its peak.
 _MOVING_END = 0.01
-_MOST_MODE_STEPS = 2e7
-"""Of one passage: its load table is then about 1 GB."""
-# A real train has few passages below the code's range, so those may cost this many times more.
-_SLOW_TRAINS = 4
-
-
-def structural_damping(bridge: Bridge, rules: RuleSet) -> float:
-    if bridge.damping is not None:
-        return bridge.damping
-    return clauses.code_damping(rules, bridge.deck_type, bridge.span)
-
-
-def added_damping(bridge: Bridge, rules: RuleSet, span: ArrayLike) -> Floats:
-    """The least of any span, where the longest measures `span`."""
-    each = [
-        clauses.additional_damping(rules, np.multiply(span, own / bridge.span))
-        for own in set(bridge.spans)
-    ]
-    return np.asarray(np.min(each, axis=0) * bridge.additional_damping)
-
-
-def total_damping(bridge: Bridge, rules: RuleSet) -> float:
-    return structural_damping(bridge, rules) + float(added_damping(bridge, rules, bridge.span))
-
-
-def relative_damping(bridge: Bridge, rules: RuleSet) -> Floats | None:
-    """Each mode's total damping over the first's, where they can differ."""
-    if not (bridge.imported and (total := total_damping(bridge, rules))):
-        return None
-    return 1 + (bridge.imported.relative_damping - 1) * structural_damping(bridge, rules) / total
-
-
-def least_relative_damping(bridge: Bridge, rules: RuleSet) -> float:
-    """The mode with the least damping has the narrowest resonances."""
-    relative = relative_damping(bridge, rules)
-    return 1.0 if relative is None else float(relative.min())
-
-
-def determinant_length(bridge: Bridge, rules: RuleSet) -> float:
-    return bridge.determinant_length or design_clauses.determinant_length(rules, bridge.spans)
-
-
-def mass_ratios(bridge: Bridge, mass: float) -> tuple[float, ...]:
-    """Each span's mass over `mass`, on the way from one mass case to the next."""
-    light, nominal, heavy = bridge.layout.masses
-    case, ratios = (bridge.mass_min, light) if mass < bridge.mass else (bridge.mass_max, heavy)
-    if case == bridge.mass or ratios == nominal:
-        return nominal
-    share = (mass - bridge.mass) / (case - bridge.mass)
-    pairs = zip(nominal, ratios, strict=True)
-    return tuple(((1 - share) * a * bridge.mass + share * b * case) / mass for a, b in pairs)
-
-
-def structure_of(bridge: Bridge, mass: float) -> Structure:
-    if bridge.imported:
-        return Imported(bridge.imported)
-    ratios = mass_ratios(bridge, mass)
-    return structure_from(bridge.spans, bridge.layout, bridge.bearing_stiffness, ratios)
-
-
-def flexibility_of(bridge: Bridge, structure: Structure) -> float:
-    return float(structure.flexibility(bridge.span, bridge.stiffness, bridge.bearing_stiffness))
-
-
-def first_frequency_of(bridge: Bridge, mass: float) -> float:
-    span, stiffness, bearing = bridge.span, bridge.stiffness, bridge.bearing_stiffness
-    return float(structure_of(bridge, mass).first_frequency(span, stiffness, mass, bearing))
-
-
-def bending_ratio(bridge: Bridge) -> float:
-    """The code's n₀ over the lowest frequency, which may be that of a mostly lateral mode."""
-    given = bridge.imported
-    return float(given.frequencies[given.bending][0] / given.frequencies[0]) if given else 1.0
-
-
-def counted_by_the_code(bridge: Bridge, frequencies: Floats) -> Floats:
-    """Those of these lowest frequencies that set the cut-off."""
-    return (
-        frequencies[bridge.imported.vertical[: len(frequencies)]]
-        if bridge.imported
-        else frequencies
-    )
-
-
-def loads_on_deck(bridge: Bridge, rules: RuleSet, sleeper_spacing: float) -> list[Train]:
-    if bridge.load_distribution == "sleepers":
-        shares = rules["load_distribution"]["shares"]
-        return [train.spread(shares, sleeper_spacing) for train in bridge.trains]
-    if bridge.load_distribution == "rail":
-        length = rail_elastic_length(bridge.track, sleeper_spacing)
-        return [replace(train, handover=length) for train in bridge.trains]
-    return list(bridge.trains)
-
-
-def rail_elastic_length(track: str, sleeper_spacing: float) -> float:
-    """Of the typical track's rails, on their pads and on what lies between those and the deck."""
-    rails, below = typical_track()["both"], typical_track()[track]
-    flexibility = sleeper_spacing / below["pad_stiffness"]
-    if track == "ballasted":
-        flexibility += sleeper_spacing / below["ballast_stiffness"]
-    else:
-        flexibility += 1 / below["bedding_stiffness"]
-    return elastic_length(rails["rail_EI"], 1 / flexibility)
-
-
-def spreading_factor(bridge: Bridge, rules: RuleSet, wavelength: ArrayLike) -> Floats:
-    """What the accelerations under `loads_on_deck` are multiplied by."""
-    if bridge.load_distribution != "wavelength":
-        return np.ones(())
-    return clauses.load_spreading(rules, wavelength)
-
-
-def code_frequencies(bridge: Bridge, rules: RuleSet, mass: float) -> Floats:
-    """The frequencies up to the rule set's cut-off."""
-    structure, first = structure_of(bridge, mass), first_frequency_of(bridge, mass)
-    flexibility, rule = flexibility_of(bridge, structure), rules["mode_cutoff"]
-    ratio = max(rule["frequency_hz"] / first, rule["first_mode_factor"])
-    count = max(rule["least_modes"], min(structure.modes_below(flexibility, ratio), MOST_MODES)) + 1
-    while True:
-        frequencies = first * structure.frequency_ratios(flexibility, count)
-        cutoff = (
-            clauses.cutoff_frequency(rules, counted_by_the_code(bridge, frequencies))
-            * _SAME_FREQUENCY
-        )
-        if frequencies[-1] > cutoff or len(frequencies) < count or count > MOST_MODES:
-            return frequencies[frequencies <= cutoff]
-        count *= 2
-
-
-def solved_masses(bridge: Bridge, rules: RuleSet) -> list[float]:
-    """The two bounds, the nominal mass, and each mass that brings a mode under the cut-off.
-
-    Between two of these the same modes count, so the heavier deck follows from the lighter.
-    """
-    masses = {bridge.mass_min, bridge.mass, bridge.mass_max}
-    cutoff = rules["mode_cutoff"]["frequency_hz"]
-    for light, heavy in pairwise(sorted(masses)) if not bridge.modes else ():
-        fewest = len(code_frequencies(bridge, rules, light))
-        for frequency in code_frequencies(bridge, rules, heavy)[fewest:].tolist():
-            mass = heavy * (frequency / cutoff) ** 2 * _JUST_ABOVE
-            masses.add(min(max(mass, light), heavy))
-    return sorted(masses)
-
-
-def slowest_affordable(bridge: Bridge, frequencies: Floats) -> float:
-    """The speed below which one passage would need too many steps."""
-    distance = sum(bridge.spans) + max(train.length for train in bridge.trains)
-    steps_per_second = frequencies[-1] * FINE.steps_per_period * len(frequencies)
-    return float(distance * steps_per_second / _MOST_MODE_STEPS)
-
-
-def starts_too_slowly(bridge: Bridge, rules: RuleSet, frequencies: Floats) -> bool:
-    slowest = min(lowest_checked(bridge, rules), _SLOW_TRAINS * start_speeds(bridge, rules).min())
-    return bool(slowest < slowest_affordable(bridge, frequencies))
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,17 +44,23 @@ class ModalCrossing:
 
 
 class Deck:
+    """Crossings by moving forces. Any other model of the crossing has the same interface."""
+
+    is_costly: ClassVar[bool] = False
+    """Whether a crossing costs so much that searches should go by `stand_in` instead."""
+    loads_act_on_deck: ClassVar[bool] = True
+    """False where a modelled track carries the axles, so that `load_distribution` has no part."""
+
     def __init__(self, bridge: Bridge, rules: RuleSet, mass: float) -> None:
         self.bridge, self.rules, self.mass = bridge, rules, mass
         required = code_frequencies(bridge, rules, mass)
-        self.required_modes = len(required)
         self.structure = structure_of(bridge, mass)
         self.flexibility = flexibility_of(bridge, self.structure)
         self.modes = self.structure.modes(
             bridge.span, self.flexibility, bridge.modes or len(required)
         )
         self.frequencies = required[0] * self.modes.ratios
-        self.bending_frequency = float(required[0]) * bending_ratio(bridge)
+        self.bending_frequency = float(required[0]) * self.structure.bending_ratio
         self.damping = total_damping(bridge, rules)
         self.relative_damping = relative_damping(bridge, rules)
         self.loads = loads_on_deck(bridge, rules, bridge.sleeper_spacing)
@@ -223,19 +74,54 @@ class Deck:
 
     @property
     def supports(self) -> Floats:
-        """Their positions: from the first, or as the Modes sheet measures them."""
-        first = self.bridge.imported.first_support if self.bridge.imported else 0.0
-        return first + np.concatenate([[0.0], np.cumsum(self.bridge.spans)])
+        return self.structure.support_positions(self.bridge)
+
+    @property
+    def usual_way(self) -> int | None:
+        """The direction of a single crossing for which none is given. None for the worse one."""
+        return None
+
+    def damping_factors(self, count: int) -> Floats:
+        """For the lowest modes, each one's damping divided by the first's."""
+        return np.ones(count) if self.relative_damping is None else self.relative_damping[:count]
+
+    def rolls(self, train: int) -> bool:
+        """Whether this train runs as vehicles, and not as forces."""
+        return False
+
+    def rail_in_place_of_defects(self, train: int) -> str:
+        """The kind of irregularity that replaces the code's track-defect factor. Blank for none."""
+        return ""
+
+    def has_more_profiles(self, train: int) -> bool:
+        """Whether `peaks` solves this train over only the first few of many random profiles."""
+        return False
+
+    def step_errors(self, train: int, speed: float) -> Floats:
+        """The share by which the deck acceleration, and any other peak, depends on the time step.
+
+        Under moving forces the step is always short enough.
+        """
+        return np.zeros(1)
+
+    def first_frequency(self, *, with_shear: bool = True) -> float:
+        """Of the deck together with its track. `with_shear` counts the track's shear stiffness."""
+        return float(self.frequencies[0])
+
+    def effect_solver(self) -> EffectSolver:
+        """For the moments, shears, reactions and deformations under moving forces."""
+        influence, parts = self.structure.modal_effects(self.bridge, self.mass, self.modes)
+        return EffectSolver(self.modes, self.loads, self.relative_damping, influence, parts)
 
     def at_mass(self, mass: float) -> "Deck":
         return Deck(self.bridge, self.rules, mass)
 
     def track_factor(self, speed: ArrayLike, frequency_ratio: ArrayLike = 1.0) -> Floats:
         """With `frequency_ratio`, that of a deck whose frequencies are so many times these."""
-        bridge, length = self.bridge, determinant_length(self.bridge, self.rules)
+        length = determinant_length(self.bridge, self.rules)
         frequency = np.multiply(self.bending_frequency, frequency_ratio)
         return clauses.track_defect_factor(
-            self.rules, bridge.track_maintenance, length, frequency, speed
+            self.rules, self.bridge.track_maintenance, length, frequency, speed
         )
 
     def glimpse(self, train: int, speeds: Floats, jobs: int) -> Floats:
@@ -257,7 +143,7 @@ class Deck:
         """The peaks of heavier decks that have as many modes as this one."""
         if not self.scales_to(float(masses.max())):
             asks = [(self.at_mass(mass), train, speed) for mass in masses.tolist()]
-            return np.array([acceleration for acceleration, _ in self.together(asks, jobs)])
+            return np.array([acceleration for acceleration, _ in self.solve_together(asks, jobs)])
         slower = np.sqrt(self.mass / masses)
         wavelengths = speed / (slower * self.frequencies[0])
         (unit,) = self.solver.peaks(train, wavelengths, self.damping, displacement=False)
@@ -266,8 +152,7 @@ class Deck:
 
     def peaks(self, train: ArrayLike, speed: ArrayLike, jobs: int = 1) -> tuple[Floats, Floats]:
         """Acceleration and displacement anywhere on the deck, with the track-defect factor."""
-        (found,) = self.together([(self, train, speed)], jobs)
-        return found
+        return self.solve_together([(self, train, speed)], jobs)[0]
 
     @property
     def sections(self) -> Floats:
@@ -276,14 +161,22 @@ class Deck:
 
     def modal_crossings(self, train: int, speed: float, way: int | None) -> Iterator[ModalCrossing]:
         """Without `way`, those that may give the highest acceleration."""
-        wavelength, factor = speed / self.frequencies[0], float(self.track_factor(speed))
+        wavelength = speed / self.frequencies[0]
+        factor = float(self.track_factor(speed))
         spreading = float(spreading_factor(self.bridge, self.rules, wavelength))
-        for each in self.solver.ways if way is None else [way]:
-            history = self.solver.history(train, wavelength, self.damping, each)
+        ways = self.solver.ways if way is None else [way]
+        for direction in ways:
+            history = self.solver.history(train, wavelength, self.damping, direction)
             acceleration = history.acceleration * (spreading * factor / self.mass)
             displacement = history.pseudo_acceleration * (factor / self.modal_stiffness)
             yield ModalCrossing(
-                each, self.modes, history.distances, acceleration, displacement, factor, spreading
+                direction,
+                self.modes,
+                history.distances,
+                acceleration,
+                displacement,
+                factor,
+                spreading,
             )
 
     def scaled(self, unit: Floats, speed: Floats) -> tuple[Floats, Floats]:
@@ -293,22 +186,32 @@ class Deck:
         return unit[0] * spreading * factor / self.mass, unit[1] * factor / self.modal_stiffness
 
     @classmethod
-    def together(
+    def solve_together(
         cls, asks: Sequence[tuple["Deck", ArrayLike, ArrayLike]], jobs: int
     ) -> list[tuple[Floats, Floats]]:
         """`peaks` for several masses of one bridge. Those with equal modes share load tables."""
-        found = {}
-        for key in {deck.shapes_key for deck, _, _ in asks}:
-            own = {
-                n: (deck, *np.broadcast_arrays(train, speed))
-                for n, (deck, train, speed) in enumerate(asks)
-                if deck.shapes_key == key
-            }
-            decks, trains, speeds = zip(*own.values(), strict=True)
-            waves = [speed / deck.frequencies[0] for deck, speed in zip(decks, speeds, strict=True)]
-            joined = (np.concatenate([part.ravel() for part in parts]) for parts in (trains, waves))
-            unit = decks[0].solver.peaks(*joined, decks[0].damping, jobs=jobs)
-            parts = np.split(unit, np.cumsum([speed.size for speed in speeds])[:-1], axis=1)
-            for number, deck, speed, part in zip(own, decks, speeds, parts, strict=True):
-                found[number] = deck.scaled(part.reshape(2, *speed.shape), speed)
-        return [found[number] for number in range(len(asks))]
+        sharing_modes = defaultdict(list)
+        for number, (deck, _, _) in enumerate(asks):
+            sharing_modes[deck.shapes_key].append(number)
+        peaks: dict[int, tuple[Floats, Floats]] = {}
+        for numbers in sharing_modes.values():
+            group = [asks[number] for number in numbers]
+            peaks.update(zip(numbers, _on_shared_modes(group, jobs), strict=True))
+        return [peaks[number] for number in range(len(asks))]
+
+
+def _on_shared_modes(
+    asks: Sequence[tuple[Deck, ArrayLike, ArrayLike]], jobs: int
+) -> Iterator[tuple[Floats, Floats]]:
+    decks = [deck for deck, _, _ in asks]
+    trains, speeds = zip(
+        *(np.broadcast_arrays(train, speed) for _, train, speed in asks), strict=True
+    )
+    wavelengths = [v.ravel() / deck.frequencies[0] for deck, v in zip(decks, speeds, strict=True)]
+    all_trains = np.concatenate([train.ravel() for train in trains])
+    unit = decks[0].solver.peaks(
+        all_trains, np.concatenate(wavelengths), decks[0].damping, jobs=jobs
+    )
+    parts = np.split(unit, np.cumsum([speed.size for speed in speeds])[:-1], axis=1)
+    for deck, speed, part in zip(decks, speeds, parts, strict=True):
+        yield deck.scaled(part.reshape(2, *speed.shape), speed)

@@ -28,8 +28,9 @@ def _read(deck: Deck, train: int, speed: float, crossing: ModalCrossing) -> Pass
     points: list[tuple[str | None, float | None]] = [
         (None, position) for position in (modes.start + modes.length * sections).tolist()
     ]
-    if bridge.imported and modes.off_track is not None:
-        shapes, points = np.vstack([shapes, modes.off_track]), [*points, *bridge.imported.points]
+    if modes.off_track is not None:
+        shapes = np.vstack([shapes, modes.off_track])
+        points += deck.structure.points_off_track
     shapes = shapes[:, kept]
     accelerations = _peaks(acceleration, shapes)
     worst = int(accelerations.argmax())

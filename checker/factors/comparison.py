@@ -4,17 +4,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 
-from checker.assessment.deterministic import line_speed_kmh
 from checker.factors.demand import by_demand
 from checker.factors.scenarios import by_scenarios
 from checker.factors.speeds import by_speeds
 from checker.model.speeds import KMH, rounded_down_kmh
-from checker.probability.evidence import Evidence
+from checker.probability.cheap.sampling import CheapSampling
+from checker.probability.pipeline import Evidence
 from checker.results.factors import PartialFactor, SafetyFactors, SpeedLimit
 from checker.results.probability import PointEstimate, Probabilistic, SecondTarget
 from checker.rules import clauses
-from checker.rules.ruleset import RuleSet, shipped, shipped_names
-from checker.sweep.sweep import Sweep, lowest_of
+from checker.rules.ruleset import BASE, RuleSet, shipped, shipped_names
+from checker.sweep.sweep import Sweep
 
 UpTo = Callable[[float], PointEstimate]
 """pf up to a speed."""
@@ -28,14 +28,27 @@ def safety_factors(sweep: Sweep, evidence: Evidence | None) -> SafetyFactors:
     if evidence is None:
         return by_rule_sets(sweep)
     found = with_probabilities(sweep, by_rule_sets(sweep, evidence.up_to), evidence.result)
-    if not evidence.estimator.responses.scatter.variables:
+    sampling = evidence.sampling
+    if not sampling.is_random:
+        return found
+    found = replace(found, by_demand=by_demand(evidence))
+    if not isinstance(sampling, CheapSampling):  # The other two solve many bridges at all speeds.
         return found
     return replace(
         found,
-        by_scenarios=by_scenarios(evidence),
-        by_demand=by_demand(evidence, sweep.design_speed),
-        by_speeds=by_speeds(evidence, found.rule_sets[0].limit_m_s2),
+        by_scenarios=by_scenarios(sampling, evidence.result),
+        by_speeds=by_speeds(sampling, evidence, found.rule_sets[0].limit_m_s2),
     )
+
+
+def warning_on_rule_set(rules: RuleSet, factors: SafetyFactors) -> list[str]:
+    if rules.name == BASE:
+        return []
+    code = next(limit for limit in factors.rule_sets if limit.name == BASE)
+    return [
+        f"The verdict is under the rule set '{rules.name}', not the Eurocode. Under the Eurocode "
+        f"the utilisation is {code.utilisation:.3f}."
+    ]
 
 
 def by_rule_sets(sweep: Sweep, up_to: UpTo | None = None) -> SafetyFactors:
@@ -60,14 +73,17 @@ def with_probabilities(
             limit_m_s2=limit,
             speed_factor=sweep.rules["design_speed"]["factor"],
             train_speed_kmh=speed,
-            line_speed_kmh=line_speed_kmh(sweep, None if speed is None else speed * KMH),
+            line_speed_kmh=sweep.line_speed_kmh(None if speed is None else speed * KMH),
             converged=result.converged,
         )
 
     physical, second = probabilistic.physical_limit_m_s2, probabilistic.second_target
+    # Costly samples give one critical speed for all the trains together.
+    has_speeds_by_train = len(probabilistic.trains) == 1 or not sweep.nominal.is_costly
     factors = {
         name: _partial_factor(sweep, index, train.critical_speed_kmh, physical)
         for index, (name, train) in enumerate(probabilistic.trains.items())
+        if has_speeds_by_train
     }
     first_limit = by_probability("probabilistic", physical, probabilistic)
     second_limit = by_probability("second target", second.limit_m_s2, second) if second else None
@@ -79,7 +95,7 @@ def _rule_set_limit(
 ) -> SpeedLimit:
     track = sweep.bridge.track
     limit = clauses.acceleration_limit(rules, track, sweep.bridge.span)
-    speed = lowest_of(sweep.speed_limits(limit))
+    speed = sweep.train_speed_limit(limit)
     reached = sweep.listed[-1] if speed is None else speed
     return SpeedLimit(
         name=rules.name,
@@ -87,7 +103,7 @@ def _rule_set_limit(
         limit_m_s2=limit,
         speed_factor=rules["design_speed"]["factor"],
         train_speed_kmh=None if speed is None else rounded_down_kmh(speed),
-        line_speed_kmh=line_speed_kmh(sweep, speed),
+        line_speed_kmh=sweep.line_speed_kmh(speed),
         implied_factor=clauses.physical_limit(rules, track) / limit,
         utilisation=sweep.worst(sweep.deciding(limit))[0] / limit,
         at_train_speed=up_to(reached) if up_to and reached >= sampled_from else None,

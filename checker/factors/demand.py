@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from checker.model.arrays import Floats, Ints
-from checker.probability.evidence import Evidence
+from checker.probability.pipeline import Evidence
 from checker.reliability.intervals import reliability_index
-from checker.reliability.sampling import normal_block
 from checker.reliability.tails import median_index
 from checker.results.factors import ByDemand
-from checker.results.probability import PointEstimate, is_only_a_bound
+from checker.results.probability import is_only_a_bound
 from checker.rules.catalogue import factor_constants
 
 _RESAMPLES = 200
@@ -25,20 +24,13 @@ def factor_from_moments(beta: ArrayLike, cov: ArrayLike, k: ArrayLike) -> Floats
     return np.asarray((1 + separation * np.multiply(beta, cov)) / (1 + np.multiply(k, cov)))
 
 
-def by_demand(evidence: Evidence, design_speed: float) -> ByDemand | None:
+def by_demand(evidence: Evidence) -> ByDemand | None:
+    """None where there are too few samples, or the demand does not scatter."""
+    sampling, target = evidence.sampling, evidence.result.target_beta
     estimate = evidence.result.at_design_speed
-    if evidence.curve.improvable[evidence.estimator.step_of(design_speed)]:
-        estimate = evidence.up_to(design_speed)
-    demand, limits = _demand(evidence, design_speed)
-    return from_samples(
-        demand, limits, estimate, evidence.result.target_beta, evidence.estimator.seed
-    )
-
-
-def from_samples(
-    demand: Floats, limits: Floats, estimate: PointEstimate, target: float, seed: int
-) -> ByDemand | None:
-    """None where there are too few samples, or the demand does not scatter. `target` is a β."""
+    if evidence.curve.improvable[sampling.design_step]:
+        estimate = evidence.up_to(sampling.sweep.design_speed)
+    demand, limits = sampling.demand_at_design_speed(factor_constants()["demand"]["samples"])
     if len(demand) < _FEWEST_SAMPLES or demand.std() < 1e-9 * demand.mean():
         return None
     safest, least = reliability_index(estimate.interval).tolist()
@@ -47,7 +39,7 @@ def from_samples(
         beta, safest = max(median_index(demand / limits - 1), least), math.inf
 
     ranked = np.sort(demand)
-    rng = np.random.default_rng([seed, len(demand)])
+    rng = np.random.default_rng([sampling.settings.seed, len(demand)])
     mean, std, characteristic = _moments(ranked, np.ones(len(ranked)))
     counts = (
         np.bincount(rng.integers(len(ranked), size=len(ranked)), minlength=len(ranked))
@@ -78,19 +70,6 @@ def from_samples(
         required_factor=float(factor_from_moments(target, cov, k)),
         required_interval=interval(target, target),
     )
-
-
-def _demand(evidence: Evidence, design_speed: float) -> tuple[Floats, Floats]:
-    """Samples' highest acceleration up to the design speed, and their limits."""
-    estimator, wanted = evidence.estimator, factor_constants()["demand"]["samples"]
-    if not estimator.responses.table:  # The count has solved them already.
-        numbers, demand, limits = np.hstack(evidence.count.tally.demand)
-        return demand[numbers < wanted], limits[numbers < wanted]
-    responses = estimator.responses.up_to(estimator.steps[estimator.step_of(design_speed)])
-    points = normal_block(True, wanted, len(responses.scatter.variables), estimator.seed, 0)
-    samples, _ = responses.scatter.at_normal(points)
-    utilisation = np.exp(responses.log_utilisation(samples, by_speed=False)[:, 0])
-    return utilisation * samples.limit, samples.limit
 
 
 def _moments(ranked: Floats, counts: Floats | Ints) -> tuple[float, float, float]:

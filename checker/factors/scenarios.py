@@ -14,11 +14,12 @@ from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
 from checker.model.speeds import KMH, in_kmh
 from checker.model.variable import BOUNDED, Variable
-from checker.probability.evidence import Evidence
+from checker.probability.cheap.responses import Responses
+from checker.probability.cheap.sampling import CheapSampling
 from checker.probability.population import Scatter
-from checker.probability.responses import Responses
 from checker.reliability.distributions import distribution_of
 from checker.results.factors import Bounds, ByScenarios, Scenario, ScenarioFactor
+from checker.results.probability import Probabilistic
 from checker.rules.catalogue import factor_constants
 
 _MASS, _BEARINGS, _LOWER_BOUND, _OTHER = "mass", "bearings", "lower bound", "both bounds"
@@ -26,8 +27,8 @@ _SIDES = {_MASS: ("light", "heavy"), _BEARINGS: ("soft bearings", "stiff bearing
 _MOST_OTHERS = 4
 
 
-def by_scenarios(evidence: Evidence) -> ByScenarios:
-    responses = evidence.estimator.responses
+def by_scenarios(sampling: CheapSampling, result: Probabilistic) -> ByScenarios:
+    responses = sampling.responses
     scatter = responses.scatter
     means = np.array([variable.mean for variable in scatter.variables])
     bounds = np.array([_bounds(variable) for variable in scatter.variables])
@@ -53,7 +54,7 @@ def by_scenarios(evidence: Evidence) -> ByScenarios:
         )
     decks = list(_scenarios(scatter, means, groups))
     first_speeds = in_kmh(responses.speeds[responses.runs.argmax(axis=0)])
-    return _factors(evidence, screened, decks, first_speeds.tolist())
+    return _factors(result, screened, decks, first_speeds.tolist())
 
 
 def _bounds(variable: Variable) -> Floats:
@@ -119,13 +120,13 @@ def _scenarios(
 
 
 def _factors(
-    evidence: Evidence,
+    result: Probabilistic,
     screened: list[Bounds],
     decks: list[tuple[Scenario, Deck]],
     first_speeds_kmh: list[float],
 ) -> ByScenarios:
-    physical, trains = evidence.result.physical_limit_m_s2, {}
-    for index, (name, train) in enumerate(evidence.result.trains.items()):
+    physical, trains = result.physical_limit_m_s2, {}
+    for index, (name, train) in enumerate(result.trains.items()):
         speed = train.critical_speed_kmh
         if speed is None or not decks:
             trains[name] = ScenarioFactor(speed, None, None, None)

@@ -4,29 +4,31 @@ import numpy as np
 
 from checker.model.arrays import Floats
 from checker.model.speeds import KMH, in_kmh
-from checker.probability.evidence import Evidence
-from checker.probability.targets import last_before
+from checker.probability.cheap.responses import Responses
+from checker.probability.cheap.sampling import CheapSampling
+from checker.probability.pipeline import Evidence
+from checker.probability.target import last_before
 from checker.reliability.intervals import reliability_index, samples_to_show
 from checker.results.factors import BySpeeds
 from checker.rules.catalogue import factor_constants
 
 
-def by_speeds(evidence: Evidence, limit: float) -> BySpeeds:
-    estimator, result = evidence.estimator, evidence.result
-    speeds, steps = estimator.speeds, estimator.steps
-    labels, accelerations = _one_at_a_time(evidence)
+def by_speeds(sampling: CheapSampling, evidence: Evidence, limit: float) -> BySpeeds:
+    result = evidence.result
+    speeds, steps = sampling.speeds, sampling.steps
+    labels, accelerations = _one_at_a_time(sampling.responses)
     over = np.logical_or.accumulate(accelerations > limit, axis=1)
     speed = last_before(speeds, over.max(axis=0)[steps])
     start = result.mean_pf.from_kmh * KMH
-    mean, low, high = (curve[steps] for curve in _running_means(evidence, start))
-    at = estimator.step_of(speed * KMH) if speed else None
+    mean, low, high = (curve[steps] for curve in _running_means(sampling, start))
+    at = sampling.estimator.step_of(speed * KMH) if speed else None
     return BySpeeds(
         limit_m_s2=limit,
         deterministic_speed_kmh=speed,
         governing_case=None if speed is None else labels[int(over.sum(axis=1).argmax())],
         mean_from_kmh=result.mean_pf.from_kmh,
         probabilistic_speed_kmh=last_before(speeds, mean >= result.target_pf),
-        converged=evidence.count.samples >= samples_to_show(result.target_pf),
+        converged=sampling.count.samples >= samples_to_show(result.target_pf),
         mean_pf=None if at is None else float(mean[at]),
         mean_pf_interval=None if at is None else [float(low[at]), float(high[at])],
         beta=float(reliability_index(mean[at])) if at is not None and 0 < mean[at] < 1 else None,
@@ -34,9 +36,8 @@ def by_speeds(evidence: Evidence, limit: float) -> BySpeeds:
     )
 
 
-def _one_at_a_time(evidence: Evidence) -> tuple[list[str], Floats]:
+def _one_at_a_time(responses: Responses) -> tuple[list[str], Floats]:
     """The means, then each variable moved alone: their names, and (case, speed) accelerations."""
-    responses = evidence.estimator.responses
     scatter, moved = responses.scatter, factor_constants()["deterministic_speed"]["deviations"]
     means = np.array([variable.mean for variable in scatter.variables])
     labels, cases = ["the means"], [means]
@@ -51,9 +52,9 @@ def _one_at_a_time(evidence: Evidence) -> tuple[list[str], Floats]:
     return labels, responses.design_accelerations(np.array(cases))
 
 
-def _running_means(evidence: Evidence, start: float) -> list[Floats]:
+def _running_means(sampling: CheapSampling, start: float) -> list[Floats]:
     """pf at a speed and its interval's ends, each averaged from `start` up to every speed."""
-    count, speeds = evidence.count, evidence.estimator.responses.speeds
+    count, speeds = sampling.count, sampling.responses.speeds
     ends = np.where(in_kmh(speeds) > in_kmh(start), speeds, start)
     curves = []
     for curve in (count.tally.at_speed / count.samples, *count.intervals(up_to=False).T):

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from checker.dynamics.deck import code_frequencies
 from checker.inputs.cells import Findings, key_of
 from checker.inputs.chainage import read_chainage
 from checker.inputs.coupled import coupled_notes, default_entries, read_coupled, typical_values
@@ -35,7 +34,11 @@ from checker.model.train import Train
 from checker.rules import clauses
 from checker.rules.catalogue import hslm_b
 from checker.rules.ruleset import RuleSet
-from checker.structures.kinds import Imported, Structure, UniformSpan, structure_from
+from checker.structures.frequencies import code_frequencies
+from checker.structures.imported import Imported
+from checker.structures.kinds import structure_from
+from checker.structures.structure import Structure
+from checker.structures.uniform_span import UniformSpan
 
 _NEED_THEIR_CELL = ("E", "I", "bearing_stiffness")
 _FIXED_BY_MODES = ("span", "bearing_stiffness")

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from checker.assessment.coupled.irregularities import is_as_rough_as
 from checker.dynamics.coupled.profiles import Measured
 from checker.dynamics.coupled.track import riding_mass
+from checker.dynamics.irregularity_rules import good_track_level, is_as_rough_as
 from checker.inputs.cells import key_of
 from checker.inputs.profile import ProfileRows
 from checker.inputs.records import Record
@@ -62,7 +62,7 @@ def read_coupled(
         cause = "The track's shear stiffness acts through track_eccentricity, which is missing."
         raise record.cell("track_shear_stiffness").refusal(cause, "Give both, or neither.")
     measured = (profile.positions, profile.levels) if profile and irregularity == MEASURED else None
-    good_track = typical_track()["irregularity_level"]["range"][0]
+    good_track = good_track_level()
     is_rough = irregularity == SNCF and values["irregularity_level"] >= good_track
     if profile and measured:
         profile.notes_for(length)  # Refuses one that is too short to be judged.

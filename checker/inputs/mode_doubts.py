@@ -12,15 +12,17 @@ import numpy as np
 from scipy.integrate import trapezoid
 from scipy.interpolate import CubicSpline
 
-from checker.assessment.design.statics import beam_of, modal_lines
-from checker.dynamics.deck import Deck, determinant_length, first_frequency_of
 from checker.inputs.cells import Cell
 from checker.model.arrays import Bools, Floats
 from checker.model.bridge import Bridge
 from checker.model.layout import MOST_SPANS, ImportedModes, OtherReading
 from checker.rules import design_clauses
 from checker.rules.ruleset import RuleSet
+from checker.structures.frequencies import first_frequency_of
 from checker.structures.influence import DEFLECTION, InfluenceLines, beam_influence
+from checker.structures.kinds import structure_of
+from checker.structures.statics import determinant_length
+from checker.structures.unit_beam import beam_of
 
 # Fixing both ends raises a beam's frequency 2.27 times. Rad/s for Hz raises it 6.28 times.
 _STIFFER_THAN_THE_BEAM, _ABOVE_THE_BAND = 2.5, 2.4
@@ -132,8 +134,9 @@ def _stiffness_over_the_beam(bridge: Bridge, rules: RuleSet) -> float:
         line = influence.values[:, middle]
         return float(np.interp(influence.positions[middle], influence.places, line))
 
-    every_mode = replace(bridge, modes=len(bridge.imported.frequencies))
-    by_modes = at_midspan(modal_lines(Deck(every_mode, rules, bridge.mass))[0])
+    structure = structure_of(bridge)
+    every_mode = structure.modes(bridge.span, 0.0, len(bridge.imported.frequencies))
+    by_modes = at_midspan(structure.modal_effects(bridge, bridge.mass, every_mode)[0])
     return at_midspan(beam_influence(beam_of(bridge, bridge.mass))) / max(by_modes, 1e-300)
 
 

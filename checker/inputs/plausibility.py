@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from checker.dynamics.deck import (
-    MOST_MODES,
-    code_frequencies,
-    first_frequency_of,
-    flexibility_of,
-    starts_too_slowly,
-    structure_of,
-)
+from checker.dynamics.slow_crossings import starts_too_slowly
 from checker.inputs.cells import Cell
 from checker.model.bridge import FIRST_FREQUENCY_RANGE, Bridge
 from checker.model.layout import MOST_SPANS
 from checker.model.train import Train
 from checker.model.variable import Variable
 from checker.rules.ruleset import RuleSet
+from checker.structures.frequencies import (
+    MOST_MODES,
+    code_frequencies,
+    first_frequency_of,
+    flexibility_of,
+)
+from checker.structures.kinds import structure_of
 
 # A beam on rigid supports sags about 0.315 / f₁² metres under its own weight.
 _SAG_AT_1_HZ = 0.315

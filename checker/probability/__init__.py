@@ -1,1 +1,1 @@
-"""The probabilistic assessment of a bridge."""
+"""The probability of failure against speed, for any model and limit state. See `pipeline.py`."""

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from checker.dynamics.deck import structural_damping
 from checker.model.bridge import Bridge
 from checker.model.coupled import SNCF
 from checker.model.formula import names_in
 from checker.model.variable import Variable, uniform
 from checker.rules.catalogue import default_scatter, shipped_vehicles, typical_track
 from checker.rules.ruleset import RuleSet
+from checker.structures.damping import structural_damping
+from checker.structures.kinds import structure_of
 
 _STIFFNESS = ("EI", "frequency", "E", "I")
 _MAIN_PROPERTIES = {
@@ -85,7 +86,7 @@ def _defaults(bridge: Bridge, rules: RuleSet) -> Iterator[Variable]:
     yield Variable("model_uncertainty", "normal", 0.0, chi["std"], unit="-", origin=chi["source"])
     if damping > 0:
         yield lognormal("damping", damping, scatter["damping"]["std"], "%", 0.01, "damping")
-    if math.isfinite(bridge.bearing_stiffness) and not bridge.imported:
+    if math.isfinite(bridge.bearing_stiffness) and not structure_of(bridge).has_given_modes:
         bearing = scatter["bearing_stiffness"]
         moduli = np.array(bearing["shear_modulus_mpa"])
         low, high = (bridge.bearing_stiffness * moduli / moduli.mean()).tolist()

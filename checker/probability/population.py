@@ -7,7 +7,6 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from checker.dynamics.deck import added_damping, structural_damping, structure_of
 from checker.model.arrays import Bools, Floats, Ints
 from checker.model.bridge import FIRST_FREQUENCY_RANGE, Bridge
 from checker.model.formula import evaluate, names_in
@@ -17,6 +16,8 @@ from checker.reliability.mixture import Mixture
 from checker.reliability.nataf import joint_of
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
+from checker.structures.damping import added_damping, structural_damping
+from checker.structures.kinds import structure_of
 
 # Samples share mode shapes on a ladder of κ with 2 % steps. That moves a support's stiffness by
 # 1 % at most, either way, and f₁ not at all: it is found from the sample's own κ.

@@ -1,70 +1,73 @@
 """Which variables matter: one-at-a-time screening, correlation with the response, and FORM."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
 
 from checker.model.arrays import Floats
 from checker.model.speeds import in_kmh
-from checker.probability.estimator import Estimator
+from checker.probability.sampling import Sampling
+from checker.results.json_keys import finite_or_none
 from checker.results.probability import Influence, Sensitivity
 
 _DEVIATIONS = 2
-_TABLE_SPEEDS = 6
-_FORM_BUDGET = {"screened": 12_000, "direct": 6_000}
+_SPEEDS_IN_THE_TABLE = 6
 
 
-def sensitivity(estimator: Estimator, step: int, values: Floats, sample: Floats) -> Sensitivity:
-    """At the speed `step`. `values` are the variables behind `sample`, which is ln(utilisation)."""
-    responses = estimator.responses
-    index, variables = estimator.steps[step], responses.scatter.variables
-    importance = _screening(estimator, index)
-    utilisation = np.exp(np.minimum(sample, 30.0))
-    columns = np.unique(np.linspace(0, len(estimator.steps) - 1, _TABLE_SPEEDS).round().astype(int))
-    by_speed = _correlations(values, utilisation[:, estimator.steps[columns]])
-    so_far = _correlations(values, utilisation[:, : index + 1].max(axis=1, keepdims=True))
-    form = estimator.run(
-        "form", step, _FORM_BUDGET["screened" if responses.table else "direct"], None
-    )
-    point = form.design_points[0] if form.design_points else None
-    influences = [
-        Influence(
+def rank_variables(sampling: Sampling, step: int) -> Sensitivity:
+    """For the deck acceleration up to one speed."""
+    estimator = sampling.estimator
+    importance = _importance(sampling, step)
+    last = len(sampling.speeds) - 1
+    shown = np.unique(np.linspace(0, last, _SPEEDS_IN_THE_TABLE).round().astype(int))
+    by_speed = _correlations(sampling.pilot_values, sampling.pilot_at(shown))
+    values, highest = sampling.highest_up_to(step)
+    so_far = _correlations(values, highest[:, None])
+    form = estimator.run("form", step, sampling.form_budget, None) if sampling.form_budget else None
+    design_points = form.design_points if form else ()
+
+    influences = []
+    for index, variable in enumerate(sampling.scatter.variables):
+        influence = Influence(
             name=variable.name,
-            importance=float(importance[i]),
-            correlation=float(so_far[i, 0]),
-            correlation_by_speed=by_speed[i].tolist(),
-            direction_cosine=point.cosines[i] if point else None,
-            omission_factor=point.omission_factors[i]
-            if point and math.isfinite(point.omission_factors[i])
-            else None,
-            design_value=point.values[i] / variable.unit_size if point else None,
+            importance=float(importance[index]),
+            correlation=float(so_far[index, 0]),
+            correlation_by_speed=by_speed[index].tolist(),
+            direction_cosine=None,
+            omission_factor=None,
+            design_value=None,
         )
-        for i, variable in enumerate(variables)
-    ]
+        if design_points:
+            point = design_points[0]
+            influence = replace(
+                influence,
+                direction_cosine=point.cosines[index],
+                omission_factor=finite_or_none(point.omission_factors[index]),
+                design_value=point.values[index] / variable.unit_size,
+            )
+        influences.append(influence)
     return Sensitivity(
-        speed_kmh=float(in_kmh(estimator.speeds[step])),
-        correlation_speeds_kmh=in_kmh(estimator.speeds[columns]).tolist(),
-        form=estimator.described(step, form),
-        design_points=len(form.design_points),
-        variables=sorted(influences, key=lambda each: -each.importance),
+        speed_kmh=float(in_kmh(sampling.speeds[step])),
+        correlation_speeds_kmh=in_kmh(sampling.speeds[shown]).tolist(),
+        form=estimator.as_result(step, form) if form else None,
+        design_points=len(design_points),
+        variables=sorted(influences, key=lambda influence: -influence.importance),
     )
 
 
-def _screening(estimator: Estimator, index: int) -> Floats:
-    """Rocha's importance indicator over its largest: each variable alone, moved two deviations.
+def _importance(sampling: Sampling, step: int) -> Floats:
+    """Rocha's importance indicator, scaled to a largest of 1.
 
-    The response is the highest utilisation up to the speed, and the worse direction counts.
+    Each variable is moved alone by two standard deviations, and the worse direction counts.
     """
-    responses = estimator.responses.up_to(index)
-    variables = responses.scatter.variables
+    variables = sampling.scatter.variables
     means, deviations, lows, highs = np.array([(v.mean, v.std, v.low, v.high) for v in variables]).T
     moves = _DEVIATIONS * np.diag(deviations)
     values = np.clip(np.vstack([means, means + moves, means - moves]), lows, highs)
-    samples, _ = responses.scatter.at_values(values)
-    response = np.full(len(values), np.nan)
-    response[samples.row] = np.exp(responses.log_utilisation(samples, by_speed=False)[:, 0])
-    change = np.nan_to_num(np.abs(response[1:] / response[0] - 1)).reshape(2, -1).max(axis=0)
-    return np.asarray(change / (change.max() or 1.0))
+    utilisation = sampling.utilisation_of(values, step)
+    changes = np.nan_to_num(np.abs(utilisation[1:] / utilisation[0] - 1))
+    worse = changes.reshape(2, -1).max(axis=0)
+    return np.asarray(worse / (worse.max() or 1.0))
 
 
 def _correlations(values: Floats, responses: Floats) -> Floats:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from checker.model.arrays import Floats
+from checker.model.arrays import Bools, Floats
 from checker.model.speeds import KMH
 from checker.reliability.result import Estimate
 
@@ -38,6 +38,11 @@ class SpeedCurve:
         reached = [index for index, found in self.estimates.items() if found.pf >= target]
         high = min(reached, default=len(self._speeds))
         return max((index for index in self.estimates if index < high), default=-1), high
+
+    def reached(self, target: float) -> Bools:
+        """For each speed, whether pf up to it is at the target or above."""
+        pf, _ = self.interpolated(self._speeds)
+        return np.asarray((pf >= target) | (np.arange(len(pf)) >= self.bracket(target)[1]))
 
     def find(self, target: float, guess: int, resolution: float) -> None:
         """Add estimates until the speed that reaches the target is known within `resolution`."""
@@ -95,3 +100,9 @@ class SpeedCurve:
             highs[np.searchsorted(known, wanted)],
         )
         return pf, np.column_stack([np.fmin(low, pf), np.fmax(high, pf)])
+
+
+def never_falling(pf: Floats, interval: Floats) -> tuple[Floats, Floats]:
+    """pf up to a speed cannot fall with the speed. The interval is widened to hold it."""
+    pf = np.maximum.accumulate(pf)
+    return pf, np.column_stack([np.minimum(interval[:, 0], pf), np.maximum(interval[:, 1], pf)])

@@ -7,6 +7,8 @@ import numpy as np
 
 from checker.model.arrays import Floats
 
+POINTS_PER_HALF_WAVE = 240
+"""Straight lines between so many points are within 2e-5 of a shape."""
 _SYMMETRY = 1e-5
 
 

@@ -1,10 +1,11 @@
-"""A deck's modes, and the exact ones of a uniform span on rigid supports or equal springs.
+"""One uniform span on rigid supports or equal springs, whose modes are exact.
 
 Its shapes and the frequency ratios depend on one number, the support flexibility
 κ = EI / (K L³), which is zero on rigid supports. Mode n has ω = β² √(EI / m) / L².
 """
 
 import math
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -15,7 +16,9 @@ from scipy.optimize import brentq
 from scipy.optimize.elementwise import find_root
 
 from checker.model.arrays import Floats
+from checker.structures.beam_structure import BeamStructure
 from checker.structures.modes import Modes
+from checker.structures.unit_beam import support_flexibility
 
 # Enough that straight lines between the points are within 3e-6 of the shape.
 _POINTS_PER_MODE = 720
@@ -66,11 +69,6 @@ def span_modes(span: float, flexibility: float, count: int) -> Modes:
     return Modes(span, frequency_ratios(flexibility, count), shapes, modal_lengths)
 
 
-def support_flexibility(span: ArrayLike, stiffness: ArrayLike, bearing: ArrayLike) -> Floats:
-    """κ from EI and the stiffness of one support, which is infinite when rigid."""
-    return np.asarray(np.divide(stiffness, np.multiply(bearing, np.power(span, 3.0))))
-
-
 @cache
 def _log_first_root() -> CubicSpline:
     """ln β₁ against ln κ, within 1e-9: a million samples cannot each afford a root search."""
@@ -109,3 +107,20 @@ def stiffness_for_frequency(
         )
         beta = np.where(found.success, found.x, np.nan)
     return np.asarray(inertia * np.divide(span, beta) ** 4)
+
+
+@dataclass(frozen=True)
+class UniformSpan(BeamStructure):
+    flexibility = staticmethod(support_flexibility)
+    first_frequency = staticmethod(first_frequency)
+    stiffness_for_frequency = staticmethod(stiffness_for_frequency)
+    frequency_ratios = staticmethod(frequency_ratios)
+    modes = staticmethod(span_modes)
+
+    def is_simply_supported_span(self, flexibility: float) -> bool:
+        return not flexibility
+
+    def source_of_beta(self, flexibility: float) -> str:
+        if flexibility:
+            return f"β follows from EI/(K L³) = {flexibility:.4g}"
+        return "β = π on rigid supports"

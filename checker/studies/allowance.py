@@ -10,21 +10,21 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from checker.dynamics.deck import code_frequencies
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
 from checker.model.speeds import merged, rounded_down_kmh
+from checker.probability.cheap.preparation import Prepared, prepare
+from checker.probability.cheap.table_store import TableStore
 from checker.probability.estimator import TABLE_ALONE, Estimator, is_near
-from checker.probability.evidence import FailureCurve
-from checker.probability.preparation import Prepared, prepare
-from checker.probability.table_store import TableStore
-from checker.probability.targets import standing
+from checker.probability.failure_curve import FailureCurve
+from checker.probability.target import compare_with_target
 from checker.results.probability import PointEstimate, Standing
 from checker.results.study import Allowed, Safety
 from checker.rules import clauses
 from checker.rules.speed_ranges import listed_speeds
 from checker.rules.targets import targets_of
 from checker.settings import Settings
+from checker.structures.frequencies import most_modes_used
 from checker.studies.sizing import Sizer, scaled
 
 RUNGS_PER_UNIT = 20
@@ -119,7 +119,7 @@ class Allowance:
     def judged(self, found: Allowed, estimate: PointEstimate | None, *, limited: bool) -> Allowed:
         safety: Safety = "not checked"
         if estimate:
-            verdict = _standing(estimate, self.target)
+            verdict = _compare_with_target(estimate, self.target)
             if verdict != "met":
                 safety = "unsafe" if verdict == "missed" else "undecided"
             elif not limited:
@@ -191,12 +191,14 @@ class Allowance:
 
     def _estimator(self, bridge: Bridge, speeds: Floats) -> Estimator | None:
         rules = self.settings.rules
-        modes = bridge.modes or len(code_frequencies(bridge, rules, bridge.mass_max))
+        modes = most_modes_used(bridge, rules)
         prepared = prepare(bridge, self.settings, speeds, modes, self.tables)
         return prepared.estimator if isinstance(prepared, Prepared) else None
 
 
-def _standing(estimate: PointEstimate, target: float) -> Standing:
+def _compare_with_target(estimate: PointEstimate, target: float) -> Standing:
     """Far enough below the target, it does not matter whether `auto` pinned pf down."""
     remote = estimate.method.startswith("auto:") and estimate.pf < _NEGLIGIBLE * target
-    return "met" if remote and estimate.interval[1] < target else standing(estimate, target)
+    return (
+        "met" if remote and estimate.interval[1] < target else compare_with_target(estimate, target)
+    )

@@ -4,20 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from checker.assessment.assess import assess, assess_sweep
-from checker.assessment.cautions import THIN_MARGIN
-from checker.assessment.coupled.assess import as_beam, assess_coupled
-from checker.assessment.description import without_figures
-from checker.assessment.design.further import left_out
-from checker.assessment.permitted import OtherChecks
-from checker.dynamics.deck import flexibility_of, structure_of
+from checker.assessment.assess import Assessor, assess
+from checker.assessment.bridge_result import without_figures
+from checker.checks.acceleration.deck_acceleration import THIN_MARGIN
 from checker.factors.comparison import compared_rule_sets
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
 from checker.model.family import LEAST_MASS, Family, Member
 from checker.model.layout import MOST_SPANS
 from checker.model.speeds import in_kmh, merged
-from checker.probability.table_store import TableStore
+from checker.probability.cheap.table_store import TableStore
 from checker.results.bridge import BridgeAssessment
 from checker.results.factors import SpeedLimit
 from checker.results.study import Allowed, MemberResult
@@ -25,6 +21,8 @@ from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
 from checker.rules.targets import targets_of
 from checker.settings import Settings
+from checker.structures.frequencies import flexibility_of
+from checker.structures.kinds import structure_of
 from checker.studies.allowance import Allowance
 from checker.studies.sizing import Sizer, keeps_frequency, scaled
 from checker.sweep.sweep import Sweep
@@ -32,7 +30,6 @@ from checker.sweep.sweep import Sweep
 # Other limits mostly give a stiffness within this factor of the member's.
 _FLEXIBILITY_ROOM = 1.5
 _PROBES = 1
-_ACCELERATION_ONLY = "A study is of the deck acceleration alone."
 _FIRST_NUDGE, _MOST_NUDGES = 0.002, 6
 
 
@@ -50,18 +47,11 @@ def study_member(member: Member, family: Family, settings: Settings) -> Studied:
         return Studied(assess(bridge, settings), _result(member, bridge, rules, None), None)
     sizer = Sizer(bridge, rules, family.sizing, family.size_range) if family.sizing else None
     size, sweep = _sized(sizer, family, settings.jobs) if sizer else (None, None)
-    sweep = sweep or Sweep(as_beam(bridge), rules, settings.jobs)
-    tables, further, evidence = (
-        _tables_for(bridge, family.sizing),
-        OtherChecks(left_out(rules, _ACCELERATION_ONLY)),
-        None,
-    )
-    if bridge.coupled:
-        assessment, sweep, curve = assess_coupled(bridge, sweep, settings, further)
-    else:
-        assessment, evidence = assess_sweep(sweep, settings, tables, further)
-        scatters = evidence and evidence.estimator.responses.scatter.variables
-        curve = evidence.curve if evidence and scatters else None
+    tables = _tables_for(bridge, family.sizing)
+    assessor = Assessor(sweep.bridge if sweep else bridge, settings, tables, sweep)
+    assessment, evidence = assessor.run()
+    sweep = assessor.analysis.sweep
+    curve = evidence.curve if evidence and evidence.sampling.is_random else None
     allowance = Allowance(
         sweep.bridge, settings, _envelope(sweep), curve, tables, sizer, family.size_range[0]
     )

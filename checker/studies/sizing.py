@@ -4,10 +4,11 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from checker.dynamics.deck import first_frequency_of, structure_of
 from checker.model.bridge import FIRST_FREQUENCY_RANGE, Bridge
 from checker.model.family import LEAST_MASS
 from checker.rules.ruleset import RuleSet
+from checker.structures.frequencies import first_frequency_of
+from checker.structures.kinds import structure_of
 from checker.sweep.size_search import SizeSearch, ladder
 
 _SCAN_STEP = 1.02

@@ -1,6 +1,6 @@
 """Every train over its own speeds, for every mass within the bounds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -8,10 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import binary_dilation
 
-from checker.dynamics.deck import Deck, least_relative_damping, slowest_affordable, solved_masses
+from checker.dynamics.coupled_deck import OnSolved
+from checker.dynamics.deck import Deck
+from checker.dynamics.models import deck_of, stand_in
+from checker.dynamics.slow_crossings import slowest_affordable
+from checker.execution.progress import ignore
 from checker.model.arrays import Bools, Floats
 from checker.model.bridge import Bridge
-from checker.model.speeds import KMH, merged, whole_kmh_below
+from checker.model.speeds import KMH, in_kmh, merged, whole_kmh_below
 from checker.rules import clauses
 from checker.rules.ruleset import RuleSet
 from checker.rules.speed_ranges import (
@@ -21,8 +25,11 @@ from checker.rules.speed_ranges import (
     start_speeds,
     top_speeds,
 )
+from checker.structures.damping import least_relative_damping
+from checker.structures.frequencies import solved_masses
 from checker.sweep.curves import REFINEMENTS, Curve, envelope
 from checker.sweep.masses_between import MassesBetween
+from checker.sweep.profiles import over_all_profiles
 from checker.sweep.speed_grid import relative_step, scan_speeds
 
 # Of the limit, or of a curve's highest up to the design speed: lower peaks decide nothing.
@@ -35,8 +42,13 @@ Stretch = tuple[Deck, int, float, float]
 
 
 class Sweep:
-    def __init__(self, bridge: Bridge, rules: RuleSet, jobs: int) -> None:
+    def __init__(
+        self, bridge: Bridge, rules: RuleSet, jobs: int, on_solved: OnSolved = ignore
+    ) -> None:
+        self.nominal = deck_of(bridge, rules, on_solved)
+        bridge = self.nominal.bridge
         self.bridge, self.rules, self.jobs = bridge, rules, jobs
+        self._on_solved = on_solved
         self.limit = clauses.acceleration_limit(rules, bridge.track, bridge.span)
         self.listed = listed_speeds(bridge, rules)
         self.lowest = lowest_checked(bridge, rules)
@@ -47,7 +59,6 @@ class Sweep:
         self.ends = top_speeds(bridge, rules, self.listed[-1])
         """By train: how far it is swept, for the speed limits."""
 
-        self.nominal = self._nominal_deck()
         self.decks = [
             self.nominal if mass == bridge.mass else self.nominal.at_mass(mass)
             for mass in solved_masses(bridge, rules)
@@ -67,12 +78,36 @@ class Sweep:
         self._worse_between = self.curves[len(self._solved) :]
         self.speed_limits = cache(self._speed_limits)
 
-    def _nominal_deck(self) -> Deck:
-        return Deck(self.bridge, self.rules, self.bridge.mass)
-
     def like(self, bridge: Bridge, rules: RuleSet) -> "Sweep":
         """The same kind of sweep of another bridge, or under other rules."""
-        return Sweep(bridge, rules, self.jobs)
+        return Sweep(bridge, rules, self.jobs, self._on_solved)
+
+    @property
+    def most_modes(self) -> int:
+        return max(len(deck.frequencies) for deck in self.decks)
+
+    @property
+    def trains_as_vehicles(self) -> list[str]:
+        return [train.name for n, train in enumerate(self.bridge.trains) if self.nominal.rolls(n)]
+
+    @property
+    def fastest_line_speed(self) -> float:
+        """That of the line whose design speed is at the end of the sweep."""
+        swept = clauses.permitted_line_speed(self.rules, self.listed[-1])
+        return max(swept, self.bridge.line_speed)
+
+    def line_speed_kmh(self, train_speed: float | None) -> float | None:
+        """The line speed that a limit on the trains' speed permits."""
+        if train_speed is None:
+            return None
+        permitted = clauses.permitted_line_speed(self.rules, train_speed)
+        if merged(train_speed)[0] >= self.design_speed:  # Rounding must not undercut a pass.
+            permitted = max(permitted, self.bridge.line_speed)
+        return float(in_kmh(permitted))
+
+    def train_speed_limit(self, limit: float) -> float | None:
+        """The highest speed up to which all trains keep within `limit`. None if they always do."""
+        return lowest_of(self.speed_limits(limit))
 
     @cached_property
     def other_readings(self) -> list[tuple[str, "Sweep"]]:
@@ -141,30 +176,40 @@ class Sweep:
             )
         return [curve.from_speed(starts[curve.train] - 1e-6) for curve in self._solved]
 
+    def followed_down(
+        self, line_speed: float, train_speed_limit: Callable[[list[Curve]], float | None]
+    ) -> list[Curve]:
+        """The curves, as far down as the check of the line that their speed limit permits.
+
+        A low speed limit makes this a slow line, whose check starts lower and may find a lower
+        limit still. The line speed that results then passes when it is checked in its turn.
+        """
+        curves = self.curves_at(line_speed)
+        while train_speed := train_speed_limit(curves):
+            line_speed = min(line_speed, clauses.permitted_line_speed(self.rules, train_speed))
+            slower = self.curves_at(line_speed)
+            if all(a.speeds[0] == b.speeds[0] for a, b in zip(curves, slower, strict=True)):
+                break
+            curves = slower
+        return curves
+
     def _speed_limits(self, limit: float, line_speed: float | None = None) -> list[float | None]:
         """For each train, the highest speed up to which it keeps within `limit` at any mass.
 
-        A low result makes this a slow line, whose check starts lower, so the search follows it
-        down. The line speed that results then passes when it is checked in its turn. With a
-        `line_speed`, the search starts where the check of that line would.
+        With a `line_speed`, the search starts where the check of that line would.
         """
-        line_speed = line_speed or self.bridge.line_speed
-        curves = self.curves_at(line_speed)
-        while True:
-            trains = range(len(self.bridge.trains))
-            limits = [self._last_within(curves, train, limit) for train in trains]
+        trains = range(len(self.bridge.trains))
+        by_train: list[float | None] = []
+
+        def lowest_limit(curves: list[Curve]) -> float | None:
+            by_train[:] = [self._last_within(curves, train, limit) for train in trains]
             # A train that exceeds the limit from its start can only be allowed below that.
-            below = [
-                curves[train].speeds[0] if speed == 0 else speed
-                for train, speed in enumerate(limits)
-            ]
-            if (least := lowest_of(below)) is None:
-                return limits
-            line_speed = min(line_speed, clauses.permitted_line_speed(self.rules, least))
-            earlier = self.curves_at(line_speed)
-            if all(a.speeds[0] == b.speeds[0] for a, b in zip(curves, earlier, strict=True)):
-                return limits
-            curves = earlier
+            return lowest_of(
+                [curves[n].speeds[0] if by_train[n] == 0 else by_train[n] for n in trains]
+            )
+
+        self.followed_down(line_speed or self.bridge.line_speed, lowest_limit)
+        return by_train
 
     def _last_within(self, curves: Sequence[Curve], train: int, limit: float) -> float | None:
         own = [curve for curve in curves if curve.train == train]
@@ -220,6 +265,9 @@ class Sweep:
         return merged(low, coarse, below[loud], fine[len(below) :], high)
 
     def _is_loud(self, deck: Deck, train: int, speeds: Floats, floor: float) -> Bools:
+        if deck.is_costly:  # Only speeds near the limit are then worth a close look.
+            deck = Deck(stand_in(self.bridge), self.rules, deck.mass)
+            floor = self.limit
         peaks = deck.glimpse(train, speeds, self.jobs)
         return peaks > _MINOR * max(floor, min(self.limit, peaks.max()))
 
@@ -234,16 +282,16 @@ class Sweep:
             deck, train, low, high = stretch
             inside = also[(also >= low) & (also <= high)]
             asks.append((deck, train, merged(self._speeds(stretch, floor), inside)))
-        found = zip(asks, self.nominal.together(asks, self.jobs), strict=True)
+        found = zip(asks, self.nominal.solve_together(asks, self.jobs), strict=True)
         curves = [Curve(*ask, *peaks) for ask, peaks in found]
         highest = (c.acceleration[c.speeds <= self.design_speed].max(initial=0.0) for c in curves)
         floors = [max(floor, _MINOR * min(self.limit, own)) for own in highest]
         for _ in range(REFINEMENTS):
             pairs = zip(curves, floors, strict=True)
             asks = [(curve.deck, curve.train, curve.around_peaks(own)) for curve, own in pairs]
-            extra = zip(curves, asks, self.nominal.together(asks, self.jobs), strict=True)
+            extra = zip(curves, asks, self.nominal.solve_together(asks, self.jobs), strict=True)
             curves = [curve.joined(speeds, *peaks) for curve, (_, _, speeds), peaks in extra]
-        return curves
+        return [over_all_profiles(c, self.design_speed, self.limit, self.jobs) for c in curves]
 
 
 def lowest_of(limits: Sequence[float | None]) -> float | None:

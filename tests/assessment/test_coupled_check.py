@@ -183,7 +183,7 @@ def test_with_a_random_limit_alone_the_probability_has_a_closed_form(tmp_path):
 
 
 def test_the_same_numbers_on_any_number_of_cores_with_a_time_estimate(tmp_path, monkeypatch):
-    monkeypatch.setattr("checker.assessment.coupled.effort._WORTH_SAYING", 0)
+    monkeypatch.setattr("checker.assessment.effort._WORTH_SAYING", 0)
     scatter = [variable("m", "normal", unit="kg", mean=1800, std=100)]
     rows, said = [ONE_VEHICLE[0] | {"wheelset_mass [kg]": "m", "min_speed": 144}], []
     path = write_input(tmp_path, bridge(SHORT, speed_step=24), vehicles=rows, variables=scatter)
@@ -211,7 +211,7 @@ def test_a_study_on_the_track(tmp_path):
 def test_a_failure_too_rare_for_the_first_samples_is_found_on_the_beam(tmp_path, monkeypatch):
     """One sample in 200 is far too light. None of the first 100 shows it."""
     monkeypatch.setattr("checker.reliability.stopping._FIRST", 100)
-    monkeypatch.setattr("checker.assessment.coupled.search._TO_LOCATE", 100)
+    monkeypatch.setattr("checker.probability.strategies.extrapolation._TO_LOCATE", 100)
     cells = {"model": "track", "trains": "T", "max_speed": 150, "line_speed [km/h]": 125}
     cells |= {"min_speed": 140, "target_pf": 2e-3, "EI": None, "frequency": 8.7}
     cells["mass [kg/m]"] = "14000 - 13000 * max(n - 199, 0)"

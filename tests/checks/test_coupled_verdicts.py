@@ -7,6 +7,7 @@ import pytest
 from coupled_cases import profile_rows, vehicle_rows
 from helpers import (
     DATA,
+    QUICK,
     axle_rows,
     bridge,
     check_named,
@@ -19,12 +20,12 @@ from helpers import (
 from scipy.stats import norm
 
 import checker
-from checker.assessment.coupled.time_step import StepErrors
+from checker.checks.analysis import Analysis
+from checker.checks.checklist import Checklist
 from checker.dynamics.coupled.crossings import history_of, respond
 from checker.dynamics.coupled_deck import CoupledDeck
 from checker.dynamics.passage import passage_over
 from checker.model.speeds import KMH
-from checker.results.coupled import LimitState
 from checker.rules.ruleset import shipped
 
 CASES, ONE_VEHICLE = DATA / "verdicts", vehicle_rows()[:1]
@@ -136,12 +137,18 @@ def test_comfort_is_read_over_the_bogies_too(tmp_path):
     assert check.value >= passage.carbody_acceleration_over_bogies_m_s2
 
 
-def test_an_error_of_the_time_step_that_could_hide_a_failure_stops_a_pass():
-    def stops(value):
-        state = LimitState("id", "Deck", "m/s2", 3.5, value, "T", 200, None, None, [])
-        return [check.id for check in StepErrors(0.03, [1.06]).checks([state])]
+def test_an_error_of_the_time_step_that_could_hide_a_failure_stops_a_pass(tmp_path):
+    def verdict_and_speed(value, error):
+        analysis = Analysis(read_bridge(tmp_path, bridge(**QUICK)), shipped("eurocode"))
+        analysis.sweep.limit = analysis.sweep.governing()[0] * 3.5 / value
+        analysis.step_errors = np.array([[error]])
+        checklist = Checklist(analysis)
+        permitted = checklist.permitted_speed()
+        return checklist.verdict, permitted is None or permitted.line_speed >= 160 * KMH
 
-    assert [stops(value) for value in (3.2, 3.4, 3.6)] == [[], ["time_step"], []]
+    outcomes = [verdict_and_speed(value, 0.03) for value in (3.2, 3.4, 3.6)]
+    assert outcomes == [("pass", True), ("incomplete", False), ("fail", False)]
+    assert verdict_and_speed(3.4, 0.01) == ("pass", True)
 
 
 def test_a_track_that_cannot_have_the_given_frequency_stops_a_pass(tmp_path):

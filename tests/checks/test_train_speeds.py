@@ -17,9 +17,9 @@ from scipy.stats import norm
 
 import checker
 from checker.model.speeds import KMH, in_kmh
+from checker.probability.cheap.responses import Responses
 from checker.probability.default_scatter import with_scatter
 from checker.probability.population import Scatter
-from checker.probability.responses import Responses
 from checker.rules.catalogue import real_trains
 from checker.rules.ruleset import shipped
 

@@ -21,9 +21,10 @@ from helpers import (
 from random_decks import KINDS, random_deck, try_deck
 
 import checker
-from checker.dynamics.deck import Deck, solved_masses
+from checker.dynamics.deck import Deck
 from checker.report.notes import SharedNotes
 from checker.rules.ruleset import shipped
+from checker.structures.frequencies import solved_masses
 from checker.sweep.sweep import Sweep
 
 CASES = DATA / "verdicts"

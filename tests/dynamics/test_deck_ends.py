@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from helpers import axle_rows, bridge, deck_of, read_bridge, sine_modes
 
-from checker.assessment.design.crossings import effect_solver
 from checker.dynamics.coupled_deck import CoupledDeck
 from checker.dynamics.moving_forces.effect_solver import EffectSolver
 from checker.dynamics.moving_forces.handover import REACH
@@ -58,7 +57,7 @@ def test_smoothed_lines_equal_many_small_forces(tmp_path, ends):
     forces, wavelengths = [as_many_forces(deck.loads[0], 0.01)], np.array([4.4, 6.6, 9.0])
     expected = Solver(deck.modes, forces, FINE).peaks(0, wavelengths, deck.damping)
     assert deck.solver.peaks(0, wavelengths, deck.damping) == pytest.approx(expected, rel=0.005)
-    ours, forces = effect_solver(deck), [as_many_forces(deck.loads[0], 0.05)]
+    ours, forces = deck.effect_solver(), [as_many_forces(deck.loads[0], 0.05)]
     theirs = EffectSolver(deck.modes, forces, None, ours.influence, ours._parts)
     trains = np.zeros(3, int)
     found, expected = (each.dynamic(trains, wavelengths, deck.damping) for each in (ours, theirs))

@@ -18,7 +18,8 @@ from scipy.signal import welch
 
 from checker.dynamics.coupled.crossings import history_of, respond
 from checker.dynamics.coupled.profiles import GRID, Drawn
-from checker.dynamics.coupled_deck import alert_of, spectrum_of, unloading
+from checker.dynamics.coupled_deck import unloading
+from checker.dynamics.irregularity_rules import alert_of, spectrum_of
 from checker.dynamics.passage import passage_over
 from checker.model.components import ballast_cone, elastomer
 from checker.rules.ruleset import shipped

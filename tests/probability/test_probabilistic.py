@@ -10,12 +10,12 @@ from scipy.stats import norm
 import checker
 from checker.inputs.reader import read_input
 from checker.model.speeds import KMH
-from checker.probability import responses as responses_module
+from checker.probability.cheap import responses as responses_module
+from checker.probability.cheap.count import count_exceedances
+from checker.probability.cheap.limit_state import limit_state
+from checker.probability.cheap.responses import Responses
 from checker.probability.default_scatter import with_scatter
-from checker.probability.exceedance import count_exceedances
-from checker.probability.limit_state import limit_state
 from checker.probability.population import Scatter
-from checker.probability.responses import Responses
 from checker.reliability import sampling
 from checker.rules.ruleset import shipped
 

@@ -28,8 +28,9 @@ from checker.model.train import Train
 from checker.probability.population import Scatter
 from checker.rules.catalogue import hslm_a
 from checker.rules.ruleset import shipped
-from checker.structures.kinds import beam_family
+from checker.structures.general_beam import GeneralBeam
 from checker.structures.uniform_span import span_modes
+from checker.structures.unit_beam import unit_beam
 
 RULES = shipped("eurocode")
 UNIT = math.sqrt(9e9 / 14000) / (2 * math.pi * 12**2)
@@ -38,7 +39,7 @@ UNIT = math.sqrt(9e9 / 14000) / (2 * math.pi * 12**2)
 def family(spans, bearing=math.inf, overhangs=None):
     ones, supports = (1.0,) * len(spans), len(spans) + 1
     layout = Layout(ones, (ones,) * 3, (1.0,) * supports, (0.0,) * supports, overhangs)
-    return beam_family(tuple(spans), layout, bearing, ones)
+    return GeneralBeam(unit_beam(tuple(spans), layout, bearing, ones))
 
 
 @pytest.mark.parametrize(

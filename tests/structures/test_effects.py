@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from judges import POINT_LOADS, SPRUNG, influence_against_pycba, pycba_effects
 
-from checker.assessment.design.crossings import effect_solver
-from checker.assessment.design.statics import beam_of, beam_statics
 from checker.rules import load_models
 from checker.rules.ruleset import shipped
 from checker.structures.beam import Beam
 from checker.structures.influence import beam_influence
+from checker.structures.statics import statics_of
+from checker.structures.unit_beam import beam_of
 
 RULES = shipped("eurocode")
 P, L, EI = 170.0, 12.0, 9e6  # kN and m
@@ -104,7 +104,7 @@ def test_lm71_on_a_simple_span_by_hand(tmp_path):
 
 def test_sw_models_and_weight_on_two_spans_by_hand(tmp_path):
     own = read_bridge(tmp_path, bridge({"span [m]": "10 + 10", "sw2": "yes"}, alpha=1.1))
-    statics = beam_statics(own, RULES)
+    statics = statics_of(own, RULES)[0]
     middle = statics.influence.outputs["reaction"].start + 1
     factor = statics.dynamic_factor
     assert factor == pytest.approx(PHI)
@@ -151,7 +151,7 @@ def test_a_crawling_train_gives_the_static_effects_with_any_number_of_modes(tmp_
     deck = deck_of(
         tmp_path, bridge({**cells, **POINT_LOADS}, modes=modes), trains=axle_rows([0, 2.5, 9], P)
     )
-    solver = effect_solver(deck)
+    solver = deck.effect_solver()
     static, crawling = solver.static(), solver.dynamic(np.array([0]), np.array([0.05]), 0.9)
     for kind, part in solver.influence.outputs.items():
         assert crawling[part] == pytest.approx(
@@ -161,7 +161,7 @@ def test_a_crawling_train_gives_the_static_effects_with_any_number_of_modes(tmp_
 
 def test_one_moving_force_against_the_series_solution(tmp_path):
     deck = deck_of(tmp_path, bridge({**POINT_LOADS, "damping [%]": 0}), trains=axle_rows([0], P))
-    solver, speed_ratio = effect_solver(deck), 0.4
+    solver, speed_ratio = deck.effect_solver(), 0.4
     found = solver.dynamic(np.array([0]), np.array([2 * L * speed_ratio]), 0.0)[:, 0, 0]
     n, crossed = np.arange(1, 2000)[:, None], np.linspace(0, np.pi, 2001)
     ratio = speed_ratio / n
@@ -172,7 +172,7 @@ def test_one_moving_force_against_the_series_solution(tmp_path):
 
 def test_a_symmetric_deck_solved_one_way_equals_both_ways(tmp_path):
     deck = deck_of(tmp_path, bridge({"span [m]": "10 + 14 + 10", "overhang [m]": 1, **QUICK}))
-    solver, passage = effect_solver(deck), (np.array([0, 0]), np.array([7.0, 10.5]), 0.01)
+    solver, passage = deck.effect_solver(), (np.array([0, 0]), np.array([7.0, 10.5]), 0.01)
     ways = np.array([solver.dynamic(*passage, way=way) for way in (0, 1)])
     both = np.stack([ways[:, :, 0].max(axis=0), ways[:, :, 1].min(axis=0)], axis=1)
     assert not np.allclose(ways[0], ways[1], rtol=0.01)

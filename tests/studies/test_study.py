@@ -16,9 +16,9 @@ import checker
 from checker.cli.main import main
 from checker.model.family import Family
 from checker.model.speeds import KMH
+from checker.probability.cheap.responses import Responses
+from checker.probability.cheap.table_store import TableStore
 from checker.probability.population import Scatter
-from checker.probability.responses import Responses
-from checker.probability.table_store import TableStore
 from checker.report.json_file import as_json
 from checker.results.study import Allowed, MemberResult
 from checker.rules.ruleset import shipped

@@ -1,0 +1,1 @@
+"""The code's other vertical checks: load effects, deformations and uplift."""

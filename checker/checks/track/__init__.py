@@ -1,0 +1,1 @@
+"""The checks that only a model with track or vehicles has."""

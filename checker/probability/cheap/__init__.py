@@ -1,0 +1,1 @@
+"""Sampling where a crossing is cheap: every sample meets every speed, mostly by a table."""

@@ -1,0 +1,219 @@
+"""Few samples. Only a pilot meets every speed, and a beam guides the choice for the others."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from checker.dynamics.coupled_deck import BODIES, DECK, WHEELS, CoupledDeck
+from checker.dynamics.models import stand_in
+from checker.model.arrays import Floats, Ints
+from checker.model.bridge import Bridge
+from checker.model.speeds import merged
+from checker.probability.cheap.preparation import Prepared, prepare
+from checker.probability.cheap.table_store import TableStore
+from checker.probability.costly.demand import Demand
+from checker.probability.costly.samples import Sample, Samples
+from checker.probability.costly.speeds import sampled_speeds, shift_of_resonances, up_to_resonances
+from checker.probability.default_scatter import with_scatter
+from checker.probability.estimator import COUNTING, FEWEST_FOR_AUTO, Effort
+from checker.probability.failure_curve import FailureCurve
+from checker.probability.sampling import NoSamples, Observed, Sampling
+from checker.probability.target import Finding, Target
+from checker.reliability.intervals import binomial_interval
+from checker.reliability.sampling import normal_block
+from checker.reliability.space import Space
+from checker.rules.targets import targets_of
+from checker.rules.vehicle_limits import vehicle_limits
+from checker.settings import Settings
+from checker.sweep.sweep import Sweep
+
+PILOT = 64
+_FEWEST_BY_DEFAULT, _MOST_BY_DEFAULT = 2000, 10_000
+MOST_SHORTFALL = 0.1
+"""Responses are raised by what the chosen speeds miss, up to this share. More is a doubt."""
+# The peak over time and speeds has ripples, which a short step would follow.
+_GRADIENT_STEP = 0.1
+
+Drawn = tuple[list[Sample], Floats]
+"""Samples, and each one's highest response up to some speed."""
+
+
+def budget_of(bridge: Bridge, settings: Settings) -> int:
+    """The most samples for one estimate."""
+    usual = round(1 / targets_of(bridge, settings.rules)[0])
+    return settings.samples or min(max(usual, _FEWEST_BY_DEFAULT), _MOST_BY_DEFAULT)
+
+
+class CostlySampling(Sampling):
+    form_budget = 0
+
+    def __init__(self, sweep: Sweep, settings: Settings, tables: TableStore) -> None:
+        assert isinstance(sweep.nominal, CoupledDeck), "no other model is costly"
+        self.sweep, self.settings = sweep, settings
+        beam = _prepared_stand_in(sweep, settings, tables)
+        self.scatter = beam.responses.scatter
+        self.samples = Samples(sweep.nominal, beam.responses, sweep.most_modes, settings)
+        self.budget = budget_of(sweep.bridge, settings)
+        self.drawn: dict[Target, dict[int, Drawn]] = {}
+        """By target and step: what the estimate there was made from."""
+
+        joint = self.samples.joint
+        points = normal_block(True, min(PILOT, self.budget), len(joint.variables), settings.seed, 0)
+        pilot = [sample for sample in self.samples.at(joint.from_normal(points)) if sample]
+        if not pilot:
+            raise NoSamples("No probabilistic result: the first samples are impossible.")
+        self.pilot_values = np.array([sample.values for sample in pilot])
+        self.pilot_limits = np.array([sample.limit for sample in pilot])
+        speeds = merged(
+            sampled_speeds(sweep.bridge, sweep.rules),
+            up_to_resonances(sweep, self.scatter.mean_limit),
+        )
+        self.demand = Demand(
+            self.samples, speeds, shift_of_resonances(sweep, beam.responses), pilot
+        )
+        self.estimator = replace(
+            beam.estimator,
+            speeds=speeds,
+            limit_state=self._limit_state,
+            has_table=False,
+            effort=self._effort(),
+            beyond_table=0.0,
+        )
+
+    def _effort(self) -> Effort:
+        """A search among the variables is lost on a response that a random profile also drives."""
+        can_search = (
+            self.budget >= FEWEST_FOR_AUTO
+            and bool(self.scatter.variables)
+            and not self.samples.has_random_profiles
+            and not self.settings.in_study
+        )
+        search_budget = FEWEST_FOR_AUTO if can_search else 0
+        return Effort(PILOT, FEWEST_FOR_AUTO, search_budget, resolution=0.0, most_estimates=0)
+
+    def responses_up_to(self, samples: Sequence[Sample], step: int, state: int) -> Floats:
+        """Each one's highest, raised by what the pilot shows the chosen speeds to miss."""
+        missed = min(self.demand.shortfall(step, state), MOST_SHORTFALL)
+        return self.demand.up_to(samples, step, state) / (1 - missed)
+
+    def _limit_state(self, step: int, limit: float | None) -> Space:
+        def margins(values: Floats) -> Floats:
+            utilisation = self.utilisation_of(values, step, limit)
+            # An impossible sample does not fail.
+            return np.nan_to_num(-np.log(np.maximum(utilisation, 1e-9)), nan=1.0)
+
+        return Space(margins, self.scatter.joint, gradient_step=_GRADIENT_STEP)
+
+    def utilisation_of(self, values: Floats, step: int, limit: float | None = None) -> Floats:
+        samples = self.samples.on_one_profile(values)
+        possible = [sample for sample in samples if sample]
+        utilisation = np.full(len(values), np.nan)
+        highest = self.responses_up_to(possible, step, DECK)
+        utilisation[[sample is not None for sample in samples]] = highest / limits_of(
+            possible, limit
+        )
+        return utilisation
+
+    @property
+    def method_for_rare_events(self) -> str:
+        return "auto"
+
+    @property
+    def is_random(self) -> bool:
+        return super().is_random or self.samples.has_random_profiles
+
+    @property
+    def impossible(self) -> Counter[str]:
+        return self.samples.impossible
+
+    def pilot_at(self, steps: Ints) -> Floats:
+        return np.asarray(self.demand.at_each_speed[:, steps, DECK] / self.pilot_limits[:, None])
+
+    def pilot_so_far(self, limit: float | None, state: int) -> Floats:
+        """The pilot's highest response up to each speed, divided by the limit."""
+        limits = limits_of(self.demand.pilot, limit)[:, None]
+        return np.asarray(self.demand.up_to_each_speed[:, :, state] / limits)
+
+    def pilot_log_so_far(self, limit: float | None = None, state: int = DECK) -> Floats:
+        return np.log(np.maximum(self.pilot_so_far(limit, state), 1e-9))
+
+    def highest_up_to(self, step: int) -> tuple[Floats, Floats]:
+        samples, highest = self._drawn_for_the_deck(step)
+        if len(samples) <= len(self.pilot_values):
+            return self.pilot_values, self.pilot_so_far(None, DECK)[:, step]
+        return np.array([sample.values for sample in samples]), highest / limits_of(samples, None)
+
+    def demand_at_design_speed(self, wanted: int) -> tuple[Floats, Floats]:
+        samples, highest = self._drawn_for_the_deck(self.design_step)
+        return highest, limits_of(samples, None)
+
+    def _drawn_for_the_deck(self, step: int) -> Drawn:
+        first_target = next(iter(self.drawn))
+        return self.drawn[first_target].get(step, ([], np.empty(0)))
+
+    def observed(self, finding: Finding) -> Observed:
+        steps = np.arange(len(self.speeds))
+        size = len(self.pilot_values)
+        failures = (self.pilot_at(steps) >= 1).sum(axis=0)
+        # The pilot is small, so pf up to a speed is the better bound on pf at that speed.
+        pf_at = np.minimum(failures / size, finding.pf)
+        low, high = binomial_interval(failures, size).T
+        interval = np.column_stack(
+            [np.minimum(low, pf_at), np.minimum(high, finding.interval[:, 1])]
+        )
+        return Observed(
+            steps=steps,
+            limit_steps=steps,
+            samples=self.budget,
+            failures_at=failures,
+            failures_up_to=(self.pilot_so_far(None, DECK) >= 1).sum(axis=0),
+            pf_at=pf_at,
+            pf_at_interval=interval,
+            accelerations=self.demand.at_each_speed[:, :, DECK],
+            finely=np.vstack([self.speeds, pf_at, interval.T]),
+        )
+
+    def failure_curve(self, finding: Finding) -> FailureCurve:
+        return FailureCurve(
+            speeds=self.speeds,
+            pf=finding.pf,
+            interval=finding.interval,
+            method=finding.method,
+            target=finding.target.pf,
+            # An extrapolation's intervals are too wide to go by.
+            established=finding.converged and finding.method in COUNTING,
+            improvable=np.zeros(len(self.speeds), bool),
+        )
+
+    def vehicle_targets(self, pf: float) -> list[Target]:
+        if not self.demand.rolling:
+            return []
+        limits = vehicle_limits(self.sweep.bridge, self.sweep.rules)
+        return [
+            Target(limit.title.lower(), pf, limit.physical_limit, state)
+            for limit, state in zip(limits, (WHEELS, BODIES), strict=True)
+        ]
+
+    def notes(self) -> list[str]:
+        return [
+            f"The probabilities come from at most {self.budget:,} samples at a speed, and rarer "
+            "ones than they can count are extrapolated."
+        ]
+
+
+def limits_of(samples: Sequence[Sample], limit: float | None) -> Floats:
+    return np.array([limit or sample.limit for sample in samples])
+
+
+def _prepared_stand_in(sweep: Sweep, settings: Settings, tables: TableStore) -> Prepared:
+    bridge = sweep.bridge
+    beam = stand_in(with_scatter(bridge, sweep.rules))
+    # The tables at hand are those of the bridge under moving forces, with its own distribution.
+    if bridge.load_distribution != beam.load_distribution or settings.in_study:
+        tables = TableStore()
+    prepared = prepare(beam, settings, sweep.listed, sweep.most_modes, tables)
+    if not isinstance(prepared, Prepared):
+        raise NoSamples.because_of(prepared)
+    return prepared

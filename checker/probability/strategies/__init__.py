@@ -1,0 +1,1 @@
+"""The ways to find the speed at which a target is reached. `choice.py` chooses by cost."""
