@@ -85,8 +85,8 @@ def _request(options: Namespace) -> Request:
 
 def _job(options: Namespace, request: Request) -> Job:
     job = Job(options.input, request)
-    at_stake = files.files_at_stake(options.out, study=request.command == "study")
-    refuse_overwriting(job.given.paths, at_stake, options.out)
+    outputs_in = partial(files.files_at_stake, study=request.command == "study")
+    refuse_overwriting(job.given.paths, options.out, outputs_in)
     return job
 
 
@@ -143,8 +143,8 @@ def passage(options: Namespace) -> int:
     trains = select_trains(
         [options.train], [*given.trains, *bridge.trains], given.axle_files, "--train"
     )
-    outputs = (options.out / name for name in files.PASSAGE_FILES)
-    refuse_overwriting([*given.paths, *given.axle_files.paths], outputs, options.out)
+    # --train can name an axle file that the input does not list.
+    refuse_overwriting([*given.paths, *given.axle_files.paths], options.out, _passage_files)
     with working_in(options.out, "passage") as work:
         if len(trains) > 1:
             remedy = f"Name one of them, such as {trains[0].name}."
@@ -168,6 +168,10 @@ def passage(options: Namespace) -> int:
     terminal.show_passage(result, [*bridge.doubts, *bridge.notes, *notes_on_trains(bridge)])
     terminal.show_written(written)
     return 0
+
+
+def _passage_files(folder: Path) -> list[Path]:
+    return [folder / name for name in files.PASSAGE_FILES]
 
 
 def rules(_: Namespace) -> int:

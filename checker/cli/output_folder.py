@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,13 +21,25 @@ class Work:
     scratch: Path
 
 
-def refuse_overwriting(inputs: Iterable[Path], outputs: Iterable[Path], folder: Path) -> None:
-    present = [path for path in outputs if path.exists()]
-    for given in inputs:
-        inside = given.resolve().is_relative_to((folder / UNFINISHED).resolve())
-        if inside or any(path.samefile(given) for path in present):
-            cause = f"The results would overwrite the input {given}."
-            raise refusal("--out", cause, "Choose another folder.")
+def refuse_overwriting(
+    inputs: Iterable[Path], folder: Path, outputs_in: Callable[[Path], Iterable[Path]]
+) -> None:
+    """`outputs_in` gives the files of a folder that the command may replace or rename."""
+    folder = folder.resolve()  # Or "new/../out" would seem empty until "new" is made.
+    outputs = [path for path in outputs_in(folder) if path.exists()]
+    for path in inputs:
+        is_in_work_folder = path.resolve().is_relative_to((folder / UNFINISHED).resolve())
+        if is_in_work_folder or any(_is_same_file(path, output) for output in outputs):
+            cause = f"The results would overwrite the input file {path}."
+            remedy = "Choose another output folder, or give that file another name."
+            raise refusal("--out", cause, remedy)
+
+
+def _is_same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:  # A file that is named but not read need not exist.
+        return False
 
 
 @contextmanager

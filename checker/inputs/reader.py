@@ -45,7 +45,7 @@ from checker.rules.ruleset import BASE, RuleSet, load_rules, shipped, shipped_na
 class Input:
     originals: Originals
     paths: list[Path]
-    """Of every file that was read."""
+    """Of every file that was read, or that the Project sheet names."""
     sha256: str
     axle_files: AxleFiles
     project: Project
@@ -106,6 +106,7 @@ def read_input(
             rules = load_rules(project["rules"], folder, rules_place)
         else:
             rules = load_rules(rules_option, Path(), "--rules")
+            paths.append(folder / project["rules"])  # Not read, but it must not be overwritten.
     trains = read_trains(sheets["Trains"], findings) if "Trains" in sheets else []
     coaches = read_coach_rows(sheets["Coaches"], trains, findings) if "Coaches" in sheets else {}
     taken = [*(each.name for each in trains), *coaches]
