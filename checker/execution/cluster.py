@@ -18,8 +18,9 @@ _Result = TypeVar("_Result")
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 120
 _TASKS_AHEAD = 3
-_LOST = "The scheduler was lost."
-_SAME_VERSIONS = "Install the same railspan, numba, numpy and scipy on every machine."
+"""For each thread: enough to keep it busy, without holding every task in memory."""
+_LOST = "The connection to the Dask scheduler was lost."
+_SAME_VERSIONS = "Install the same versions of railspan, numba, numpy and scipy on every machine."
 
 
 @contextlib.contextmanager
@@ -28,13 +29,13 @@ def connected(address: str, announce: Callable[[str], object]) -> Iterator["Clus
         import dask
         from distributed import Client
     except ImportError:
-        remedy = 'In a clone of railspan, run: pip install ".[cluster]"'
+        remedy = 'In the folder with the railspan source code, run: pip install ".[cluster]"'
         raise refusal("--scheduler", "Dask is not installed.", remedy) from None
-    # The versions that matter are checked with each task.
     with (
         warnings.catch_warnings(),
         dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 GB"}),
     ):
+        # Dask warns of any library that differs. Those that matter are checked with each task.
         warnings.filterwarnings("ignore", module="distributed")
         try:
             client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -44,7 +45,7 @@ def connected(address: str, announce: Callable[[str], object]) -> Iterator["Clus
         with client:
             cluster = Cluster(client)
             if not cluster.threads():
-                announce(f"The scheduler has no worker yet. Waiting {_WORKER_SECONDS} s for one.")
+                announce(f"The scheduler has no worker yet. Waiting up to {_WORKER_SECONDS} s.")
             yield cluster
 
 
@@ -75,40 +76,39 @@ class Cluster:
 
         # Sent as bytes, or Dask would search them for tasks. And submitted, not scattered, so that
         # the scheduler can make the function again when the worker that held it is lost.
-        shared = self._submit(_opened, cloudpickle.dumps(function))
-        waiting, running = enumerate(tasks), dict[Any, int]()
+        shared_function = self._submit(_if_same_program, cloudpickle.dumps(function))
+        waiting = enumerate(tasks)
+        running: dict[Any, int] = {}
         finished: SimpleQueue[Any] = SimpleQueue()
         try:
             while True:
-                for number, task in islice(
-                    waiting, max(_TASKS_AHEAD * self.size - len(running), 0)
-                ):
-                    packed = cloudpickle.dumps(task)
-                    future = self._submit(_run, shared, packed)
+                free_places = max(_TASKS_AHEAD * self.size - len(running), 0)
+                for number, task in islice(waiting, free_places):
+                    future = self._submit(_run, shared_function, cloudpickle.dumps(task))
                     running[future] = number
                     future.add_done_callback(finished.put)
                 if not running:
                     return
-                future = self._next(finished)
+                future = self._next_finished(finished)
                 yield running.pop(future), pickle.loads(_result_of(future))
         finally:
-            for future in (shared, *running):
+            for future in (shared_function, *running):
                 future.release()
 
     def _submit(self, function: Callable[..., bytes], *arguments: object) -> Any:
         with _scheduler_needed():
             return self._client.submit(function, program_digest(), *arguments, pure=False)
 
-    def _next(self, finished: SimpleQueue[Any]) -> Any:
-        last_seen = time.monotonic()
+    def _next_finished(self, finished: SimpleQueue[Any]) -> Any:
+        worker_last_seen = time.monotonic()
         while True:
             with contextlib.suppress(Empty):
                 return finished.get(timeout=2)
             if self._client.status != "running":
                 raise RunError(_LOST)
             if self.threads():
-                last_seen = time.monotonic()
-            elif time.monotonic() - last_seen > _WORKER_SECONDS:
+                worker_last_seen = time.monotonic()
+            elif time.monotonic() - worker_last_seen > _WORKER_SECONDS:
                 raise RunError(f"The cluster has had no worker for {_WORKER_SECONDS} s.")
 
 
@@ -120,19 +120,20 @@ def _result_of(future: Any) -> bytes:
     try:
         return bytes(future.result())
     except KilledWorker:
-        raise RunError("Several workers died on one task. Give them more memory.") from None
+        raise RunError("Several workers crashed on the same task. Give them more memory.") from None
     except CancelledError:
         raise RunError(_LOST) from None
     except ImportError as error:
         raise RunError(f"A worker cannot run railspan: {error}. {_SAME_VERSIONS}") from None
 
 
-def _opened(program: str, packed: bytes) -> bytes:
+def _if_same_program(program: str, packed: bytes) -> bytes:
     if program != program_digest():
-        raise RunError(f"A worker has another version of the program. {_SAME_VERSIONS}")
+        raise RunError(f"A worker has another version of railspan or a library. {_SAME_VERSIONS}")
     return packed
 
 
 def _run(program: str, function: bytes, task: bytes) -> bytes:
-    one_blas_thread()  # For good: putting it back would disturb the worker's other threads.
-    return pickle.dumps(pickle.loads(_opened(program, function))(pickle.loads(task)))
+    one_blas_thread()  # Never undone, since that would disturb the worker's other threads.
+    run_task = pickle.loads(_if_same_program(program, function))
+    return pickle.dumps(run_task(pickle.loads(task)))

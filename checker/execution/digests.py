@@ -12,12 +12,12 @@ import numpy as np
 from checker.resources import CODES, PACKAGE, TEMPLATES
 
 NO_PART = {"digest": False}
-"""Marks a field that changes no result."""
+"""As a field's metadata: the field changes no result, so it is no part of a digest."""
 _NUMERICAL_LIBRARIES = ("numba", "numpy", "scipy")
 
 
 def digest_of(*values: Any) -> str:
-    """Of everything in them. Unlike a pickle's, it does not depend on which objects are shared."""
+    """Of their whole content. Unlike a pickle, it does not depend on which objects are shared."""
     return hashlib.sha256("\0".join(_tokens(values)).encode("utf-8", "surrogatepass")).hexdigest()
 
 
@@ -36,7 +36,7 @@ def _tokens(value: Any) -> Iterator[str]:
         yield from _tokens(list(value.items()))
     elif isinstance(value, list | tuple):
         yield f"[{len(value)}"
-        if all(type(item) is float for item in value):
+        if all(type(item) is float for item in value):  # Only faster.
             yield hashlib.sha256(np.array(value).tobytes()).hexdigest()
         else:
             for item in value:
@@ -48,10 +48,11 @@ def _tokens(value: Any) -> Iterator[str]:
 @cache
 def program_digest() -> str:
     """Of the code, the code values and the libraries that compute: stricter than the version."""
+    sources = (PACKAGE, "*.py"), (CODES, "*.toml"), (TEMPLATES, "*.html"), (TEMPLATES, "*.css")
     files = (
+        # Git may check a file out with either line ending.
         (path.relative_to(folder).as_posix(), path.read_bytes().replace(b"\r\n", b"\n"))
-        for folder, patterns in ((PACKAGE, ["py"]), (CODES, ["toml"]), (TEMPLATES, ["html", "css"]))
-        for pattern in patterns
-        for path in folder.rglob(f"*.{pattern}")
+        for folder, pattern in sources
+        for path in folder.rglob(pattern)
     )
     return digest_of(sorted(files), [version(name) for name in _NUMERICAL_LIBRARIES])

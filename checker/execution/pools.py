@@ -1,4 +1,4 @@
-"""Runs tasks in this process or in several. A result never depends on where it was found."""
+"""Runs tasks in this process or in several. A result never depends on where it ran."""
 
 import contextlib
 import ctypes
@@ -16,7 +16,7 @@ from typing import Any, Protocol, TypeVar
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
-_M_ARENA_MAX = -8
+_M_ARENA_MAX = -8  # From glibc's malloc.h.
 _WATCH_SECONDS = 0.5
 
 
@@ -28,18 +28,20 @@ class Pool(Protocol):
     def results(
         self, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
     ) -> Iterator[tuple[int, _Result]]:
-        """Each with its task's number, as they are finished."""
+        """Each result with its task's number, in the order in which they finish."""
 
 
 def in_order(
     pool: Pool, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
 ) -> Iterator[_Result]:
-    early, turn = {}, 0
+    """The pool's results in the order of the tasks."""
+    finished_early = {}
+    next_number = 0
     for number, result in pool.results(function, tasks):
-        early[number] = result
-        while turn in early:
-            yield early.pop(turn)
-            turn += 1
+        finished_early[number] = result
+        while next_number in finished_early:
+            yield finished_early.pop(next_number)
+            next_number += 1
 
 
 @cache
@@ -79,7 +81,7 @@ def follow(parent: int) -> None:
 
 @dataclass(frozen=True)
 class Processes:
-    """With a size of 1, this one does the work."""
+    """Local worker processes. With a size of 1, the calling process does the work."""
 
     size: int
 
@@ -88,7 +90,7 @@ class Processes:
     ) -> Iterator[tuple[int, _Result]]:
         if self.size == 1:
             for number, task in enumerate(tasks):
-                yield _numbered(function, number, task)
+                yield _run_numbered(function, number, task)
             return
         from joblib import Parallel, delayed
 
@@ -102,22 +104,24 @@ class Processes:
             initializer=_start_worker,
             initargs=(os.getpid(),),
         )
-        with _deaf_to_ctrl_c():  # The workers inherit that, and so start without a traceback.
-            found = parallel(delayed(_numbered)(function, *each) for each in enumerate(tasks))
-        yield from found
+        run = delayed(_run_numbered)
+        with _ignoring_ctrl_c():  # The workers inherit that, and so start without a traceback.
+            results = parallel(run(function, number, task) for number, task in enumerate(tasks))
+        yield from results
 
 
 @contextlib.contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    is_main = threading.current_thread() is threading.main_thread()
-    before = signal.getsignal(signal.SIGINT) if is_main else None
-    if before is not None:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _ignoring_ctrl_c() -> Iterator[None]:
+    handler = signal.getsignal(signal.SIGINT)
+    # Only the main thread may set a handler, and one set outside Python cannot be put back.
+    if handler is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         yield
     finally:
-        if before is not None:
-            signal.signal(signal.SIGINT, before)
+        signal.signal(signal.SIGINT, handler)
 
 
 def _start_worker(parent: int) -> None:
@@ -125,7 +129,7 @@ def _start_worker(parent: int) -> None:
     tune_memory()
 
 
-def _numbered(
+def _run_numbered(
     function: Callable[[_Task], _Result], number: int, task: _Task
 ) -> tuple[int, _Result]:
     with one_blas_thread():

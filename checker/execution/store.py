@@ -13,19 +13,33 @@ from typing import Any, TypeVar, overload
 
 from checker.execution.digests import digest_of, program_digest
 from checker.execution.pools import Pool
+from checker.execution.progress import ignore
 from checker.model.errors import RunError
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
-_CHECKSUM = 32
-# An output folder may come from someone else, so a stored result can name only what computes.
-_OWN_PACKAGES = tuple(
-    f"checker.{name}." for name in ("model", "dynamics", "reliability", "assessment")
+_CHECKSUM_BYTES = 32
+# An output folder may come from someone else, and a pickle can call whatever it names. So a stored
+# result may name only what computes, and nothing that reads or writes files.
+_ALLOWED_PACKAGES = (
+    "checker.assessment.",
+    "checker.checks.",
+    "checker.dynamics.",
+    "checker.factors.",
+    "checker.model.",
+    "checker.probability.",
+    "checker.reliability.",
+    "checker.results.",
+    "checker.structures.",
+    "checker.studies.",
+    "checker.sweep.",
 )
-_OTHERS = {
+_ALLOWED_NAMES = {
+    ("checker.execution.progress", "ignore"),
     ("checker.rules.ruleset", "Rule"),
     ("checker.rules.ruleset", "RuleSet"),
+    ("checker.settings", "Settings"),
     ("functools", "partial"),
     ("numpy", "dtype"),
     ("numpy", "ndarray"),
@@ -35,14 +49,14 @@ _OTHERS = {
 }
 
 
-class _Unpickler(pickle.Unpickler):
+class _RestrictedUnpickler(pickle.Unpickler):
     def find_class(self, module: str, name: str) -> Any:
-        if (module, name) in _OTHERS:
+        if (module, name) in _ALLOWED_NAMES:
             return super().find_class(module, name)
-        if module.startswith(_OWN_PACKAGES) and "." not in name:
-            found = super().find_class(module, name)
-            if getattr(found, "__module__", None) == module:
-                return found
+        if module.startswith(_ALLOWED_PACKAGES) and "." not in name:
+            named = super().find_class(module, name)
+            if getattr(named, "__module__", None) == module:  # Not something that it imports.
+                return named
         raise pickle.UnpicklingError(f"{module}.{name} is not part of a result")
 
 
@@ -55,22 +69,24 @@ def _write_whole(path: Path, content: bytes) -> None:
 @dataclass
 class Store:
     folder: Path
-    announce: Callable[[str], object] = len
-    _own: set[bytes] = field(default_factory=set)
+    announce: Callable[[str], object] = ignore
+    _trusted: set[bytes] = field(default_factory=set)
     """The checksums of what this run saved."""
 
     def save(self, key: str, packed: bytes) -> None:
         self.folder.mkdir(exist_ok=True)
-        self._own.add(checksum := _checksum(key, packed))
+        checksum = _checksum(key, packed)
+        self._trusted.add(checksum)
         _write_whole(self.folder / key, checksum + packed)
 
     def load(self, key: str) -> Any:
         """None if it is missing or damaged."""
         with contextlib.suppress(Exception):
             content = (self.folder / key).read_bytes()
-            if content[:_CHECKSUM] == _checksum(key, content[_CHECKSUM:]):
-                reader = pickle.Unpickler if content[:_CHECKSUM] in self._own else _Unpickler
-                return reader(io.BytesIO(content[_CHECKSUM:])).load()
+            checksum, packed = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+            if checksum == _checksum(key, packed):
+                reader = pickle.Unpickler if checksum in self._trusted else _RestrictedUnpickler
+                return reader(io.BytesIO(packed)).load()
         return None
 
 
@@ -94,9 +110,10 @@ class Stored(Sequence[_Result]):
     def __getitem__(self, index: int | slice) -> Any:
         if isinstance(index, slice):
             return Stored(self._store, self._keys[index])
-        if (found := self._store.load(self._keys[index])) is None:
+        result = self._store.load(self._keys[index])
+        if result is None:
             raise RunError(f"A result in {self._store.folder} was changed or removed.")
-        return found
+        return result
 
     def __iter__(self) -> Iterator[_Result]:
         return (self[index] for index in range(len(self)))
@@ -109,26 +126,32 @@ def results_of(
     store: Store | None,
     done: Callable[[int, int], object],
 ) -> Sequence[_Result]:
-    """In the order of the tasks. A stored one counts only if all that it came from is the same."""
+    """In the order of the tasks.
+
+    A stored result is used only if the program, the function, its arguments and the task are the
+    same as before.
+    """
     if store is None:
-        found = {}
+        results = {}
         done(0, len(tasks))
         for number, result in pool.results(function, tasks):
-            found[number] = result
-            done(len(found), len(tasks))
-        return [found[number] for number in range(len(tasks))]
-    shared = digest_of(program_digest(), function.func.__name__, function.args, function.keywords)
-    keys = [digest_of(shared, task) for task in tasks]
+            results[number] = result
+            done(len(results), len(tasks))
+        return [results[number] for number in range(len(tasks))]
+    call = digest_of(program_digest(), function.func.__name__, function.args, function.keywords)
+    keys = [digest_of(call, task) for task in tasks]
     missing = [number for number, key in enumerate(keys) if store.load(key) is None]
-    if kept := len(tasks) - len(missing):
-        store.announce(f"Resuming: {kept:,} of {len(tasks):,} results are kept from before.")
-    done(kept, len(tasks))
-    packing = partial(_packed, function)
-    for count, (index, packed) in enumerate(pool.results(packing, (tasks[n] for n in missing)), 1):
+    finished = len(tasks) - len(missing)
+    if finished:
+        store.announce(f"Resuming: {finished:,} of {len(tasks):,} results are already finished.")
+    done(finished, len(tasks))
+    missing_tasks = (tasks[number] for number in missing)
+    for index, packed in pool.results(partial(_run_and_pack, function), missing_tasks):
         store.save(keys[missing[index]], packed)
-        done(kept + count, len(tasks))
+        finished += 1
+        done(finished, len(tasks))
     return Stored(store, keys)
 
 
-def _packed(function: Callable[[Any], object], task: object) -> bytes:
+def _run_and_pack(function: Callable[[Any], object], task: object) -> bytes:
     return pickle.dumps(function(task))

@@ -39,14 +39,14 @@ def share_out(function: Callable[[_Task], None], tasks: Iterable[_Task], jobs: i
             while True:
                 try:
                     task = queue.popleft()
-                except IndexError:
+                except IndexError:  # Another thread could empty it after a test for that.
                     return
                 function(task)
         finally:
             queue.clear()  # After an error or Ctrl-C, the other threads stop too.
 
     with ThreadPoolExecutor(jobs) as pool:
-        others = [pool.submit(drain) for _ in range(min(jobs, len(queue)) - 1)]
+        other_threads = [pool.submit(drain) for _ in range(min(jobs, len(queue)) - 1)]
         drain()
-        for other in others:
-            other.result()
+        for thread in other_threads:
+            thread.result()  # Raises its error, if it had one.
