@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from checker.reliability.intervals import binomial_interval
-from checker.reliability.result import Estimate, Plan
+from checker.reliability.result import Estimate, Plan, Stream
 from checker.reliability.sampling import block_count, normal_block
 from checker.reliability.space import Space
 
@@ -23,21 +23,25 @@ def counted(method: str, failures: int, samples: int, evaluations: int) -> Estim
 
 
 def count_failures(space: Space, plan: Plan, method: str) -> Estimate:
-    marks = np.unique(np.geomspace(min(100, plan.budget), plan.budget, _HISTORY_POINTS).round())
-    failures, history = 0, []
+    evenly_in_log = np.geomspace(min(100, plan.budget), plan.budget, _HISTORY_POINTS)
+    history_counts = np.unique(evenly_in_log.round()).astype(int).tolist()
+    failures = 0
+    history = []
     for number in range(block_count(plan.budget)):
         points = normal_block(method == "lhs", plan.budget, space.dimensions, plan.seed, number)
         before = space.calls
         running = failures + np.cumsum(space.exact(points) <= 0)
-        for mark in marks[(marks > before) & (marks <= space.calls)].astype(int).tolist():
-            history.append((mark, int(running[mark - before - 1]) / mark))
+        for count in history_counts:
+            if before < count <= space.calls:
+                history.append((count, int(running[count - before - 1]) / count))
         failures = int(running[-1])
     return replace(counted(method, failures, plan.budget, space.calls), history=tuple(history))
 
 
 def count_until_enough(space: Space, plan: Plan, failures: int, samples: int) -> Estimate:
     """Go on from a first count, in growing batches, until the plan is met or the budget spent."""
-    rng, history = plan.rng(1), [(space.calls, failures / samples)]
+    rng = plan.rng(Stream.COUNTING)
+    history = [(space.calls, failures / samples)]
     while space.calls < plan.budget:
         cov = math.sqrt((1 - failures / samples) / failures) if failures else math.inf
         if plan.is_enough(failures / samples, cov):

@@ -33,7 +33,8 @@ class Truncated:
 
     def ppf(self, probability: Floats, /) -> Floats:
         inside = self.parent.cdf(self.low) + probability * self.share_kept
-        return np.clip(self.parent.ppf(np.minimum(inside, 1 - 2.0**-53)), self.low, self.high)
+        below_one = np.minimum(inside, 1 - 2.0**-53)  # Rounding can pass 1, where ppf is NaN.
+        return np.clip(self.parent.ppf(below_one), self.low, self.high)
 
     def isf(self, probability: Floats, /) -> Floats:
         inside = self.parent.sf(self.high) + probability * self.share_kept

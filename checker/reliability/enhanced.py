@@ -14,7 +14,7 @@ from checker.model.tail_fit import TailFit
 from checker.reliability.result import Z_95, Estimate, Plan
 from checker.reliability.space import Space
 from checker.reliability.stopping import draw_demand
-from checker.reliability.tail_models import Exceedance, ranks_to_fit
+from checker.reliability.tail_models import Exceedance, levels_to_draw, points_to_draw
 
 _TAIL_SHARE = 0.1
 _LEVELS = 40
@@ -23,23 +23,28 @@ _FEWEST_FAILURES = 5
 
 
 def enhanced(space: Space, plan: Plan) -> Estimate:
-    drawn = draw_demand(
-        space, plan, lambda demand: _at_limit(_fit(*_observed(demand), len(demand)))
-    )
-    if drawn.needs_no_model:
-        return drawn.count("enhanced")
-    demand, size = drawn.demand, len(drawn.demand)
+    sample = draw_demand(space, plan, _quick_estimate)
+    if sample.needs_no_model:
+        return sample.by_counting("enhanced")
+    demand, size = sample.demand, len(sample.demand)
     levels, shares = _observed(demand)
     model = _fit(levels, shares, size)
     # The empirical band is moved onto the fitted curve, and each of its edges is fitted in turn.
     fitted = model(levels)
-    half = np.minimum(Z_95 / np.sqrt(fitted * size), 0.95)
-    lower, upper = (_fit(levels, fitted * (1 + side * half), size, shares) for side in (-1, 1))
-    result = drawn.judged("enhanced", _at_limit(model), _at_limit(lower), _at_limit(upper))
-    ranks, shown = ranks_to_fit(size // 2), np.linspace(levels[0], max(demand[0], 0.0), 80)
-    named = {"Enhanced simulation": model, "Lower edge": lower, "Upper edge": upper}
-    curves = {name: (shown, curve(shown)) for name, curve in named.items()}
-    return replace(result, tail=TailFit((demand[ranks - 1], ranks / (size + 1)), curves))
+    half_width = np.minimum(Z_95 / np.sqrt(fitted * size), 0.95)
+    lower = _fit(levels, fitted * (1 - half_width), size, weighted_as=shares)
+    upper = _fit(levels, fitted * (1 + half_width), size, weighted_as=shares)
+    result = sample.by_model("enhanced", _at_limit(model), _at_limit(lower), _at_limit(upper))
+
+    shown = levels_to_draw(demand, levels[0])
+    models = {"Enhanced simulation": model, "Lower edge": lower, "Upper edge": upper}
+    curves = {name: (shown, curve(shown)) for name, curve in models.items()}
+    return replace(result, tail=TailFit(points_to_draw(demand), curves))
+
+
+def _quick_estimate(demand: Floats) -> float:
+    levels, shares = _observed(demand)
+    return _at_limit(_fit(levels, shares, len(demand)))
 
 
 def _at_limit(model: Exceedance) -> float:
@@ -48,7 +53,7 @@ def _at_limit(model: Exceedance) -> float:
 
 def _observed(demand: Floats) -> tuple[Floats, Floats]:
     """Levels of demand, which are linear in λ, and the share of samples at or above each."""
-    start = demand[max(int(_TAIL_SHARE * len(demand)), 40)]
+    start = demand[max(int(_TAIL_SHARE * len(demand)), _LEVELS)]
     levels = np.linspace(start, demand[_FEWEST_FAILURES - 1], _LEVELS)
     return levels, np.searchsorted(-demand, -levels, side="right") / len(demand)
 
@@ -56,23 +61,25 @@ def _observed(demand: Floats) -> tuple[Floats, Floats]:
 def _fit(
     levels: Floats, shares: Floats, size: int, weighted_as: Floats | None = None
 ) -> Exceedance:
-    half = Z_95 / np.sqrt((shares if weighted_as is None else weighted_as) * size)
-    weights = 1 / np.log((1 + half) / (1 - half))  # Squared by the regression.
-    extent, logs = max(levels[-1] - levels[0], 1e-300), np.log(shares)
+    """Each level is weighted by the width of the Wald band of its share, or of `weighted_as`."""
+    half_width = Z_95 / np.sqrt((shares if weighted_as is None else weighted_as) * size)
+    weights = 1 / np.log((1 + half_width) / (1 - half_width))  # Squared by the regression.
+    extent = max(levels[-1] - levels[0], 1e-300)
+    log_shares = np.log(shares)
 
-    def powered(knobs: Floats, level: Floats) -> Floats:
-        return np.asarray(
-            np.maximum((level - levels[0]) / extent + np.exp(knobs[0]), 0.0) ** knobs[1]
-        )
+    def powered(shape: Floats, level: Floats) -> Floats:
+        """(λ − b)^c, with λ from 0 to 1 over the levels. `shape` is ln(−b) and c."""
+        log_offset, power = shape
+        base = (level - levels[0]) / extent + np.exp(log_offset)
+        return np.asarray(np.maximum(base, 0.0) ** power)
 
-    def line(knobs: Floats) -> Floats:
+    def log_probability(shape: Floats, level: Floats) -> Floats:
         """For given b and c, −a and ln q follow by weighted regression."""
-        return np.polyfit(powered(knobs, levels), logs, 1, w=weights)
+        line = np.polyfit(powered(shape, levels), log_shares, 1, w=weights)
+        return np.asarray(np.polyval(line, powered(shape, level)))
 
-    def misfit(knobs: Floats) -> Floats:
-        return np.asarray(weights * (np.polyval(line(knobs), powered(knobs, levels)) - logs))
+    def misfit(shape: Floats) -> Floats:
+        return np.asarray(weights * (log_probability(shape, levels) - log_shares))
 
-    knobs = least_squares(misfit, [-0.5, 2.0], bounds=([-5, 0.3], [2.5, 5]), max_nfev=30).x
-    return lambda level: np.asarray(
-        np.exp(np.minimum(np.polyval(line(knobs), powered(knobs, level)), 0))
-    )
+    best = least_squares(misfit, [-0.5, 2.0], bounds=([-5, 0.3], [2.5, 5]), max_nfev=30).x
+    return lambda level: np.asarray(np.exp(np.minimum(log_probability(best, level), 0)))

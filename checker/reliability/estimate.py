@@ -16,13 +16,13 @@ from checker.reliability.form import form, sorm
 from checker.reliability.importance import importance
 from checker.reliability.line import line_sampling
 from checker.reliability.nataf import Joint
-from checker.reliability.result import Estimate, Plan
+from checker.reliability.result import Estimate, Plan, Stream
 from checker.reliability.space import Space, Spent
 from checker.reliability.subset import subset
 from checker.reliability.tails import tail_method
 
 _Method = Callable[[Space, Plan], Estimate]
-_VOTES = 100
+_TEST_SAMPLES = 100
 
 
 def _from_the_safe_side(method: _Method) -> _Method:
@@ -31,10 +31,11 @@ def _from_the_safe_side(method: _Method) -> _Method:
     def run(space: Space, plan: Plan) -> Estimate:
         if space.rough(np.zeros((1, space.dimensions)))[0] >= 0:
             return method(space, plan)
-        votes = space.rough(plan.rng(9).standard_normal((_VOTES, space.dimensions))) <= 0
-        result = method(space.opposite(), replace(plan, target=None)).complement()
-        if votes.mean() < 0.25:
-            note = "The medians fail though most samples do not, so design points mislead here."
+        points = plan.rng(Stream.SAFE_SIDE).standard_normal((_TEST_SAMPLES, space.dimensions))
+        failed_share = np.mean(space.rough(points) <= 0)
+        result = method(space.opposite(), plan.without_target()).complement()
+        if failed_share < 0.25:
+            note = "The median values fail, but most samples do not. Design points mislead here."
             return replace(result, converged=False, notes=(note, *result.notes))
         return result
 
@@ -43,26 +44,28 @@ def _from_the_safe_side(method: _Method) -> _Method:
 
 _METHODS: dict[str, _Method] = {
     "auto": auto,
-    **{name: partial(count_failures, method=name) for name in ("mc", "lhs")},
+    "mc": partial(count_failures, method="mc"),
+    "lhs": partial(count_failures, method="lhs"),
     "form": _from_the_safe_side(form),
     "sorm": _from_the_safe_side(sorm),
     "importance": _from_the_safe_side(importance),
     "line": _from_the_safe_side(line_sampling),
     "subset": subset,
-    **{name: partial(tail_method, method=name) for name in ("gpd", "sigmoid", "tail-median")},
+    "gpd": partial(tail_method, method="gpd"),
+    "sigmoid": partial(tail_method, method="sigmoid"),
+    "tail-median": partial(tail_method, method="tail-median"),
     "enhanced": enhanced,
 }
-_BUDGETS = {"auto": 300_000}
-_USUAL_BUDGET = 100_000
+_AUTO_BUDGET, _USUAL_BUDGET = 300_000, 100_000
 
 
 def run_method(method: str, space: Space, plan: Plan) -> Estimate:
     space = replace(space, spent=Spent())
     result = _METHODS[method](space, plan)
     if space.spent.undefined == space.calls:
-        raise ValueError("g returned NaN everywhere.")
+        raise ValueError("The limit-state function g returned NaN for every sample.")
     if space.spent.undefined:
-        note = f"g was NaN at {space.spent.undefined:,} points, which were taken as failures."
+        note = f"{space.spent.undefined:,} samples had no result (NaN). They count as failures."
         return replace(result, notes=(*result.notes, note))
     return result
 
@@ -89,6 +92,7 @@ def estimate(
     if (samples is not None and samples < 1) or not len(variables):
         raise ValueError("At least one sample and one variable are needed.")
     if target is not None and not 0 < target < 1:
-        raise ValueError("The target must lie between 0 and 1.")
-    plan = Plan(samples or _BUDGETS.get(method, _USUAL_BUDGET), seed, target)
+        raise ValueError("The target probability must be between 0 and 1.")
+    default_budget = _AUTO_BUDGET if method == "auto" else _USUAL_BUDGET
+    plan = Plan(samples or default_budget, seed, target)
     return run_method(method, Space(g, Joint(variables, correlation)), plan)

@@ -12,13 +12,14 @@ from checker.reliability.space import Space
 
 
 def importance(space: Space, plan: Plan) -> Estimate:
-    found = find_design_points(space, plan)
-    if found:
-        masses = ndtr([-each.beta for each in found])
-        density = Mixture.around(np.array([each.point for each in found]), masses).guarded()
+    designs = find_design_points(space, plan)
+    notes: tuple[str, ...] = ()
+    if designs:
+        centres = np.array([design.point for design in designs])
+        density = Mixture.around(centres, ndtr([-design.beta for design in designs])).guarded()
     else:
         density = Mixture.wide(space.dimensions, np.array([0.0, 3.0, 5.0]))
-    result = sample_until_enough(space, plan, density, plan.budget // 20)
-    notes = () if found else ("No design point was found, so the samples were spread widely.",)
-    points = tuple(each.described(space) for each in found)
+        notes = ("No design point was found, so the samples were spread widely.",)
+    result = sample_until_enough(space, plan, density, first_batch=plan.budget // 20)
+    points = tuple(design.in_physical_units(space) for design in designs)
     return replace(result, notes=result.notes + notes, design_points=points)

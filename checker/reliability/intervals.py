@@ -6,7 +6,7 @@ from scipy.special import betaincinv, ndtri
 
 from checker.model.arrays import Floats
 
-_TAIL = 0.025
+_TAIL = 0.025  # On each side of a 95 % interval.
 
 
 def binomial_interval(failures: ArrayLike, samples: int) -> Floats:

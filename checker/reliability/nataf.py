@@ -15,11 +15,11 @@ from checker.reliability.distributions import Quantiles, distribution_of
 
 _NODES, _WEIGHTS = hermegauss(48)
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
-_FARTHEST = 12.0
+_FARTHEST = 12.0  # Standard deviations. Further out, some distributions give infinite values.
 
 
 class CorrelationError(ValueError):
-    """No joint distribution has these correlations. `pair` is the culprit, if there is one."""
+    """No joint distribution has these correlations. `pair` is the cause, if one pair is."""
 
     def __init__(self, message: str, pair: tuple[int, int] | None = None) -> None:
         super().__init__(message)
@@ -78,7 +78,8 @@ def joint_of(
 ) -> tuple[list[Variable], Joint]:
     """The random ones in order of name, so that the order of a sheet's rows changes no number."""
     random = sorted((v for v in variables if v.is_random), key=lambda v: v.name)
-    names, matrix = [variable.name for variable in random], np.eye(len(random))
+    names = [variable.name for variable in random]
+    matrix = np.eye(len(random))
     for first, second, value in correlations:
         i, j = names.index(first), names.index(second)
         matrix[i, j] = matrix[j, i] = value
@@ -86,8 +87,11 @@ def joint_of(
 
 
 def _mixing(variables: list[Quantiles], correlation: Floats) -> Floats:
-    """The symmetric square root: unlike Cholesky's it allows full correlation, and it keeps
-    each standard normal coordinate tied to its own variable whatever their order."""
+    """The matrix that correlates independent normal variables: the symmetric square root.
+
+    Unlike Cholesky's, it allows full correlation, and it keeps each standard normal coordinate
+    tied to its own variable whatever their order.
+    """
     count = len(variables)
     if not (
         correlation.shape == (count, count)
@@ -95,36 +99,43 @@ def _mixing(variables: list[Quantiles], correlation: Floats) -> Floats:
         and np.allclose(np.diag(correlation), 1)
         and np.abs(correlation).max() <= 1
     ):
-        raise CorrelationError("The matrix must be symmetric, within ±1, with 1 on its diagonal.")
+        raise CorrelationError(
+            "The correlation matrix must be symmetric, with values from −1 to 1 and 1 on its "
+            "diagonal."
+        )
     normal = np.eye(count)
     for i, j in np.argwhere(np.triu(correlation, 1)).tolist():
-        normal[i, j] = normal[j, i] = _of_normals(variables, i, j, correlation[i, j])
+        normal[i, j] = normal[j, i] = _normal_correlation(variables, i, j, correlation[i, j])
     values, vectors = np.linalg.eigh(normal)
-    if values[0] < -1e-3:
+    if values[0] < -1e-3:  # A slightly negative one can come from rounded input, and counts as 0.
         raise CorrelationError("These correlations contradict each other.")
     root = vectors * np.sqrt(np.where(values > 1e-12, values, 0.0)) @ vectors.T
     return np.asarray(root / np.linalg.norm(root, axis=0))
 
 
-def _of_normals(variables: list[Quantiles], i: int, j: int, wanted: float) -> float:
+def _normal_correlation(variables: list[Quantiles], i: int, j: int, wanted: float) -> float:
     """The correlation of two normal variables that gives `wanted` after the transform."""
     if abs(wanted) == 1:
         return wanted
 
     def standardised(variable: Quantiles, normal: Floats) -> Floats:
-        own = value_at(variable, _NODES)
-        mean = _WEIGHTS @ own
+        at_nodes = value_at(variable, _NODES)
+        mean = _WEIGHTS @ at_nodes
         values = value_at(variable, normal.ravel()).reshape(normal.shape)
-        return np.asarray((values - mean) / np.sqrt(_WEIGHTS @ (own - mean) ** 2))
+        return np.asarray((values - mean) / np.sqrt(_WEIGHTS @ (at_nodes - mean) ** 2))
 
     first = _WEIGHTS * standardised(variables[i], _NODES)
 
     def reached(rho: float) -> float:
+        """Pearson's correlation of the two variables, by Gauss-Hermite quadrature."""
         second = standardised(variables[j], rho * _NODES[:, None] + np.sqrt(1 - rho**2) * _NODES)
         return float(first @ second @ _WEIGHTS)
 
     low, high = reached(-1.0), reached(1.0)
     if not low < wanted < high:
-        message = f"These two distributions allow only {low:.3f} to {high:.3f}, or ±1 for full."
+        message = (
+            f"These two distributions allow only a correlation from {low:.3f} to {high:.3f}, "
+            "or ±1 for full correlation."
+        )
         raise CorrelationError(message, (i, j))
     return float(brentq(lambda rho: reached(rho) - wanted, -1.0, 1.0, xtol=1e-8))

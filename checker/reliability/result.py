@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 
 import numpy as np
 from scipy.special import ndtri
@@ -15,6 +16,22 @@ _CLEAR_DEVIATIONS = 3.0
 _ROUGH_COV = 0.06
 
 
+class Stream(IntEnum):
+    """Each use of random numbers has a stream of its own. Renumbering changes seeded results."""
+
+    COUNTING = 1
+    STARTS = 2
+    OVERLAP = 3
+    IMPORTANCE = 4
+    LINES = 5
+    SUBSET = 6
+    AUTO = 7
+    TAIL = 8
+    SAFE_SIDE = 9
+    RANDOM_SEARCH = 10
+    FIRST_BOOTSTRAP = 100
+
+
 @dataclass(frozen=True)
 class Plan:
     budget: int
@@ -25,7 +42,12 @@ class Plan:
     """The coefficient of variation at which sampling may stop."""
 
     def rng(self, stream: int) -> np.random.Generator:
+        # The numbers from 0 up are those of the blocks of `normal_block`.
         return np.random.default_rng([self.seed, 2**31 + stream])
+
+    def without_target(self) -> "Plan":
+        """For the opposite event, to which the target does not apply."""
+        return replace(self, target=None)
 
     def is_enough(self, pf: float, cov: float) -> bool:
         """With a target, sampling goes on until pf is clearly on one side of it."""
@@ -87,5 +109,5 @@ class Estimate:
 
 def log_interval(pf: float, cov: float, deviations: float = Z_95) -> tuple[float, float]:
     """An interval for a positive estimate whose error is proportional."""
-    factor = math.exp(min(deviations * math.sqrt(math.log1p(cov**2)), 700))
+    factor = math.exp(min(deviations * math.sqrt(math.log1p(cov**2)), 700))  # More overflows.
     return min(pf / factor, 1.0), min(pf * factor, 1.0)

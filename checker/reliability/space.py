@@ -16,6 +16,7 @@ _HUGE, _TINY = 1e100, 1e-300
 class Spent:
     evaluations: int = 0
     undefined: int = 0
+    """Those that gave NaN."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Space:
     gradient_step: float = 1e-4
     """In standard deviations. A function with ripples needs a longer one."""
     flipped: bool = False
+    """Whether survival counts as the failure."""
     spent: Spent = field(default_factory=Spent)
 
     @property
@@ -41,6 +43,7 @@ class Space:
         return self._margins(self.g, points)
 
     def rough(self, points: Floats) -> Floats:
+        """The margins by `approximate`, if there is one."""
         return self._margins(self.approximate or self.g, points)
 
     def opposite(self) -> "Space":
@@ -52,10 +55,10 @@ class Space:
             return np.empty(0)
         margins = np.asarray(function(self.joint.from_normal(points)), dtype=float)
         if margins.shape != (len(points),):
-            raise ValueError("g must return one margin for each row.")
-        undefined = np.isnan(margins)
+            raise ValueError("The limit-state function g must return one value for each row.")
         self.spent.evaluations += len(points)
-        self.spent.undefined += int(undefined.sum())
+        self.spent.undefined += int(np.isnan(margins).sum())
+        # A point without a result counts as a failure, which is on the safe side.
         margins = np.nan_to_num(margins, nan=-_HUGE, posinf=_HUGE, neginf=-_HUGE)
         return flip(margins) if self.flipped else margins
 

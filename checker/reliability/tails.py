@@ -1,6 +1,6 @@
 """The tail-model methods: GPD, sigmoid, and the median of seven models."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from checker.model.arrays import Floats
 from checker.model.tail_fit import TailFit
 from checker.reliability import tail_models as models
-from checker.reliability.result import Z_95, Estimate, Plan
+from checker.reliability.result import Z_95, Estimate, Plan, Stream
 from checker.reliability.space import Space
 from checker.reliability.stopping import draw_demand
 
@@ -29,67 +29,79 @@ _FITS: dict[str, _Fit] = {
     "Beta-QH": lambda y, _: models.beta_quadratic(y),
     "LnBeta-QT": lambda y, _: models.log_beta_quadratic(y),
 }
-_USED = {"gpd": ["GPD, least MSE"], "sigmoid": ["Sigmoid"], "tail-median": list(_FITS)}
+_FITS_OF_METHOD = {"gpd": ["GPD, least MSE"], "sigmoid": ["Sigmoid"], "tail-median": list(_FITS)}
 
 
-def _index(model: models.Exceedance) -> float:
+def _beta_of(model: models.Exceedance) -> float:
     return float(-ndtri(np.clip(model(_LIMIT)[0], _SMALLEST_PF, 1 - 1e-16)))
 
 
 def median_index(demand: Floats) -> float:
     """β by the median of the seven tail models, on Hasofer's threshold, for failure above 0."""
-    ranked, count = -np.sort(-demand), models.hasofer_count(len(demand))
-    return float(np.median([_index(fit(ranked, count)) for fit in _FITS.values()]))
+    ranked = -np.sort(-demand)
+    return float(np.median(_betas("tail-median", ranked, models.hasofer_count(len(demand)))))
+
+
+def _betas(method: str, demand: Floats, count: int) -> list[float]:
+    """By each of the method's models."""
+    return [_beta_of(_FITS[name](demand, count)) for name in _FITS_OF_METHOD[method]]
 
 
 def tail_method(space: Space, plan: Plan, method: str) -> Estimate:
-    def indices(demand: Floats, count: int) -> list[float]:
-        return [_index(_FITS[name](demand, count)) for name in _USED[method]]
+    def quick_estimate(demand: Floats) -> float:
+        return float(ndtr(-np.median(_betas(method, demand, models.hasofer_count(len(demand))))))
 
-    def quick(demand: Floats) -> float:
-        return float(ndtr(-np.median(indices(demand, models.hasofer_count(len(demand))))))
-
-    drawn = draw_demand(space, plan, quick)
-    if drawn.needs_no_model:
-        return drawn.count(method)
-    demand, size = drawn.demand, len(drawn.demand)
-
-    def resampled(number: int) -> Floats:
-        picks = plan.rng(100 + number).integers(size, size=size)
-        return np.repeat(demand, np.bincount(picks, minlength=size))
-
-    count = _least_error_count(demand, resampled)
-    own = indices(demand, count)
-    beta = float(np.median(own))
-    spread = np.std([np.median(indices(resampled(n), count)) for n in range(_RESAMPLES)], ddof=1)
+    sample = draw_demand(space, plan, quick_estimate)
+    if sample.needs_no_model:
+        return sample.by_counting(method)
+    demand = sample.demand
+    count = _least_error_count(demand, plan)
+    betas = _betas(method, demand, count)
+    beta = float(np.median(betas))
+    bootstrap = [np.median(_betas(method, other, count)) for other in _resamples(demand, plan)]
+    deviation = np.std(bootstrap, ddof=1)
     # Where several models are used, the interval also spans the middle half of them.
-    safest = max(beta + Z_95 * spread, np.quantile(own, 0.75))
-    worst = min(beta - Z_95 * spread, np.quantile(own, 0.25))
-    pf, low, high = (float(ndtr(-index)) for index in (beta, safest, worst))
-    result = drawn.judged(method, pf if pf > 2 * _SMALLEST_PF else 0.0, low, high)
-
-    ranks = models.ranks_to_fit(size // 2)
-    levels = np.linspace(demand[max(count, models.boos_count(size))], max(demand[0], 0.0), 80)
-    curves = {name: (levels, _FITS[name](demand, count)(levels)) for name in _USED[method]}
-    for name in curves.keys() & {"GPD, Hasofer", "GPD, least MSE", "Sigmoid"}:
-        above = levels >= demand[models.hasofer_count(size) if "Hasofer" in name else count]
-        curves[name] = levels[above], curves[name][1][above]
-    return replace(result, tail=TailFit((demand[ranks - 1], ranks / (size + 1)), curves))
+    highest_beta = max(beta + Z_95 * deviation, np.quantile(betas, 0.75))
+    lowest_beta = min(beta - Z_95 * deviation, np.quantile(betas, 0.25))
+    pf = float(ndtr(-beta))
+    if pf <= 2 * _SMALLEST_PF:  # The model ends short of the limit.
+        pf = 0.0
+    result = sample.by_model(method, pf, float(ndtr(-highest_beta)), float(ndtr(-lowest_beta)))
+    return replace(result, tail=_figure(method, demand, count))
 
 
-def _least_error_count(demand: Floats, resampled: Callable[[int], Floats]) -> int:
+def _resamples(demand: Floats, plan: Plan) -> Iterator[Floats]:
+    """For the bootstrap, the same each time. Repeating the values keeps them in order."""
+    size = len(demand)
+    for number in range(_RESAMPLES):
+        picks = plan.rng(Stream.FIRST_BOOTSTRAP + number).integers(size, size=size)
+        yield np.repeat(demand, np.bincount(picks, minlength=size))
+
+
+def _least_error_count(demand: Floats, plan: Plan) -> int:
     """The tail size at which the GPD's β has the least bootstrap bias² plus variance."""
     size = len(demand)
     counts = np.geomspace(models.hasofer_count(size), models.boos_count(size), _THRESHOLDS)
     counts = np.unique(counts.round().astype(int))
-    own = np.array([_index(models.pareto(demand, count)) for count in counts])
-    others = np.array(
-        [
-            [_index(models.pareto(y, count)) for count in counts]
-            for y in map(resampled, range(_RESAMPLES))
-        ]
-    )
-    errors = (others.mean(axis=0) - own) ** 2 + others.var(axis=0)
+
+    def betas_by_count(sample: Floats) -> list[float]:
+        return [_beta_of(models.pareto(sample, count)) for count in counts]
+
+    betas = np.array(betas_by_count(demand))
+    bootstrap = np.array([betas_by_count(sample) for sample in _resamples(demand, plan)])
+    errors = (bootstrap.mean(axis=0) - betas) ** 2 + bootstrap.var(axis=0)
     # A fit that ends short of the limit has no variance, and no merit for that.
-    errors[own >= -ndtri(_SMALLEST_PF)] = np.inf
+    errors[betas >= -ndtri(_SMALLEST_PF)] = np.inf
     return int(counts[errors.argmin()])
+
+
+def _figure(method: str, demand: Floats, count: int) -> TailFit:
+    """A model that was fitted to a short tail is drawn only there."""
+    size = len(demand)
+    levels = models.levels_to_draw(demand, demand[max(count, models.boos_count(size))])
+    tails = {"GPD, Hasofer": models.hasofer_count(size), "GPD, least MSE": count, "Sigmoid": count}
+    curves = {}
+    for name in _FITS_OF_METHOD[method]:
+        shown = levels[levels >= demand[tails[name]]] if name in tails else levels
+        curves[name] = shown, _FITS[name](demand, count)(shown)
+    return TailFit(models.points_to_draw(demand), curves)

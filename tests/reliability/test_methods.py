@@ -110,7 +110,7 @@ def test_form_says_so_at_a_kink():
 def test_far_extrapolation_is_not_called_converged(method):
     result = estimate(plane(5.5), NORMALS, method, samples=5000)
     assert not result.converged
-    assert "far past" in result.notes[0]
+    assert "far beyond" in result.notes[0]
     assert result.interval[0] <= stats.norm.sf(5.5) <= result.interval[1]
 
 
@@ -135,7 +135,7 @@ def test_the_stopping_rules():
         return stopping_rule([(samples, pf) for pf in estimates], 1e-4) or ""
 
     assert "Wald" in rule(1e-6)
-    assert "steady" in rule(1.5e-5, 1.52e-5, 1.49e-5, 1.5e-5)
+    assert "stable" in rule(1.5e-5, 1.52e-5, 1.49e-5, 1.5e-5)
     assert not rule(1.5e-5, 1e-5, 1.49e-5, 1.5e-5)
     assert not rule(*[9e-5] * 4)
 
