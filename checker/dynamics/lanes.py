@@ -99,6 +99,8 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 def _arithmetic(symbol: Any, instruction: str) -> None:
+    """Lets kernels write an operator between two `Lanes`. A product and a sum may be fused."""
+
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:
         def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
@@ -106,7 +108,12 @@ def _arithmetic(symbol: Any, instruction: str) -> None:
 
         return _LANES(_LANES, _LANES), emit
 
-    overload(symbol)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _LANES else None)
+    @overload(symbol)
+    def for_types(a: Any, b: Any) -> Any:
+        def implementation(a: Any, b: Any) -> Any:
+            return apply(a, b)
+
+        return implementation if a == b == _LANES else None
 
 
 _arithmetic(operator.add, "fadd")

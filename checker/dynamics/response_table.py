@@ -21,7 +21,8 @@ _LEAST_ROUGHNESS = 0.012
 # Every peak falls smoothly with damping, so kinks along that axis are slight.
 _AXIS_WEIGHTS = (1.0, 0.5, 1.0)
 _HIGHEST, _LOWEST, _ROUGHEST, _HIGHEST_AHEAD, _LOWEST_AHEAD, _ROUGHEST_AHEAD = range(6)
-_AHEAD = 13  # cells
+"""The summary of a cell over all trains: of the cell alone, and of `_AHEAD` cells from it on."""
+_AHEAD = 13
 NO_TRAIN = 1e-9
 """The utilisation at a speed at which no train runs: nothing, but with a logarithm."""
 
@@ -29,8 +30,9 @@ NO_TRAIN = 1e-9
 class Query(NamedTuple):
     """Samples at every speed. A sample may reach `allowed` / (1 + `defect` × `ramp`)."""
 
-    across: Floats
-    along: Floats
+    flexibility_places: Floats
+    damping_places: Floats
+    """On the table's axes, counted in nodes."""
     shift: Floats
     """A wavelength's place is `speed_places[speed] − shift[sample]`."""
     log_allowed: Floats
@@ -65,21 +67,10 @@ class Screening:
 class ResponseTable:
     def __init__(self, grid: Grid, values: Floats, roughness: Floats) -> None:
         self.grid = grid
-        self._parts: dict[tuple[int, ...], ResponseTable] = {}
-        self._values, self._roughness = (
-            np.ascontiguousarray(values),
-            np.ascontiguousarray(roughness),
-        )
-        corners = {"size": (2, 2, 2, 1), "mode": "nearest", "origin": (-1, -1, -1, 0)}
-        extremes = (f(self._values, **corners) for f in (maximum_filter, minimum_filter))
-        # For each cell, over all trains: enough to settle most passages without interpolating.
-        cell = [each.max(axis=3) for each in (*extremes, self._roughness)]
-        filters = maximum_filter1d, minimum_filter1d, maximum_filter1d
-        ahead = [
-            extreme(each, _AHEAD, mode="nearest", origin=-(_AHEAD // 2))
-            for extreme, each in zip(filters, cell, strict=True)
-        ]
-        self._summary = np.stack([*cell, *ahead], axis=3)
+        self._by_trains: dict[tuple[int, ...], ResponseTable] = {}
+        self._values = np.ascontiguousarray(values)
+        self._roughness = np.ascontiguousarray(roughness)
+        self._summary = _summary(self._values, self._roughness)
 
     @classmethod
     def of(cls, grid: Grid, log_peaks: Floats) -> "ResponseTable":
@@ -92,10 +83,11 @@ class ResponseTable:
         """Of these trains, in rising order."""
         if len(trains) == self._values.shape[3]:
             return self
-        if (key := tuple(trains.tolist())) not in self._parts:
+        key = tuple(trains.tolist())
+        if key not in self._by_trains:
             values, roughness = self._values[..., trains], self._roughness[..., trains]
-            self._parts[key] = ResponseTable(self.grid, values, roughness)
-        return self._parts[key]
+            self._by_trains[key] = ResponseTable(self.grid, values, roughness)
+        return self._by_trains[key]
 
     def query(
         self,
@@ -106,12 +98,13 @@ class ResponseTable:
         ramp: Floats,
     ) -> Query:
         """`samples` are flexibility, damping and f₁, all inside the grid."""
-        (flexibility, damping, frequency), grid = samples, self.grid
+        flexibility, damping, frequency = samples
+        grid = self.grid
         per_log = (grid.wavelength.count - 1) / math.log(grid.wavelength.high / grid.wavelength.low)
-        across = grid.flexibility.place(flexibility)
-        log_stretch = np.interp(across, np.arange(len(grid.stretch)), np.log(grid.stretch))
+        places = grid.flexibility.place(flexibility)
+        log_stretch = np.interp(places, np.arange(len(grid.stretch)), np.log(grid.stretch))
         return Query(
-            across,
+            places,
             grid.damping.place(damping),
             (np.log(frequency) + log_stretch) * per_log,
             np.log(allowed),
@@ -121,28 +114,30 @@ class ResponseTable:
         )
 
     def screen(self, query: Query, runs: Bools, margin: float, wanted: Wanted) -> Screening:
-        """An estimate within `margin` × roughness of what is allowed is a doubt, if it is wanted
-        exactly and could change a count. Everywhere else the estimate decides.
+        """Which samples exceed what is allowed. `runs` says which trains count, as (speed, train).
 
-        `runs` says which trains count at which speeds, as (speed, train).
+        An estimate within `margin` × roughness of what is allowed is a doubt, if it is wanted
+        exactly and could change a count. Everywhere else the estimate decides.
         """
         if runs.all():
             arrays = self._values, self._roughness, self._summary
             return Screening(*_screen(*arrays, query, margin, wanted))
-        samples, (count, train_count) = len(query.shift), runs.shape
-        exceeds, first = np.zeros((samples, count), bool), np.full((samples, train_count), count)
+        speed_count, train_count = runs.shape
+        exceeds = np.zeros((len(query.shift), speed_count), bool)
+        first = np.full((len(query.shift), train_count), speed_count)
         doubts = [np.empty((0, 5))]
-        for speeds, trains in _stretches(runs):
-            own = wanted._replace(
+        for speeds, trains in _speed_ranges(runs):
+            in_range = wanted._replace(
                 exact_speeds=wanted.exact_speeds[speeds],
                 horizon=wanted.horizon[trains] - speeds.start,
             )
-            part = self.only(trains).screen(query.at(speeds), runs[speeds, trains], margin, own)
+            table = self.only(trains)
+            part = table.screen(query.at(speeds), runs[speeds, trains], margin, in_range)
+            # The part counts speeds and trains from its own first ones.
             exceeds[:, speeds] = part.exceeds
-            seen = np.where(
-                part.first < speeds.stop - speeds.start, part.first + speeds.start, count
-            )
-            first[:, trains] = np.minimum(first[:, trains], seen)
+            part_first = part.first + speeds.start
+            part_first[part_first >= speeds.stop] = speed_count
+            first[:, trains] = np.minimum(first[:, trains], part_first)
             part.doubts[:, 1] += speeds.start
             part.doubts[:, 2] = trains[part.doubts[:, 2].astype(np.int64)]
             doubts.append(part.doubts)
@@ -151,19 +146,35 @@ class ResponseTable:
     def log_utilisation(self, query: Query, runs: Bools, *, by_speed: bool) -> Floats:
         """ln(estimate / allowed) under the worst train: (sample, speed), or its highest."""
         result = np.full((len(query.shift), len(runs) if by_speed else 1), math.log(NO_TRAIN))
-        for speeds, trains in _stretches(runs):
-            part, columns = self.only(trains), speeds if by_speed else slice(None)
-            found = _log_utilisation(part._values, part._summary, query.at(speeds), by_speed)
-            result[:, columns] = np.maximum(result[:, columns], found)
+        for speeds, trains in _speed_ranges(runs):
+            table = self.only(trains)
+            part = _log_utilisation(table._values, table._summary, query.at(speeds), by_speed)
+            columns = speeds if by_speed else slice(None)
+            result[:, columns] = np.maximum(result[:, columns], part)
         return result
 
 
-def _stretches(runs: Bools) -> Iterator[tuple[slice, Ints]]:
-    """Of speeds over which the same trains run, with those trains."""
+def _speed_ranges(runs: Bools) -> Iterator[tuple[slice, Ints]]:
+    """Those over which the same trains run, with those trains."""
     changes = np.flatnonzero((runs[1:] != runs[:-1]).any(axis=1)) + 1
     for start, stop in pairwise([0, *changes.tolist(), len(runs)]):
         if runs[start].any():
             yield slice(start, stop), np.flatnonzero(runs[start])
+
+
+def _summary(values: Floats, roughness: Floats) -> Floats:
+    """Enough to settle most passages without interpolating."""
+    corners = {"size": (2, 2, 2, 1), "mode": "nearest", "origin": (-1, -1, -1, 0)}
+    highest = maximum_filter(values, **corners).max(axis=3)
+    lowest = minimum_filter(values, **corners).max(axis=3)  # One train that exceeds is enough.
+    roughest = roughness.max(axis=3)
+    window = {"size": _AHEAD, "mode": "nearest", "origin": -(_AHEAD // 2)}
+    ahead = (
+        maximum_filter1d(highest, **window),
+        minimum_filter1d(lowest, **window),
+        maximum_filter1d(roughest, **window),
+    )
+    return np.stack([highest, lowest, roughest, *ahead], axis=3)
 
 
 def _second_differences(values: Floats, axis: int) -> Floats:
@@ -194,8 +205,9 @@ def _cell(place: float, count: int) -> _Cell:
 
 
 @helper
-def _estimate(values: Floats, across: _Cell, along: _Cell, wave: _Cell, train: int) -> float:
-    (i, i_up, x), (j, j_up, y), (k, k_up, z) = across, along, wave
+def _estimate(values: Floats, kappa: _Cell, zeta: _Cell, wave: _Cell, train: int) -> float:
+    """Linear in each of flexibility, damping and wavelength."""
+    (i, i_up, x), (j, j_up, y), (k, k_up, z) = kappa, zeta, wave
     below = (1 - y) * values[i, j, k, train] + y * values[i, j_up, k, train]
     above = (1 - y) * values[i, j, k_up, train] + y * values[i, j_up, k_up, train]
     near = below + z * (above - below)
@@ -206,6 +218,7 @@ def _estimate(values: Floats, across: _Cell, along: _Cell, wave: _Cell, train: i
 
 @helper
 def _limit(query: Query, sample: int, speed: int, at_full_speed: float) -> float:
+    """The logarithm of what the sample may reach. Most speeds are spared computing it."""
     if query.ramp[speed] == 1:
         return at_full_speed
     return query.log_allowed[sample] - math.log1p(query.defect[sample] * query.ramp[speed])
@@ -224,13 +237,14 @@ def _screen(
     samples, speeds, trains = len(query.shift), len(query.ramp), values.shape[3]
     exceeds = np.zeros((samples, speeds), dtype=np.bool_)
     first = np.full((samples, trains), speeds, dtype=np.int64)
-    estimates, farthest = np.empty(trains), horizon.max()
+    estimates = np.empty(trains)
+    last_horizon = horizon.max()
     doubts = []
     for sample in range(samples):
-        across = _cell(query.across[sample], values.shape[0])
-        along = _cell(query.along[sample], values.shape[1])
-        cells, rough = summary[across[0], along[0]], roughness[across[0], along[0]]
-        full = query.log_allowed[sample] - math.log1p(query.defect[sample])
+        kappa = _cell(query.flexibility_places[sample], values.shape[0])
+        zeta = _cell(query.damping_places[sample], values.shape[1])
+        cells, rough = summary[kappa[0], zeta[0]], roughness[kappa[0], zeta[0]]
+        lowest_limit = query.log_allowed[sample] - math.log1p(query.defect[sample])
         settled_until, settled_as = -np.inf, False
         for speed in range(speeds):
             place = query.speed_places[speed] - query.shift[sample]
@@ -238,30 +252,34 @@ def _screen(
                 exceeds[sample, speed] = settled_as
                 continue
             wave = _cell(place, values.shape[2])
-            k, limit = wave[0], _limit(query, sample, speed, full)
-            # The limit only falls with speed, and never below that at full speed.
+            k = wave[0]
+            limit = _limit(query, sample, speed, lowest_limit)
+            # First the cells ahead, all at once. The limit only falls with speed.
             slack = margin * cells[k, _ROUGHEST_AHEAD]
-            settled_as = speed > farthest and cells[k, _LOWEST_AHEAD] - slack > limit
-            if settled_as or cells[k, _HIGHEST_AHEAD] + slack < full:
-                settled_until, exceeds[sample, speed] = k + _AHEAD, settled_as
+            settled_as = speed > last_horizon and cells[k, _LOWEST_AHEAD] - slack > limit
+            if settled_as or cells[k, _HIGHEST_AHEAD] + slack < lowest_limit:
+                settled_until = k + _AHEAD
+                exceeds[sample, speed] = settled_as
                 continue
+            # Then this cell alone, and only then each train's estimate.
             exact = exact_speeds[speed] or exact_samples[sample]
             slack = margin * cells[k, _ROUGHEST] if exact or exact_trains else 0.0
             if cells[k, _HIGHEST] + slack < limit:
                 continue
-            found = cells[k, _LOWEST] - slack > limit
-            if found and speed > farthest:
+            exceeded = cells[k, _LOWEST] - slack > limit
+            if exceeded and speed > last_horizon:
                 exceeds[sample, speed] = True
                 continue
             for train in range(trains):
                 estimates[train] = -np.inf
-                if not found or (speed <= horizon[train] and first[sample, train] > speed):
-                    estimates[train] = _estimate(values, across, along, wave, train)
-                    found |= estimates[train] - exact * margin * rough[k, train] > limit
-            exceeds[sample, speed] = found
+                if not exceeded or (speed <= horizon[train] and first[sample, train] > speed):
+                    estimates[train] = _estimate(values, kappa, zeta, wave, train)
+                    exceeded |= estimates[train] - exact * margin * rough[k, train] > limit
+            exceeds[sample, speed] = exceeded
+            # A close call goes to the solver if it decides the count, or a train's first speed.
             for train in range(trains):
                 unseen = first[sample, train] > speed
-                matters = (exact and not found) or (
+                matters = (exact and not exceeded) or (
                     exact_trains and unseen and speed <= horizon[train]
                 )
                 if matters and abs(estimates[train] - limit) <= margin * rough[k, train]:
@@ -269,9 +287,9 @@ def _screen(
                 elif unseen and estimates[train] > limit:
                     first[sample, train] = speed
     rows = np.empty((len(doubts), 5))
-    for row, (sample, speed, train, estimate, its_roughness) in enumerate(doubts):
+    for row, (sample, speed, train, estimate, cell_roughness) in enumerate(doubts):
         rows[row, 0], rows[row, 1], rows[row, 2] = sample, speed, train
-        rows[row, 3], rows[row, 4] = estimate, its_roughness
+        rows[row, 3], rows[row, 4] = estimate, cell_roughness
     return exceeds, first, rows
 
 
@@ -280,14 +298,15 @@ def _log_utilisation(values: Floats, summary: Floats, query: Query, by_speed: bo
     samples, speeds = len(query.shift), len(query.ramp)
     result = np.full((samples, speeds if by_speed else 1), -np.inf)
     for sample in range(samples):
-        across = _cell(query.across[sample], values.shape[0])
-        along = _cell(query.along[sample], values.shape[1])
-        full = query.log_allowed[sample] - math.log1p(query.defect[sample])
+        kappa = _cell(query.flexibility_places[sample], values.shape[0])
+        zeta = _cell(query.damping_places[sample], values.shape[1])
+        lowest_limit = query.log_allowed[sample] - math.log1p(query.defect[sample])
         for speed in range(speeds - 1, -1, -1):  # The highest is mostly at the end.
             wave = _cell(query.speed_places[speed] - query.shift[sample], values.shape[2])
-            limit, column = _limit(query, sample, speed, full), speed if by_speed else 0
-            if summary[across[0], along[0], wave[0], _HIGHEST] - limit > result[sample, column]:
+            limit = _limit(query, sample, speed, lowest_limit)
+            column = speed if by_speed else 0
+            if summary[kappa[0], zeta[0], wave[0], _HIGHEST] - limit > result[sample, column]:
                 for train in range(values.shape[3]):
-                    value = _estimate(values, across, along, wave, train) - limit
+                    value = _estimate(values, kappa, zeta, wave, train) - limit
                     result[sample, column] = max(result[sample, column], value)
     return result

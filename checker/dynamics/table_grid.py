@@ -11,7 +11,8 @@ from checker.model.arrays import Floats
 # A resonance peak falls roughly as 1 / (ζ + this), which makes its logarithm nearly straight.
 _DAMPING_OFFSET = 0.005
 _DAMPING_STEP = 0.33
-_MOST_NODES = (41, 14, 2000)
+_MOST_FLEXIBILITIES, _MOST_DAMPINGS, _MOST_WAVELENGTHS = 41, 14, 2000
+_SPARE = 1.001  # Keeps the longest wavelength inside its axis despite rounding.
 # Nodes of κ thin out beyond this many deviations, where samples are few.
 _FINE_DEVIATIONS = 2.0
 
@@ -30,7 +31,8 @@ class Axis:
 
     def with_step(self, step: float, most: int) -> "Axis":
         """With nodes about `step` apart in the logarithm, at the centre."""
-        extent = (self._ends[1] - self._ends[0]) * self.width
+        first, last = self._ends
+        extent = (last - first) * self.width
         count = min(max(math.ceil(extent / step) + 1, 3), most) if extent > 1e-9 else 1
         return replace(self, count=count)
 
@@ -62,7 +64,7 @@ class Grid:
     flexibility: Axis
     damping: Axis
     wavelength: Axis
-    """v / f₁ over `stretch`."""
+    """v / f₁, divided by `stretch`."""
     stretch: Floats
     """For each node of flexibility. The top mode's resonances move along λ as κ changes, and
     the first mode's do not; following half of that movement halves the worst of it."""
@@ -81,30 +83,21 @@ class Grid:
     ) -> "Grid":
         """A grid over these samples, with several nodes across any resonance peak.
 
-        `top_ratio` gives the top mode's frequency over the first's at a flexibility, and
-        `least_damped` is the lowest damping of any mode over the first's.
+        `top_ratio` gives the top mode's frequency divided by the first's at a flexibility, and
+        `least_damped` is the lowest damping of any mode divided by the first's.
         """
-        width = float(np.clip(least_damped * np.median(damping), 0.008, 0.025))
-        across, stretch = Axis(0.0, 0.0, 1), np.ones(1)
-        if flexibility.any():
-            lower, median, upper = np.quantile(flexibility, [0.16, 0.5, 0.84]).tolist()
-            fine = max(_FINE_DEVIATIONS * math.log(upper / lower) / 2, 0.1)
-            across = Axis(*_range(flexibility, 20.0, 20.0), 1, centre=median, width=fine)
-
-            def top_ratios(flexibilities: Floats) -> Floats:
-                return np.array([top_ratio(each) for each in flexibilities.tolist()])
-
-            below, centre, above = top_ratios(across.centre * np.exp([-0.1, 0.0, 0.1]))
-            shift = abs(math.log(above / below)) / 0.2
-            across = across.with_step(min(0.9 * width / max(shift, 1e-9), 0.15), _MOST_NODES[0])
-            stretch = np.sqrt(top_ratios(across.nodes) / centre)
-        ends = float(damping.min()), min(float(damping.max()), 0.5)
-        along = Axis(*ends, 1, _DAMPING_OFFSET).with_step(_DAMPING_STEP, _MOST_NODES[1])
+        # Relative to its wavelength, a resonance peak is about as wide as its damping ratio.
+        peak_width = float(np.clip(least_damped * np.median(damping), 0.008, 0.025))
+        flexibility_axis, stretch = _flexibility_axis(flexibility, top_ratio, peak_width)
+        damping_axis = Axis(
+            float(damping.min()), min(float(damping.max()), 0.5), 1, _DAMPING_OFFSET
+        ).with_step(_DAMPING_STEP, _MOST_DAMPINGS)
         lowest, highest = _range(frequency, 8.0, 2.5)
-        shortest, longest = speeds[0] / highest / stretch.max(), speeds[-1] / lowest / stretch.min()
-        step = max(0.22 * width, 0.002)
-        wavelength = Axis(shortest, 1.001 * longest, 1).with_step(step, _MOST_NODES[2])
-        return cls(across, along, wavelength, stretch, (lowest, highest))
+        shortest = speeds[0] / highest / stretch.max()
+        longest = speeds[-1] / lowest / stretch.min()
+        step = max(0.22 * peak_width, 0.002)
+        wavelength_axis = Axis(shortest, _SPARE * longest, 1).with_step(step, _MOST_WAVELENGTHS)
+        return cls(flexibility_axis, damping_axis, wavelength_axis, stretch, (lowest, highest))
 
     def reaching(self, frequencies: tuple[float, float], speeds: Floats) -> tuple["Grid", int]:
         """With wavelengths added for these frequencies, and how many of them are shorter ones."""
@@ -112,11 +105,10 @@ class Grid:
         lowest = min(frequencies[0], self.frequencies[0])
         highest = max(frequencies[1], self.frequencies[1])
         step = math.log(axis.high / axis.low) / (axis.count - 1)
-        ratios = (
-            axis.low / (speeds[0] / highest / self.stretch.max()),
-            1.001 * speeds[-1] / lowest / self.stretch.min() / axis.high,
-        )
-        shorter, longer = (max(math.ceil(math.log(ratio) / step), 0) for ratio in ratios)
+        shortest = speeds[0] / highest / self.stretch.max()
+        longest = _SPARE * speeds[-1] / lowest / self.stretch.min()
+        shorter = max(math.ceil(math.log(axis.low / shortest) / step), 0)
+        longer = max(math.ceil(math.log(longest / axis.high) / step), 0)
         ends = axis.low * math.exp(-shorter * step), axis.high * math.exp(longer * step)
         wavelength = Axis(*ends, axis.count + shorter + longer)
         return replace(self, wavelength=wavelength, frequencies=(lowest, highest)), shorter
@@ -124,6 +116,23 @@ class Grid:
     @property
     def size(self) -> int:
         return self.flexibility.count * self.damping.count * self.wavelength.count
+
+
+def _flexibility_axis(
+    flexibility: Floats, top_ratio: Callable[[float], float], peak_width: float
+) -> tuple[Axis, Floats]:
+    """With the grid's `stretch`."""
+    if not flexibility.any():  # Rigid supports.
+        return Axis(0.0, 0.0, 1), np.ones(1)
+    lower, median, upper = np.quantile(flexibility, [0.16, 0.5, 0.84]).tolist()  # ±1 deviation.
+    fine_width = max(_FINE_DEVIATIONS * math.log(upper / lower) / 2, 0.1)
+    axis = Axis(*_range(flexibility, 20.0, 20.0), 1, centre=median, width=fine_width)
+    # From node to node, the top mode's resonances must move by less than their width.
+    below, centre, above = map(top_ratio, (median * np.exp([-0.1, 0.0, 0.1])).tolist())
+    movement = abs(math.log(above / below)) / 0.2
+    axis = axis.with_step(min(0.9 * peak_width / max(movement, 1e-9), 0.15), _MOST_FLEXIBILITIES)
+    ratios = np.array([top_ratio(node) for node in axis.nodes.tolist()])
+    return axis, np.sqrt(ratios / centre)
 
 
 def _range(values: Floats, below: float, above: float) -> tuple[float, float]:

@@ -12,11 +12,12 @@ from scipy.sparse.linalg import eigsh
 
 from checker.dynamics.coupled import rolling_stock, track
 from checker.dynamics.coupled.reading import low_pass, peaks_on_deck
-from checker.dynamics.coupled.stepping import Way, bay_flexibilities, under_forces, under_vehicles
-from checker.dynamics.coupled.track import ModalDeck, Seats
+from checker.dynamics.coupled.stepping import Route, bay_flexibilities, under_forces, under_vehicles
+from checker.dynamics.coupled.track import Assembled, ModalDeck, Seats
 from checker.dynamics.lanes import WIDTH
 from checker.dynamics.moving_forces.sections import sections_of
 from checker.execution.pools import Pool, in_order
+from checker.execution.progress import ignore
 from checker.execution.threads import run_tasks
 from checker.model.arrays import Floats
 from checker.model.train import Train
@@ -26,15 +27,16 @@ from checker.structures.modes import Modes
 RUN_IN = 150.0
 """Metres of profile before the deck, over which the car bodies settle into their motion."""
 CORNER = 1.3
-"""Of the low-pass filter, over the cut-off: the highest mode then keeps 98.5 % of its size."""
-_SECTIONS = 60
+"""The low-pass filter's frequency divided by the cut-off. The highest mode then keeps 98.5 %."""
+_SECTIONS = 60  # For three half-waves of the highest mode.
 _FREE_PERIODS, _FILTER_PERIODS = 2, 5
 _FADE = 10.0  # metres
-# For forces and for vehicles: the longest step in seconds, and the fewest steps to a bay.
-_STEPS = {False: (1e-3, 8), True: (6e-4, 12)}
+# The longest step in seconds, and the fewest steps to a bay.
+_FORCE_STEPS, _VEHICLE_STEPS = (1e-3, 8), (6e-4, 12)
 _STEPS_PER_PERIOD = 20
-# N/m, on ballast and on a slab: found by halving the step under the TGV double.
-_STIFF_SEAT, _MOST_FINER = {False: 400e6, True: 25e6}, 10
+# N/m. A stiffer rail seat needs a shorter step; found by halving the step under the TGV double.
+_STIFF_ON_BALLAST, _STIFF_ON_SLAB = 400e6, 25e6
+_MOST_FINER = 10
 
 Profile = Callable[[Floats], Floats]
 """The rail's level, upwards, at positions from the deck's first point."""
@@ -61,11 +63,12 @@ class Crossing:
     @property
     def steps_per_bay(self) -> int:
         """From a fixed ladder, so that a result does not depend on what is solved beside it."""
-        longest, fewest = _STEPS[isinstance(self.train, Consist)]
+        longest, fewest = _VEHICLE_STEPS if isinstance(self.train, Consist) else _FORCE_STEPS
         step = min(longest, 1 / (_STEPS_PER_PERIOD * self.cutoff))
         finer = max(self.track["sleeper_spacing"] / (self.speed * step * fewest), 1)
-        rung = math.log2(finer * self._finer_for_stiffness)
-        return self.refinement * math.ceil(fewest * 2 ** (math.ceil(3 * rung - 1e-9) / 3) - 1e-9)
+        # Three rungs to the octave. The 1e-9 keeps rounding from adding a rung or a step.
+        rung = math.ceil(3 * math.log2(finer * self._finer_for_stiffness) - 1e-9)
+        return self.refinement * math.ceil(fewest * 2 ** (rung / 3) - 1e-9)
 
     @property
     def _finer_for_stiffness(self) -> float:
@@ -74,13 +77,15 @@ class Crossing:
             return 1.0
         below = 0.0 if self.slab else 1 / self.track["ballast_stiffness"]
         stiffness = 1 / (1 / self.track["pad_stiffness"] + below)
-        return float(min(max(stiffness / _STIFF_SEAT[self.slab], 1) ** (2 / 3), _MOST_FINER))
+        stiff = _STIFF_ON_SLAB if self.slab else _STIFF_ON_BALLAST
+        return float(min(max(stiffness / stiff, 1) ** (2 / 3), _MOST_FINER))
 
     @property
     def batch(self) -> Hashable:
-        deck, vehicles = self.deck, isinstance(self.train, Consist) and self.train.formation
-        sizes = deck.modes.length, len(deck.modes.ratios), deck.kept
-        return self.seats, sizes, self.slab, vehicles, self.profile is None, self.steps_per_bay
+        """Equal for crossings that can be solved side by side."""
+        formation = self.train.formation if isinstance(self.train, Consist) else None
+        sizes = self.deck.modes.length, len(self.deck.modes.ratios), self.deck.kept
+        return self.seats, sizes, self.slab, formation, self.profile is None, self.steps_per_bay
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,47 +121,51 @@ class History:
 def respond(
     crossings: Sequence[Crossing],
     jobs: int = 1,
-    done: Callable[[int], object] = int,
+    done: Callable[[int], object] = ignore,
     cluster: Pool | None = None,
 ) -> list[Response]:
     """`done` is told how many crossings each batch has finished."""
     alike = defaultdict(list)
     for number, crossing in enumerate(crossings):
         alike[crossing.batch].append(number)
-    batches = [own[n : n + WIDTH] for own in alike.values() for n in range(0, len(own), WIDTH)]
-    found: dict[int, Response] = {}
-    tasks = [[crossings[n] for n in batch] for batch in batches]
+    batches = [
+        numbers[start : start + WIDTH]
+        for numbers in alike.values()
+        for start in range(0, len(numbers), WIDTH)
+    ]
+    tasks = [[crossings[number] for number in batch] for batch in batches]
     solved = in_order(cluster, _responses, tasks) if cluster else run_tasks(_responses, tasks, jobs)
+    by_number: dict[int, Response] = {}
     for batch, responses in zip(batches, solved, strict=True):
-        found.update(zip(batch, responses, strict=False))
+        by_number.update(zip(batch, responses, strict=True))
         done(len(batch))
-    return [found[number] for number in range(len(crossings))]
+    return [by_number[number] for number in range(len(crossings))]
 
 
 def _responses(batch: list[Crossing]) -> list[Response]:
-    return _solved(batch, False)[0]
+    responses, _ = _solve(batch, record_vehicles=False)
+    return responses
 
 
 def first_frequency(crossing: Crossing) -> float:
     """Of deck and track together: that of the natural mode which is most like the deck's first."""
-    deck, no_step = crossing.deck, np.full(WIDTH, 1e-9)
-    values = {name: np.full(WIDTH, value) for name, value in crossing.track.items()}
-    assembly = track.assemble(
-        crossing.seats, values, [deck] * WIDTH, [crossing.way] * WIDTH, no_step, slab=crossing.slab
-    ).assembly
-    masses, first_mode = assembly.masses[:, 0], assembly.size - len(deck.modes.ratios)
-    squares, shapes = eigsh(
+    deck = crossing.deck
+    # So short a time step needs no correction of the modes' masses.
+    assembly = _assemble([crossing] * WIDTH, np.full(WIDTH, 1e-9)).assembly
+    omegas_squared, shapes = eigsh(
         assembly.stiffness_of_lane(0),
         k=3,
-        M=diags_array(masses),
+        M=diags_array(assembly.masses[:, 0]),
         sigma=0.9 * (2 * math.pi * deck.frequency) ** 2,
-        v0=np.ones(assembly.size),
+        v0=np.ones(assembly.size),  # The default start is random.
     )
-    return round(math.sqrt(squares[np.abs(shapes[first_mode]).argmax()]) / (2 * math.pi), 6)
+    first_mode = assembly.size - len(deck.modes.ratios)
+    most_alike = np.abs(shapes[first_mode]).argmax()
+    return round(math.sqrt(omegas_squared[most_alike]) / (2 * math.pi), 6)
 
 
 def history_of(crossing: Crossing) -> tuple[Response, History]:
-    responses, history = _solved([crossing], True)
+    responses, history = _solve([crossing], record_vehicles=True)
     return responses[0], history
 
 
@@ -168,98 +177,122 @@ def read_at(modes: Modes) -> tuple[Floats, Floats]:
     return fractions, shapes if modes.off_track is None else np.vstack([shapes, modes.off_track])
 
 
-def _solved(batch: list[Crossing], record: bool) -> tuple[list[Response], History]:
+def _solve(batch: list[Crossing], *, record_vehicles: bool) -> tuple[list[Response], History]:
+    """With the history of the first crossing."""
     lanes = batch + [batch[-1]] * (WIDTH - len(batch))
-    first, seats, speeds = lanes[0], lanes[0].seats, np.array([lane.speed for lane in lanes])
-    step, kept = seats.spacing / first.steps_per_bay, first.deck.kept
-    values = {name: np.array([lane.track[name] for lane in lanes]) for name in first.track}
-    decks, ways = [lane.deck for lane in lanes], [lane.way for lane in lanes]
-    built = track.assemble(seats, values, decks, ways, step / speeds, slab=first.slab)
-    system, length = built.assembly.factorised(), first.deck.modes.length
+    first = lanes[0]
+    seats, kept, length = first.seats, first.deck.kept, first.deck.modes.length
+    step = seats.spacing / first.steps_per_bay
+    speeds = np.array([lane.speed for lane in lanes])
+    assembled = _assemble(lanes, step / speeds)
+    system = assembled.assembly.factorised()
 
     corners = CORNER * np.array([lane.cutoff for lane in lanes]) * step / speeds
     run_out = _FREE_PERIODS * max(lane.speed / lane.deck.frequency for lane in lanes)
     start = min(-RUN_IN - seats.first, 0.0) if first.profile else 0.0
-    steps = math.ceil((max(map(_length, lanes)) + length + run_out - seats.first - start) / step)
+    train_length = max(map(_train_length, lanes))
+    steps = math.ceil((train_length + length + run_out - seats.first - start) / step)
     # The filter rings where the record ends, so it is given more than is read.
     spare = math.ceil(_FILTER_PERIODS / corners.min())
-    way = Way(
-        built.rail, seats.spacing, start, step, steps + spare, -seats.first, length - seats.first
-    )
-    distances = start + seats.first + step * np.arange(way.steps, dtype=np.float64)
+    on_deck = -seats.first, length - seats.first
+    route = Route(assembled.rail, seats.spacing, start, step, steps + spare, *on_deck)
+    distances = start + seats.first + step * np.arange(route.steps, dtype=np.float64)
 
     consists = [lane.train for lane in lanes if isinstance(lane.train, Consist)]
-    recorded, of_vehicles = np.empty((0, 0)), list[tuple[Floats, ...]]([()] * WIDTH)
+    recorded = np.empty((0, 0))
+    vehicle_peaks: tuple[Floats, ...] = ()
     if consists:
-        train = rolling_stock.assemble(consists, step / speeds)
+        vehicles, wheels, bodies = rolling_stock.assemble(consists, step / speeds)
+        values = _track_values(lanes)
         rail = (
-            bay_flexibilities(system, built.rail),
+            bay_flexibilities(system, assembled.rail),
             1 / values["rail_EI"],
-            _sinking(train[1], values, first),
+            _sinking(wheels, values, first),
             _profiles(lanes, distances[distances < length + track.AFTER + _FADE]),
         )
-        recorded = np.empty((way.steps * record, len(train[1].behind) + len(train[2].behind)))
-        modal, forces, shaken = under_vehicles(
-            system, way, built.to_acceleration, kept, train, rail, recorded
+        if record_vehicles:
+            recorded = np.empty((route.steps, len(wheels.behind) + len(bodies.behind)))
+        train = vehicles, wheels, bodies
+        modal, forces, body_peaks = under_vehicles(
+            system, route, assembled.to_acceleration, kept, train, rail, recorded
         )
-        readings = forces[:, 0], forces[:, 1], shaken[:, 0], shaken[:, 1]
-        of_vehicles = list(zip(*(each.T for each in readings), strict=True))
+        vehicle_peaks = forces[:, 0], forces[:, 1], body_peaks[:, 0], body_peaks[:, 1]
     else:
-        modal = under_forces(system, way, built.to_acceleration, kept, *_axles(lanes))
+        modal = under_forces(system, route, assembled.to_acceleration, kept, *_axles(lanes))
 
+    acceleration, displacement = modal
     read = slice(int(-start / step), steps)
-    low_pass(modal[0, read.start :], corners)
-    shapes = [read_at(deck.modes)[1][:, :kept] for deck in decks]
-    most = max(map(len, shapes))
-    sections = np.stack([np.pad(own, ((0, most - len(own)), (0, 0))) for own in shapes], axis=2)
-    peaks = [
-        peaks_on_deck(quantity[read], np.ascontiguousarray(sections)).tolist() for quantity in modal
+    low_pass(acceleration[read.start :], corners)
+    shapes = _shapes_by_lane(lanes)
+    accelerations = peaks_on_deck(acceleration[read], shapes).tolist()
+    displacements = peaks_on_deck(displacement[read], shapes).tolist()
+    responses = [
+        Response(accelerations[n], displacements[n], *(peaks[:, n] for peaks in vehicle_peaks))
+        for n in range(len(batch))
     ]
-    responses = [Response(a, d, *own) for a, d, own in zip(*peaks, of_vehicles, strict=True)]
     return responses, History(
-        distances[read], modal[0, read, :, 0], modal[1, read, :, 0], recorded[read]
+        distances[read], acceleration[read, :, 0], displacement[read, :, 0], recorded[read]
     )
 
 
-def _length(crossing: Crossing) -> float:
+def _track_values(lanes: list[Crossing]) -> dict[str, Floats]:
+    return {name: np.array([lane.track[name] for lane in lanes]) for name in lanes[0].track}
+
+
+def _assemble(lanes: list[Crossing], time_steps: Floats) -> Assembled:
+    first = lanes[0]
+    decks, ways = [lane.deck for lane in lanes], [lane.way for lane in lanes]
+    values = _track_values(lanes)
+    return track.assemble(first.seats, values, decks, ways, time_steps, slab=first.slab)
+
+
+def _shapes_by_lane(lanes: list[Crossing]) -> Floats:
+    """As (section, mode, lane). A deck with fewer sections than another is filled with zeros."""
+    shapes = [read_at(lane.deck.modes)[1][:, : lane.deck.kept] for lane in lanes]
+    by_lane = np.zeros((max(map(len, shapes)), lanes[0].deck.kept, WIDTH))
+    for lane, lane_shapes in enumerate(shapes):
+        by_lane[: len(lane_shapes), :, lane] = lane_shapes
+    return by_lane
+
+
+def _train_length(crossing: Crossing) -> float:
     train = crossing.train
     return float(train.formation.wheelsets[-1]) if isinstance(train, Consist) else train.length
 
 
 def _axles(lanes: list[Crossing]) -> tuple[Floats, Floats]:
+    """Distances and forces as (lane, axle). A shorter train's other axles never arrive."""
     trains = [lane.train for lane in lanes if isinstance(lane.train, Train)]
     shape = WIDTH, max(len(train.loads) for train in trains)
     behind, forces = np.full(shape, np.inf), np.zeros(shape)
     for lane, train in enumerate(trains):
-        count = len(train.loads)
-        behind[lane, :count], forces[lane, :count] = (
-            np.subtract(train.positions, train.positions[0]),
-            train.loads,
-        )
+        behind[lane, : len(train.loads)] = np.subtract(train.positions, train.positions[0])
+        forces[lane, : len(train.loads)] = train.loads
     return behind, forces
 
 
 def _sinking(
-    wheels: rolling_stock.Wheelsets, values: Mapping[str, Floats], like: Crossing
+    wheels: rolling_stock.Wheelsets, values: Mapping[str, Floats], crossing: Crossing
 ) -> Floats:
-    gaps, places = np.unique(
-        np.diff(wheels.behind, prepend=wheels.behind[0]).round(6), return_inverse=True
-    )
-    flexibility = track.ground_flexibility(values, like.seats.spacing, gaps, slab=like.slab)
-    found = np.zeros((len(places), 3, WIDTH))
-    found[:, 1] = flexibility[0] * wheels.static
-    found[1:, 0] = flexibility[places[1:]] * wheels.static[:-1]
-    found[:-1, 2] = flexibility[places[1:]] * wheels.static[1:]
-    return found
+    """How far each wheelset sinks on the ground: under the one ahead, itself and the one behind."""
+    to_the_one_ahead = np.diff(wheels.behind, prepend=wheels.behind[0]).round(6)
+    gaps, gap_numbers = np.unique(to_the_one_ahead, return_inverse=True)  # The first gap is 0.
+    flexibility = track.ground_flexibility(values, crossing.seats.spacing, gaps, slab=crossing.slab)
+    between_neighbours = flexibility[gap_numbers[1:]]
+    sinking = np.zeros((len(wheels.behind), 3, WIDTH))
+    sinking[1:, 0] = between_neighbours * wheels.static[:-1]
+    sinking[:, 1] = flexibility[0] * wheels.static
+    sinking[:-1, 2] = between_neighbours * wheels.static[1:]
+    return sinking
 
 
 def _profiles(lanes: list[Crossing], distances: Floats) -> Floats:
     """Downwards, as each lane's train meets it. It fades in and out, so that no wheel is struck."""
     inside = np.clip(np.minimum(distances - distances[0], distances[-1] - distances) / _FADE, 0, 1)
-    found, fade = np.zeros((len(distances), WIDTH)), inside**3 * (10 - 15 * inside + 6 * inside**2)
-    for lane, own in enumerate(lanes):
-        if own.profile:
-            found[:, lane] = -fade * own.profile(
-                own.deck.modes.length - distances if own.way else distances
-            )
-    return found
+    fade = inside**3 * (10 - 15 * inside + 6 * inside**2)  # Smooth in slope and curvature too.
+    levels = np.zeros((len(distances), WIDTH))
+    for lane, crossing in enumerate(lanes):
+        if crossing.profile:
+            positions = crossing.deck.modes.length - distances if crossing.way else distances
+            levels[:, lane] = -fade * crossing.profile(positions)
+    return levels

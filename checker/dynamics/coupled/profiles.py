@@ -13,6 +13,9 @@ GRID = 0.25
 """Metres between the points of a drawn profile."""
 _POINTS = 16_384
 _ORIGIN = 800
+"""A drawn profile repeats after `_POINTS` points. This one is at the deck's first point."""
+_SPLINE_MARGIN = 8
+"""Points beyond those that are asked for, since a spline is less exact at its ends."""
 _MOST_DRAWS = 50
 
 
@@ -24,16 +27,14 @@ class Spectrum:
     wavelengths: tuple[float, float]
 
     def density(self, level: float, waves: Floats) -> Floats:
-        longest, shortest = (2 * math.pi / each for each in reversed(self.wavelengths))
-        return np.asarray(
-            1e-6
-            * level
-            / (1 + waves / self.reference) ** 3
-            * ((waves >= longest) & (waves <= shortest))
-        )
+        """G at the wave numbers Ω, with A = `level`."""
+        shortest, longest = self.wavelengths
+        in_band = (waves >= 2 * math.pi / longest) & (waves <= 2 * math.pi / shortest)
+        return np.where(in_band, 1e-6 * level / (1 + waves / self.reference) ** 3, 0.0)
 
     def deviation(self, level: float) -> float:
-        short, long = ((1 + 2 * math.pi / each / self.reference) ** -2 for each in self.wavelengths)
+        """From the integral of G in closed form."""
+        short, long = ((1 + 2 * math.pi / end / self.reference) ** -2 for end in self.wavelengths)
         return math.sqrt(1e-6 * level * self.reference * (long - short) / (4 * math.pi))
 
 
@@ -58,16 +59,15 @@ class Drawn:
     seed: tuple[int, ...]
 
     def levels(self) -> tuple[Floats, int]:
-        """At `positions`, and how many draws were turned down.
+        """At points `GRID` apart, and how many draws were rejected for exceeding the alert limits.
 
-        None is if the spectrum itself is beyond the limits, since that track is then meant.
+        If the spectrum itself exceeds them, so bad a track is meant, and no draw is rejected.
         """
         waves = np.asarray(2 * math.pi * np.fft.rfftfreq(_POINTS, GRID), float)
-        density, rng = self.spectrum.density(self.level, waves), np.random.default_rng(self.seed)
-        band, maintained = (
-            np.flatnonzero(density),
-            self.spectrum.deviation(self.level) <= self.alert.deviation,
-        )
+        density = self.spectrum.density(self.level, waves)
+        band = np.flatnonzero(density)
+        maintained = self.spectrum.deviation(self.level) <= self.alert.deviation
+        rng = np.random.default_rng(self.seed)
         amplitudes = _POINTS / 2 * np.sqrt(density[band] * waves[1] / math.pi)
         harmonics = np.zeros(len(waves), complex)
         for draw in range(_MOST_DRAWS):
@@ -85,22 +85,20 @@ class Drawn:
         return float(stretch.std()), float(np.abs(stretch).max())
 
     def __call__(self, positions: Floats) -> Floats:
-        near = np.arange(
-            math.floor(positions.min() / GRID) - 8, math.ceil(positions.max() / GRID) + 9
-        )
-        return np.asarray(
-            CubicSpline(GRID * near, self.levels()[0].take(_ORIGIN + near, mode="wrap"))(positions)
-        )
+        first = math.floor(positions.min() / GRID) - _SPLINE_MARGIN
+        last = math.ceil(positions.max() / GRID) + _SPLINE_MARGIN
+        points = np.arange(first, last + 1)
+        levels, _ = self.levels()
+        spline = CubicSpline(GRID * points, levels.take(_ORIGIN + points, mode="wrap"))
+        return np.asarray(spline(positions))
 
 
 class Measured:
-    """Level beyond its ends."""
+    """A measured profile. Beyond its ends, the rail is level."""
 
     def __init__(self, positions: Floats, levels: Floats) -> None:
-        self._ends, self._spline = (
-            positions[[0, -1]],
-            CubicSpline(positions, levels - levels.mean()),
-        )
+        self._ends = positions[[0, -1]]
+        self._spline = CubicSpline(positions, levels - levels.mean())
 
     def __call__(self, positions: Floats) -> Floats:
         return np.asarray(self._spline(np.clip(positions, *self._ends)))
@@ -112,9 +110,9 @@ class Measured:
     def quality(self, spectrum: Spectrum, length: float, centre: float) -> tuple[float, float]:
         """Within the spectrum's wavelengths, over as much of `length` as was measured."""
         along = self.grid
+        # As shares of the Nyquist frequency, which they must stay below.
         corners = np.minimum(2 * GRID / np.array(spectrum.wavelengths[::-1]), (0.98, 0.99))
-        band = sosfiltfilt(
-            butter(4, corners, "bandpass", output="sos"), self(along), padlen=len(along) - 1
-        )
+        band_pass = butter(4, corners, "bandpass", output="sos")
+        band = sosfiltfilt(band_pass, self(along), padlen=len(along) - 1)
         stretch = band[np.abs(along - centre) <= length / 2]
         return float(stretch.std()), float(np.abs(stretch).max())

@@ -13,6 +13,8 @@ _ORDER = 8
 
 def low_pass(history: Floats, corners: Floats) -> None:
     """Butterworth, forward and backward, in place. `corners` are by lane, in cycles a step."""
+    # scipy.signal would filter one lane at a time. These are its second-order sections, by the
+    # bilinear transform: the gain, and the two coefficients of the feedback.
     turn = np.tan(math.pi * np.minimum(corners, 0.4))
     widths = 2 * np.sin(math.pi * (np.arange(_ORDER // 2) + 0.5) / _ORDER)[:, None] * turn
     scale = 1 + widths + turn**2
@@ -30,13 +32,11 @@ def _filter(history: Floats, sections: Floats) -> None:
             for mode in range(modes):
                 value = load(history, step * modes + mode)
                 for n in range(len(sections)):
-                    at, fed = 2 * (mode * len(sections) + n), load(sections, 3 * n) * value
+                    at = 2 * (mode * len(sections) + n)
+                    fed = load(sections, 3 * n) * value
                     value = fed + load(states, at)
-                    store(
-                        states,
-                        at,
-                        fed + fed - load(sections, 3 * n + 1) * value + load(states, at + 1),
-                    )
+                    feedback = load(sections, 3 * n + 1)
+                    store(states, at, fed + fed - feedback * value + load(states, at + 1))
                     store(states, at + 1, fed - load(sections, 3 * n + 2) * value)
                 store(history, step * modes + mode, value)
 
@@ -45,22 +45,22 @@ def _filter(history: Floats, sections: Floats) -> None:
 def peaks_on_deck(history: Floats, shapes: Floats) -> Floats:
     """By lane. `history` is (step, mode, lane) and `shapes` (section, mode, lane)."""
     sections, modes, _ = shapes.shape
-    reach, found, peak = np.zeros((modes, WIDTH)), np.empty((1, WIDTH)), fill(0.0)
+    reach = np.zeros((modes, WIDTH))  # Each mode's largest ordinate.
     for section, mode in np.ndindex((sections, modes)):
-        store(
-            reach, mode, larger(load(reach, mode), magnitude(load(shapes, section * modes + mode)))
-        )
+        ordinate = load(shapes, section * modes + mode)
+        store(reach, mode, larger(load(reach, mode), magnitude(ordinate)))
+    peak = fill(0.0)
     for step in range(len(history)):
         bound = fill(0.0)
         for mode in range(modes):
             bound = bound + load(reach, mode) * magnitude(load(history, step * modes + mode))
-        if any_above(bound, peak):
+        if any_above(bound, peak):  # Otherwise no section can beat the peak at this step.
             for section in range(sections):
                 value = fill(0.0)
                 for mode in range(modes):
-                    value = value + load(shapes, section * modes + mode) * load(
-                        history, step * modes + mode
-                    )
+                    ordinate = load(shapes, section * modes + mode)
+                    value = value + ordinate * load(history, step * modes + mode)
                 peak = larger(peak, magnitude(value))
-    store(found, 0, peak)
-    return found[0]
+    peaks = np.empty((1, WIDTH))
+    store(peaks, 0, peak)
+    return peaks[0]

@@ -36,61 +36,57 @@ class Bodies(NamedTuple):
 
 
 def assemble(consists: Sequence[Consist], steps: Floats) -> tuple[System, Wheelsets, Bodies]:
-    """One for each lane, all of one formation."""
+    """`consists` and the time `steps` are by lane. All have one formation."""
     formation = consists[0].formation
-    values = dict(
-        zip(VEHICLE_VALUES, np.stack([c.values.T for c in consists], axis=2), strict=True)
-    )
-    owners, ends, arms = np.array(formation.owners), np.array(formation.ends), formation.arms
-    wheels, of_wheels = np.arange(len(arms)), np.repeat(owners, 2)
-    bogies = len(wheels) + 1 + 2 * np.arange(len(owners))
+    values = {name: np.column_stack([c.of(name) for c in consists]) for name in VEHICLE_VALUES}
+    bogie_owners = np.array(formation.owners)
+    wheel_owners = np.repeat(bogie_owners, 2)
+    ends = np.array(formation.ends)
+
+    # The freedoms: each wheelset's bounce, then pitch and bounce of each bogie and of each body.
+    wheels = np.arange(len(wheel_owners))
+    bogies = len(wheels) + 1 + 2 * np.arange(len(bogie_owners))
     bodies = bogies[-1] + 2 + 2 * np.arange(len(ends))
     assembly = Assembly(int(bodies[-1]) + 1, steps)
-    assembly.masses[wheels] = values["wheelset_mass"][of_wheels]
-    assembly.masses[bogies], assembly.masses[bogies - 1] = (
-        values["bogie_mass"][owners],
-        values["bogie_inertia"][owners],
-    )
-    assembly.masses[bodies], assembly.masses[bodies - 1] = (
-        values["body_mass"],
-        values["body_inertia"],
-    )
+    assembly.masses[wheels] = values["wheelset_mass"][wheel_owners]
+    assembly.masses[bogies] = values["bogie_mass"][bogie_owners]
+    assembly.masses[bogies - 1] = values["bogie_inertia"][bogie_owners]
+    assembly.masses[bodies] = values["body_mass"]
+    assembly.masses[bodies - 1] = values["body_inertia"]
 
-    def suspend(
-        below: Ints, above: Ints, levers: Floats, stiffness: Floats, damping: Floats
-    ) -> None:
-        shares = np.column_stack([-np.ones(len(below)), np.ones(len(below)), levers])[:, :, None]
+    def suspend(below: Ints, above: Ints, arms: Floats, stiffness: Floats, damping: Floats) -> None:
+        """Each spring acts at an arm from the centre of the part above, so it also pitches that."""
+        shares = np.column_stack([-np.ones(len(below)), np.ones(len(below)), arms])[:, :, None]
         assembly.links(np.column_stack([below, above, above - 1]), shares, stiffness, damping)
 
-    stiffness, damping = (values[f"primary_{kind}"][of_wheels] for kind in ("stiffness", "damping"))
-    suspend(wheels, np.repeat(bogies, 2), arms, stiffness, damping)
+    primary_stiffness = values["primary_stiffness"][wheel_owners]
+    primary_damping = values["primary_damping"][wheel_owners]
+    suspend(wheels, np.repeat(bogies, 2), formation.arms, primary_stiffness, primary_damping)
+
     # Two bodies on one bogie each have half of its secondary suspension.
-    under, centres = ends.ravel(), formation.bogies[ends].mean(axis=1)
-    secondary = (
-        values[f"secondary_{kind}"][owners[under]] / np.bincount(under)[under, None]
-        for kind in ("stiffness", "damping")
-    )
+    carrying = ends.ravel()
+    bodies_carried = np.bincount(carrying)[carrying, None]
+    centres = formation.bogies[ends].mean(axis=1)
     suspend(
-        bogies[under],
+        bogies[carrying],
         np.repeat(bodies, 2),
-        formation.bogies[under] - np.repeat(centres, 2),
-        *secondary,
+        formation.bogies[carrying] - np.repeat(centres, 2),
+        values["secondary_stiffness"][bogie_owners[carrying]] / bodies_carried,
+        values["secondary_damping"][bogie_owners[carrying]] / bodies_carried,
     )
-    return (
-        assembly.factorised(),
-        Wheelsets(
-            formation.wheelsets,
-            np.repeat(bogies, 2),
-            arms,
-            np.column_stack([consist.static_loads for consist in consists]),
-            stiffness + 2 * damping / steps,
-            1 / values["contact_stiffness"][of_wheels],
-        ),
-        Bodies(
-            centres,
-            bodies,
-            formation.bogies[ends[:, 1]] - centres,
-            1 / (2 * values["body_mass"]),
-            1 / (2 * values["body_inertia"]),
-        ),
+    wheelsets = Wheelsets(
+        behind=formation.wheelsets,
+        bogies=np.repeat(bogies, 2),
+        arms=formation.arms,
+        static=np.column_stack([consist.static_loads for consist in consists]),
+        suspension=primary_stiffness + 2 * primary_damping / steps,
+        contact=1 / values["contact_stiffness"][wheel_owners],
     )
+    car_bodies = Bodies(
+        behind=centres,
+        bounces=bodies,
+        arms=formation.bogies[ends[:, 1]] - centres,
+        to_acceleration=1 / (2 * values["body_mass"]),
+        to_pitch_acceleration=1 / (2 * values["body_inertia"]),
+    )
+    return assembly.factorised(), wheelsets, car_bodies

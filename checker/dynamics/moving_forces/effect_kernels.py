@@ -32,7 +32,8 @@ def static_history(
     """(knot, output) at knots `step` apart; an axle reaches the deck after `entries` metres."""
     total = np.zeros((knots, lines.shape[1]))
     for axle in range(len(entries)):
-        left, last = 0, int((entries[axle] + places[-1]) / step)
+        left = 0
+        last = int((entries[axle] + places[-1]) / step)
         for knot in range(int(entries[axle] / step) + 1, min(last + 1, knots)):
             at = knot * step - entries[axle]
             while left < len(places) - 2 and places[left + 1] <= at:
@@ -52,12 +53,13 @@ def static_values(
     """One output for each distance that the first axle has gone. `lines` is (output, place)."""
     values = np.zeros(len(travels))
     for event in range(len(travels)):
-        line, left = lines[outputs[event]], len(places) - 2
+        line = lines[outputs[event]]
+        left = len(places) - 2
         for axle in range(np.searchsorted(positions, travels[event] - places[-1]), len(positions)):
             at = travels[event] - positions[axle]
             if at < 0:
                 break
-            while left >= 16 and places[left - 16] > at:
+            while left >= 16 and places[left - 16] > at:  # Long strides first: axles are far apart.
                 left -= 16
             while places[left] > at:
                 left -= 1
@@ -78,10 +80,8 @@ def _ranges(out: Floats, first: int, modes: int, ranges: Floats) -> None:
     for mode in range(modes):
         high = low = load(out, first + mode)
         for row in range(1, BLOCK + 1, 2):
-            a, b = (
-                load(out, first + row * modes + mode),
-                load(out, first + (row + 1) * modes + mode),
-            )
+            a = load(out, first + row * modes + mode)
+            b = load(out, first + (row + 1) * modes + mode)
             high, low = larger(high, larger(a, b)), smaller(low, smaller(a, b))
         half = multiply_add(fill(0.5), high, fill(0.0))
         store(ranges, 2 * mode, multiply_add(fill(0.5), low, half))
@@ -92,18 +92,16 @@ def _ranges(out: Floats, first: int, modes: int, ranges: Floats) -> None:
 def _could_widen(
     parts: Floats, ranges: Floats, static_ranges: Floats, at: int, output: int, extremes: Floats
 ) -> bool:
-    modes, middle, half = (
-        parts.shape[1],
-        broadcast(static_ranges, at),
-        broadcast(static_ranges, at + 1),
-    )
+    """Whether the output's range in this block could reach beyond its extremes so far."""
+    modes = parts.shape[1]
+    middle, half = broadcast(static_ranges, at), broadcast(static_ranges, at + 1)
     for mode in range(modes):
         part = broadcast(parts, output * modes + mode)
         middle = multiply_add(part, load(ranges, 2 * mode), middle)
         half = multiply_add(magnitude(part), load(ranges, 2 * mode + 1), half)
-    return any_above(
-        multiply_add(fill(1.0), half, middle), load(extremes, 2 * output)
-    ) or any_above(load(extremes, 2 * output + 1), multiply_add(fill(-1.0), half, middle))
+    high, low = multiply_add(fill(1.0), half, middle), multiply_add(fill(-1.0), half, middle)
+    greatest, least = load(extremes, 2 * output), load(extremes, 2 * output + 1)
+    return any_above(high, greatest) or any_above(least, low)
 
 
 @helper
@@ -138,7 +136,8 @@ def _read_block(
 @kernel
 def _static_ranges(static: Floats, events: Events) -> Floats:
     """Of the knots and the events, as (block, output, middle or half-width)."""
-    (places, outputs, values), event = events, 0
+    places, outputs, values = events
+    event = 0
     ranges = np.empty(((len(static) - 1) // BLOCK, static.shape[1], 2))
     for block in range(len(ranges)):
         high, low = static[block * BLOCK + 1].copy(), static[block * BLOCK + 1].copy()
@@ -172,29 +171,35 @@ def effect_extremes(
     `parts` is (output, mode) and `static` (knot, output). The events' places are in steps. An
     output is read only in the blocks where it could pass its extremes so far.
     """
-    (outputs, modes), (places, event_outputs, event_values) = parts.shape, events
+    outputs, modes = parts.shape
+    places, event_outputs, event_values = events
     coefficients, states, out = workspace(loads)
-    second, ranges = out.shape[1] * modes, np.empty((modes, 2, WIDTH))
-    static_ranges, read = _static_ranges(static, events), np.empty(outputs, np.bool_)
-    found, extremes = np.empty((outputs, 2, len(phases))), np.empty((outputs, 2, WIDTH))
+    pseudo_start = out.shape[1] * modes  # Where the rows of ω²q start.
+    ranges = np.empty((modes, 2, WIDTH))
+    static_ranges = _static_ranges(static, events)
+    was_read = np.empty(outputs, np.bool_)
+    extremes = np.empty((outputs, 2, WIDTH))
+    by_passage = np.empty((outputs, 2, len(phases)))
     for start in range(0, len(phases), WIDTH):
         set_lanes(coefficients, ratios, relative_damping, phases, damping, start)
         extremes.fill(0.0)
         event = 0
         for block in range(len(states) - 1):
             advance(loads, modes, coefficients, states, block, out, True)
-            _ranges(out, second, modes, ranges)
+            _ranges(out, pseudo_start, modes, ranges)
             for output in range(outputs):
                 at = 2 * (block * outputs + output)
-                read[output] = _could_widen(parts, ranges, static_ranges, at, output, extremes)
-                if read[output]:
-                    _read_block(out, second, parts, static, block, output, extremes)
+                was_read[output] = _could_widen(parts, ranges, static_ranges, at, output, extremes)
+                if was_read[output]:
+                    _read_block(out, pseudo_start, parts, static, block, output, extremes)
+            # At an event the static part is exact, and the modes' part is interpolated.
             while event < len(places) and places[event] < (block + 1) * BLOCK:
                 knot, output = int(places[event]), event_outputs[event]
-                if not read[output]:
+                if not was_read[output]:
                     event += 1
                     continue
-                at, share = second + (knot - block * BLOCK) * modes, places[event] - knot
+                at = pseudo_start + (knot - block * BLOCK) * modes
+                share = places[event] - knot
                 before = after = broadcast(event_values, event)
                 for mode in range(modes):
                     part = broadcast(parts, output * modes + mode)
@@ -204,5 +209,5 @@ def effect_extremes(
                 _widen(extremes, output, multiply_add(fill(share), after, before))
                 event += 1
         for output, side, lane in np.ndindex((outputs, 2, min(WIDTH, len(phases) - start))):
-            found[output, side, start + lane] = extremes[output, side, lane]
-    return found
+            by_passage[output, side, start + lane] = extremes[output, side, lane]
+    return by_passage

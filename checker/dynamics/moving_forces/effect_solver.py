@@ -30,6 +30,8 @@ _STEPS_PER_PERIOD = 12
 _BESIDE = 1e-6  # metres
 # Rails round a jump off, and its peak then comes about so many of their elastic lengths further on.
 _PAST_A_JUMP = (1.2, 1.6, 2.0)
+_WHOLE, _RESIDUAL = "whole", "residual"
+"""The true influence lines, and what is left of them without the modes' share."""
 
 
 class EffectSolver(Passages):
@@ -47,44 +49,45 @@ class EffectSolver(Passages):
     ) -> None:
         """`parts` is what a unit of each mode's ω²q on a deck of 1 kg/m adds, as (output, mode)."""
         super().__init__(modes, trains, _STEPS_PER_PERIOD, relative_damping)
-        self.influence, self._parts, whole = (
-            influence,
-            np.ascontiguousarray(parts),
-            influence.values,
-        )
+        self.influence = influence
+        self._parts = np.ascontiguousarray(parts)
+        self._places = influence.places
+        self._lead = 0.0
+        """How far before the deck an axle starts to load it."""
         shapes = modes.at(influence.places / modes.length) / modes.modal_lengths
-        self._lines = {False: whole, True: whole - np.einsum("pm,om->po", shapes, self._parts)}
-        self._places, self._lead = influence.places, 0.0
+        whole = influence.values
+        residual = whole - np.einsum("pm,om->po", shapes, self._parts)
         if self._handover:
             self._lead = (self._loaded_length - modes.length) / 2
-            for residual, lines in self._lines.items():
-                self._places, self._lines[residual] = lines_through_rails(
-                    influence.places, lines, self._handover, self._lead
-                )
-        self._mirrored = influence.is_symmetric and modes.is_symmetric
-        self._as_met, self._events = cache(self._lines_as_met), cache(self._events_of)
+            rails = self._handover, self._lead
+            self._places, whole = lines_through_rails(influence.places, whole, *rails)
+            _, residual = lines_through_rails(influence.places, residual, *rails)
+        self._lines = {_WHOLE: whole, _RESIDUAL: residual}
+        # A backward crossing is then the mirror image of a forward one.
+        self._is_symmetric = influence.is_symmetric and modes.is_symmetric
+        self._lines_as_met = cache(self._find_lines_as_met)
+        self._events = cache(self._find_events)
 
     def static(self, jobs: int = 1) -> Floats:
         """By train, standing anywhere and facing either way."""
+        by_train = run_tasks(self._static_extremes, range(len(self._axles)), jobs)
+        return self._with_mirror_image(np.stack(list(by_train), axis=2))
 
-        def extremes(train: int) -> Floats:
-            (positions, forces), length = self._axles[train], self._places[-1]
-            step = float(np.diff(self._places).max())
-            entries = positions - positions[0] + LEAD_IN * step
-            knots, found = int((entries[-1] + length) / step) + 2, np.zeros((len(self._parts), 2))
-            for way in self._ways(None):
-                places, lines, _ = self._as_met(way, False)
-                history = static_history(places, lines, entries, forces, step, knots)
-                found = _enveloped(
-                    found, np.column_stack([history.max(axis=0), history.min(axis=0)])
-                )
-                _, outputs, values = self._events(train, way, False)
-                np.maximum.at(found[:, 0], outputs, values)
-                np.minimum.at(found[:, 1], outputs, values)
-            return found
-
-        found = np.stack(list(run_tasks(extremes, range(len(self._axles)), jobs)), axis=2)
-        return self._finished(found, None)
+    def _static_extremes(self, train: int) -> Floats:
+        positions, forces = self._axles[train]
+        step = float(np.diff(self._places).max())
+        entries = positions - positions[0] + LEAD_IN * step
+        knots = int((entries[-1] + self._places[-1]) / step) + 2
+        extremes = np.zeros((len(self._parts), 2))
+        for way in self._ways_to_solve():
+            places, lines, _ = self._lines_as_met(way, _WHOLE)
+            history = static_history(places, lines, entries, forces, step, knots)
+            at_knots = np.column_stack([history.max(axis=0), history.min(axis=0)])
+            extremes = _envelope(extremes, at_knots)
+            _, outputs, values = self._events(train, way, _WHOLE)
+            np.maximum.at(extremes[:, 0], outputs, values)
+            np.minimum.at(extremes[:, 1], outputs, values)
+        return extremes
 
     def dynamic(
         self,
@@ -95,77 +98,89 @@ class EffectSolver(Passages):
         way: int | None = None,
     ) -> Floats:
         """By passage; in both directions unless one is named."""
-        found = np.zeros((len(self._parts), 2, len(trains)))
+        extremes = np.zeros((len(self._parts), 2, len(trains)))
 
-        def solve(members: Ints, train: int, rung: int) -> None:
-            positions, forces = self._axles[train]
-            for each in self._ways(way):
-                step, loads = self._load_table(train, rung, each)
-                entries, knots = positions - positions[0] + LEAD_IN * step, loads[0].shape[1] + 1
-                places, lines, _ = self._as_met(each, True)
-                static = static_history(places, lines, entries, forces, step, knots)
-                travels, outputs, values = self._events(train, each, True)
-                own = effect_extremes(
-                    loads,
-                    self.modes.ratios,
-                    self._relative,
-                    self._parts,
-                    static,
-                    (travels / step + LEAD_IN, outputs, values),
-                    2 * math.pi * step / wavelengths[members],
-                    np.full(len(members), float(damping)),
-                )
-                found[:, :, members] = _enveloped(found[:, :, members], own)
+        def solve(passages: Ints, train: int, rung: int) -> None:
+            for direction in self._ways_to_solve() if way is None else [way]:
+                one_way = self._dynamic(train, rung, direction, wavelengths[passages], damping)
+                extremes[:, :, passages] = _envelope(extremes[:, :, passages], one_way)
 
         self._by_table(solve, trains, wavelengths, jobs)
-        return self._finished(found, way)
+        return self._with_mirror_image(extremes) if way is None else extremes
 
-    def _ways(self, way: int | None) -> tuple[int, ...]:
-        if way is not None:
-            return (way,)
-        return (FORWARD,) if self._mirrored else (FORWARD, BACKWARD)
+    def _dynamic(
+        self, train: int, rung: int, way: int, wavelengths: Floats, damping: float
+    ) -> Floats:
+        positions, forces = self._axles[train]
+        step, loads = self._load_table(train, rung, way)
+        entries = positions - positions[0] + LEAD_IN * step
+        knots = loads[0].shape[1] + 1
+        places, lines, _ = self._lines_as_met(way, _RESIDUAL)
+        travels, outputs, values = self._events(train, way, _RESIDUAL)
+        return effect_extremes(
+            loads,
+            self.modes.ratios,
+            self._relative_damping,
+            self._parts,
+            static_history(places, lines, entries, forces, step, knots),
+            (travels / step + LEAD_IN, outputs, values),
+            2 * math.pi * step / wavelengths,
+            np.full(len(wavelengths), float(damping)),
+        )
 
-    def _finished(self, found: Floats, way: int | None) -> Floats:
-        if way is not None or not self._mirrored:
-            return found
-        signs = self.influence.mirror_signs.reshape(-1, 1, 1)
-        return _enveloped(found, np.sort(signs * found[self.influence.mirror], axis=1)[:, ::-1])
+    def _ways_to_solve(self) -> list[int]:
+        return [FORWARD] if self._is_symmetric else [FORWARD, BACKWARD]
 
-    def _lines_as_met(self, way: int, residual: bool) -> tuple[Floats, Floats, Floats]:
+    def _with_mirror_image(self, extremes: Floats) -> Floats:
+        """Those of both directions, from those of `_ways_to_solve`."""
+        if not self._is_symmetric:
+            return extremes
+        mirrored = self.influence.mirror_signs.reshape(-1, 1, 1) * extremes[self.influence.mirror]
+        # A change of sign swaps the greatest and the least.
+        return _envelope(extremes, np.sort(mirrored, axis=1)[:, ::-1])
+
+    def _find_lines_as_met(self, way: int, which: str) -> tuple[Floats, Floats, Floats]:
         """Places from the end where the train enters, and the lines by place and by output."""
-        places, lines = self._places, self._lines[residual]
+        places, lines = self._places, self._lines[which]
         if way == BACKWARD:
             places, lines = places[-1] - places[::-1], np.ascontiguousarray(lines[::-1])
         return places, lines, np.ascontiguousarray(lines.T)
 
-    def _events_of(self, train: int, way: int, residual: bool) -> Events:
-        """The lines' corners: a kink under a moment, and a jump at a support or at an end."""
-        influence, (positions, forces) = self.influence, self._axles[train]
-        places, _, lines = self._as_met(way, residual)
-        along = influence.positions + self._lead
-        own = along if way == FORWARD else places[-1] - along
-        past = [self._handover * each for each in _PAST_A_JUMP] if self._handover else [_BESIDE]
-        both_sides = [side * distance for distance in past for side in (-1, 1)]
-        at_a_support = [_BESIDE, *both_sides] if self._handover else [_BESIDE]
-        numbers, corners = np.arange(len(self._parts)), []
-        for kind, offsets in ((MOMENT, [_BESIDE]), (SHEAR, both_sides), (REACTION, at_a_support)):
-            outputs = numbers[influence.outputs.get(kind, slice(0))]
-            corners += [(outputs, own[outputs] + offset) for offset in offsets]
-        sizes = np.abs(self._lines[False]).max(axis=0)
-        for end in (0, -1):
-            outputs = np.flatnonzero(np.abs(lines[:, end]) > 1e-4 * sizes)
-            corners += [
-                (outputs, np.full(len(outputs), places[end] + s * _BESIDE)) for s in (-1, 1)
-            ]
-        outputs, at = (np.concatenate(part) for part in zip(*corners, strict=True))
+    def _find_events(self, train: int, way: int, which: str) -> Events:
+        """Each axle on each corner."""
+        positions, forces = self._axles[train]
         behind = positions - positions[0]
-        travels, outputs = (at[:, None] + behind).ravel(), np.repeat(outputs, len(behind))
+        places, _, lines = self._lines_as_met(way, which)
+        outputs, corners = self._corners(way, places, lines)
+        travels = (corners[:, None] + behind).ravel()
+        outputs = np.repeat(outputs, len(behind))
         values = static_values(places, lines, behind, forces, travels, outputs)
         order = np.argsort(travels, kind="stable")
         return travels[order], outputs[order], values[order]
 
+    def _corners(self, way: int, places: Floats, lines: Floats) -> tuple[Ints, Floats]:
+        """Their outputs and places: a kink under a moment, and a jump at a support or an end."""
+        sections = self.influence.positions + self._lead
+        if way == BACKWARD:
+            sections = places[-1] - sections
+        offsets = {MOMENT: [_BESIDE], SHEAR: [-_BESIDE, _BESIDE], REACTION: [_BESIDE]}
+        if self._handover:
+            distances = [self._handover * lengths for lengths in _PAST_A_JUMP]
+            offsets[SHEAR] = [side * distance for distance in distances for side in (-1, 1)]
+            offsets[REACTION] += offsets[SHEAR]
+        corners = []
+        for kind, kind_offsets in offsets.items():
+            outputs = np.arange(len(self._parts))[self.influence.outputs.get(kind, slice(0))]
+            corners += [(outputs, sections[outputs] + offset) for offset in kind_offsets]
+        sizes = np.abs(self._lines[_WHOLE]).max(axis=0)
+        for end in (0, -1):
+            jumping = np.flatnonzero(np.abs(lines[:, end]) > 1e-4 * sizes)
+            for offset in (-_BESIDE, _BESIDE):
+                corners.append((jumping, np.full(len(jumping), places[end] + offset)))
+        all_outputs, all_places = zip(*corners, strict=True)
+        return np.concatenate(all_outputs), np.concatenate(all_places)
 
-def _enveloped(one: Floats, other: Floats) -> Floats:
-    return np.stack(
-        [np.maximum(one[:, 0], other[:, 0]), np.minimum(one[:, 1], other[:, 1])], axis=1
-    )
+
+def _envelope(one: Floats, other: Floats) -> Floats:
+    greatest, least = np.maximum(one[:, 0], other[:, 0]), np.minimum(one[:, 1], other[:, 1])
+    return np.stack([greatest, least], axis=1)

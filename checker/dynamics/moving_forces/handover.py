@@ -43,7 +43,8 @@ def _shares(length: float, cell: float) -> Floats:
 def shapes_through_rails(modes: Modes, length: float) -> tuple[float, tuple[Floats, Floats]]:
     """The distance over which an axle loads the modes, and their shapes over it for each way."""
     cell = modes.length / (len(modes.shapes) - 1)
-    shares, shapes = _shares(length, cell), modes.shapes.copy()
+    shares = _shares(length, cell)
+    shapes = modes.shapes.copy()
     shapes[[0, -1]] /= 2  # Half of each end's cell is off the deck.
     smoothed = np.column_stack([np.convolve(shape, shares) for shape in shapes.T])
     smoothed = np.pad(smoothed, ((1, 1), (0, 0)))
@@ -54,13 +55,13 @@ def lines_through_rails(
     places: Floats, lines: Floats, length: float, lead: float
 ) -> tuple[Floats, Floats]:
     """Influence lines as (place, output), smoothed, at places from `lead` before the deck."""
-    whole = places[-1] + 2 * lead
-    count = math.ceil(_CELLS_PER_ELASTIC_LENGTH * whole / length)
-    cell = whole / count
+    loaded_length = places[-1] + 2 * lead
+    count = math.ceil(_CELLS_PER_ELASTIC_LENGTH * loaded_length / length)
+    cell = loaded_length / count
     edges = cell * (np.arange(count + 2) - 0.5) - lead
     # Means over each cell, which keep a jump in its true place.
     areas = cumulative_trapezoid(lines, places, axis=0, initial=0)
     means = np.diff([np.interp(edges, places, area) for area in areas.T], axis=1).T / cell
     smoothed = convolve1d(means, _shares(length, cell), axis=0, mode="constant")
     smoothed[[0, -1]] = 0.0
-    return np.linspace(0, whole, count + 1), np.ascontiguousarray(smoothed)
+    return np.linspace(0, loaded_length, count + 1), np.ascontiguousarray(smoothed)

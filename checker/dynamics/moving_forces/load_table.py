@@ -14,6 +14,7 @@ from checker.dynamics.compiled import helper, kernel
 from checker.model.arrays import Floats, Ints
 
 LoadTable = tuple[Floats, Floats, Floats, Ints]
+"""See `tabulate`."""
 PerMode = Floats | tuple[float, ...]
 """A tuple's length is known when compiling, so the loops over its modes are unrolled."""
 
@@ -75,9 +76,10 @@ def _sampled(
         for axle in range(len(entries)):
             first = int(entries[axle]) + 1
             ahead = forces[axle] * (first - entries[axle])
-            behind, own = forces[axle] - ahead, total[mode, first : int(entries[axle] + length) + 1]
-            for point in range(len(own)):
-                own[point] += behind * shape[point] + ahead * shape[point + 1]
+            behind = forces[axle] - ahead
+            on_deck = total[mode, first : int(entries[axle] + length) + 1]
+            for point in range(len(on_deck)):
+                on_deck[point] += behind * shape[point] + ahead * shape[point + 1]
     return total
 
 
@@ -111,20 +113,23 @@ def tabulate(
 
     table = np.empty((modes, steps, COLUMNS))
     for mode in range(modes):
-        scale, own, shifted, rows = 1 / modal_lengths[mode], true[mode], shift[mode], table[mode]
+        scale = 1 / modal_lengths[mode]
+        samples, shifted, rows = true[mode], shift[mode], table[mode]
         driving = rise = before = 0.0
-        here = own[1]
+        here = samples[1]
         for knot in range(steps):
             # Straight lines between samples carry less than the curve: a twelfth of its bend.
-            after = own[knot + 2]
+            after = samples[knot + 2]
             moved = shifted[knot + 1] - (before - 2 * here + after) * (1 / 12)
             following = (here + moved) * scale
             rows[knot, FORCING] = following - driving - rise
-            rise, driving, before, here = following - driving, following, here, after
+            rise, driving = following - driving, following
+            before, here = here, after
             rows[knot, CORRECTION] = -moved * scale
             rows[knot, LOAD] = driving
             rows[knot, RISE] = rise
 
+    # A probe where each axle enters and leaves: on both sides of a jump, or on one of a kink.
     jumps = False
     for mode in range(modes):
         jumps |= shapes[0, mode] != 0 or shapes[-1, mode] != 0
@@ -139,16 +144,17 @@ def tabulate(
         places[sides * event] = (at - _BESIDE) / step
         places[sides * event + sides - 1] = (at + _BESIDE) / step
 
+    # The true load at each probe, less the straight line between its knots.
     excess = np.zeros((len(places), modes))
     first_probe = np.zeros(blocks + 1, dtype=np.int64)
-    oldest = 0
+    first_on_deck = 0
     for probe in range(len(places)):
         # Events that coincide would otherwise put the list out of order.
         places[probe] = max(places[probe], places[max(probe - 1, 0)])
         at = places[probe] * step
-        while oldest < len(entries) and entries[oldest] + length < at:
-            oldest += 1
-        axle = oldest
+        while first_on_deck < len(entries) and entries[first_on_deck] + length < at:
+            first_on_deck += 1
+        axle = first_on_deck
         while axle < len(entries) and entries[axle] < at:
             place = (at - entries[axle]) * points_per_metre
             _add_force(excess, probe, modes, shapes, place, forces[axle])

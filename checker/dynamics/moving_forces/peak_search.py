@@ -4,6 +4,8 @@ It takes two passes. The first keeps, for each block of steps, the state and a b
 response at any section. The second replays only the blocks whose bound beats the peak found so
 far. A long deck's sections are grouped into cells, and only the cells and steps that could hold
 the peak are read. The result is always that of looking at every section at every step.
+
+A mode's `reach` is its largest ordinate at any section. `out` holds a block as `advance` writes it.
 """
 
 import numpy as np
@@ -53,6 +55,7 @@ chord. Both numbers of sections are multiples of four."""
 _STRIDE = 8
 """The first pass bounds the displacement from every eighth knot."""
 _KEY_ROWS = 4
+"""On a long deck, the second pass reads every fourth knot first."""
 
 
 @helper
@@ -79,7 +82,8 @@ def _survey(
     The bounds of the acceleration leave out what `_slack` adds. Those of the second quantity
     follow them, for every `_STRIDE`th knot.
     """
-    steps, both = table.shape[1], len(reach) == 2
+    steps = table.shape[1]
+    with_displacement = len(reach) == 2
     for mode in range(modes):
         at = mode * COEFFICIENTS
         pole_1, pole_2 = load(coefficients, at + POLE_1), load(coefficients, at + POLE_2)
@@ -94,21 +98,21 @@ def _survey(
                 old, new = new, multiply_add(pole_1, new, partial)
                 total = load(sums, step) if mode else fill(0.0)
                 store(sums, step, multiply_add(weight, magnitude(new), total))
-            if both:
+            if with_displacement:
                 rise, level = broadcast(table, entry + RISE), broadcast(table, entry + LOAD)
                 value = multiply_add(load(coefficients, at + BY_RISE), rise, level)
                 value = multiply_add(load(coefficients, at + BY_OLD), old, value)
                 value = magnitude(multiply_add(load(coefficients, at + BY_NEW), new, value))
                 total = load(sums, BLOCK + leap) if mode else fill(0.0)
-                store(
-                    sums, BLOCK + leap, multiply_add(broadcast(reach, modes + mode), value, total)
-                )
+                total = multiply_add(broadcast(reach, modes + mode), value, total)
+                store(sums, BLOCK + leap, total)
         store(states, state + 2 * modes, old)
         store(states, state + 2 * modes + 1, new)
 
 
 @helper
 def _largest(sums: Floats, first: int, count: int, before: Lanes) -> Lanes:
+    """Of `before` and `count` rows. In two chains, so that no comparison waits for another."""
     even, odd = before, before
     for row in range(first, first + count, 2):
         even, odd = larger(even, load(sums, row)), larger(odd, load(sums, row + 1))
@@ -127,7 +131,8 @@ def _slack(loads: LoadTable, reach: Floats) -> Floats:
         slack[knot // BLOCK] = max(slack[knot // BLOCK], total)
     for probe in range(len(places)):
         knot = int(places[probe])
-        fraction, total = places[probe] - knot, 0.0
+        fraction = places[probe] - knot
+        total = 0.0
         for mode in range(len(reach)):
             first, second = table[mode, knot - 1, CORRECTION], table[mode, knot, CORRECTION]
             total += reach[mode] * abs(excess[probe, mode] + first + fraction * (second - first))
@@ -142,7 +147,8 @@ def _four_responses(
     """The size of one row's response at four neighbouring sections."""
     a = b = c = d = fill(0.0)
     for mode in range(modes):
-        value, entry = load(out, at + mode), section * modes + mode
+        value = load(out, at + mode)
+        entry = section * modes + mode
         a = multiply_add(broadcast(shapes, entry), value, a)
         b = multiply_add(broadcast(shapes, entry + modes), value, b)
         c = multiply_add(broadcast(shapes, entry + 2 * modes), value, c)
@@ -175,9 +181,8 @@ def _block_peak(
             peak = larger(peak, _four_sections(out, at, modes, shapes, 0))
         elif any_above(_row_bound(out, at, modes, reach), peak):
             for section in range(0, sections, 4):
-                peak = larger(
-                    peak, _four_sections(out, at, modes, shapes, min(section, sections - 4))
-                )
+                start = min(section, sections - 4)  # The last four may overlap those before.
+                peak = larger(peak, _four_sections(out, at, modes, shapes, start))
     return peak
 
 
@@ -205,7 +210,8 @@ def _row_peak_by_cells(
     for mode in range(modes):
         stray = broadcast(strays, quantity * modes + mode)
         slack = multiply_add(stray, magnitude(load(out, at + mode)), slack)
-    peak, bound = larger(peak, top), multiply_add(fill(1.0), slack, top)
+    peak = larger(peak, top)
+    bound = multiply_add(fill(1.0), slack, top)
     if any_above(bound, peak):
         for cell in range(count):
             higher = larger(load(edges, cell), load(edges, cell + 1))
@@ -218,12 +224,12 @@ def _row_peak_by_cells(
 @helper
 def _off_chord(out: Floats, first: int, modes: int, reach: Floats, row: int, before: int) -> Lanes:
     """How far any section can lie, at `row`, from the line between the key rows around it."""
-    share, total = (row - before) / _KEY_ROWS, fill(0.0)
+    share = (row - before) / _KEY_ROWS
+    total = fill(0.0)
     for mode in range(modes):
         at = first + mode
-        off = multiply_add(
-            fill(share - 1), load(out, at + before * modes), load(out, at + row * modes)
-        )
+        at_key_row, at_row = load(out, at + before * modes), load(out, at + row * modes)
+        off = multiply_add(fill(share - 1), at_key_row, at_row)
         off = multiply_add(fill(-share), load(out, at + (before + _KEY_ROWS) * modes), off)
         total = multiply_add(broadcast(reach, mode), magnitude(off), total)
     return total
@@ -242,23 +248,24 @@ def _block_peak_by_cells(
     peak: Lanes,
 ) -> Lanes:
     """Every fourth knot is read first, and bounds the knots between."""
-    first, bounds, edges = quantity * out.shape[1] * modes, scratch[0], scratch[1]
-    for keys in (True, False):
+    first = quantity * out.shape[1] * modes
+    bounds, edges = scratch[0], scratch[1]
+    for key_pass in (True, False):
         for row in range(rows):
-            if keys != (row <= BLOCK and row % _KEY_ROWS == 0):
+            if key_pass != (row <= BLOCK and row % _KEY_ROWS == 0):
                 continue
-            at, before = first + row * modes, row - row % _KEY_ROWS
+            at = first + row * modes
+            before = row - row % _KEY_ROWS
             bound = _row_bound(out, at, modes, reach)
-            if not keys and row < BLOCK and any_above(bound, peak):
+            if not key_pass and row < BLOCK and any_above(bound, peak):
                 ends = larger(load(bounds, before), load(bounds, before + _KEY_ROWS))
-                bound = multiply_add(
-                    fill(1.0), ends, _off_chord(out, first, modes, reach, row, before)
-                )
+                off_chord = _off_chord(out, first, modes, reach, row, before)
+                bound = multiply_add(fill(1.0), ends, off_chord)
             if any_above(bound, peak):
                 peak, bound = _row_peak_by_cells(
                     out, at, modes, shapes, cells, quantity, edges, peak
                 )
-            if keys:
+            if key_pass:
                 store(bounds, row, bound)
     return peak
 
@@ -286,9 +293,11 @@ def deck_peaks(
     for quantity, section, mode in np.ndindex(shapes.shape):
         reach[quantity, mode] = max(reach[quantity, mode], abs(shapes[quantity, section, mode]))
     bounds = np.zeros((quantities, blocks, WIDTH))
-    sums, slack = np.zeros((BLOCK + BLOCK // _STRIDE, WIDTH)), _slack(loads, reach[0])
+    sums = np.zeros((BLOCK + BLOCK // _STRIDE, WIDTH))
+    slack = _slack(loads, reach[0])
     seeded = np.zeros(blocks, dtype=np.bool_)
-    found, scratch = np.zeros(WIDTH), np.zeros((2, max(shapes.shape[1], BLOCK + 1), WIDTH))
+    lane_peaks = np.zeros(WIDTH)
+    scratch = np.zeros((2, max(shapes.shape[1], BLOCK + 1), WIDTH))
     peaks = np.zeros((quantities, len(phases)))
     # Between two knots, a displacement strays from their chord by at most Δt² a / 8.
     # Twice that covers an acceleration that itself peaks between knots.
@@ -296,17 +305,19 @@ def deck_peaks(
 
     for start in range(0, len(phases), WIDTH):
         set_lanes(coefficients, ratios, relative_damping, phases, damping, start)
-        last = last_second = fill(0.0)
+        # First pass. A block's bound includes the last knot of the block before it.
+        last = last_displacement = fill(0.0)
         for block in range(blocks):
             _survey(loads[0], modes, coefficients, states, block, reach, sums)
             bound = multiply_add(fill(1.0), broadcast(slack, block), _largest(sums, 0, BLOCK, last))
             store(bounds, block, bound)
             last = load(sums, BLOCK - 1)
             if quantities == 2:
-                highest = _largest(sums, BLOCK, BLOCK // _STRIDE, last_second)
+                highest = _largest(sums, BLOCK, BLOCK // _STRIDE, last_displacement)
                 store(bounds, blocks + block, multiply_add(sag, bound, highest))
-                last_second = load(sums, len(sums) - 1)
+                last_displacement = load(sums, len(sums) - 1)
 
+        # Second pass. Each lane's likeliest block seeds the peak, so that few others can beat it.
         for quantity in range(quantities):
             for lane in range(WIDTH):
                 best = 0
@@ -314,7 +325,8 @@ def deck_peaks(
                     if bounds[quantity, block, lane] > bounds[quantity, best, lane]:
                         best = block
                 seeded[best] = True
-            first, peak = quantity * out.shape[1] * modes, fill(0.0)
+            first = quantity * out.shape[1] * modes
+            peak = fill(0.0)
             for seed in (True, False):
                 for block in range(blocks):
                     bound = load(bounds, quantity * blocks + block)
@@ -323,16 +335,17 @@ def deck_peaks(
                         rows = advance(
                             loads, modes, coefficients, states, block, out, quantity == 1
                         )
-                        rows = BLOCK + 1 if quantity else rows
-                        own, its_reach = shapes[quantity], reach[quantity]
+                        rows = BLOCK + 1 if quantity else rows  # Probes have no displacement.
+                        phi, reaches = shapes[quantity], reach[quantity]
                         if cells is None:
-                            peak = _block_peak(out, first, rows, modes, own, its_reach, peak, seed)
+                            peak = _block_peak(out, first, rows, modes, phi, reaches, peak, seed)
                         else:
                             peak = _block_peak_by_cells(
-                                out, rows, modes, own, its_reach, cells, quantity, scratch, peak
+                                out, rows, modes, phi, reaches, cells, quantity, scratch, peak
                             )
+                            # It has been read in full, even as a seed.
                             store(bounds, quantity * blocks + block, fill(0.0))
-            store(found, 0, peak)
+            store(lane_peaks, 0, peak)
             for lane in range(min(WIDTH, len(phases) - start)):
-                peaks[quantity, start + lane] = found[lane]
+                peaks[quantity, start + lane] = lane_peaks[lane]
     return peaks

@@ -12,14 +12,7 @@ import math
 import numpy as np
 
 from checker.dynamics.compiled import helper, kernel
-from checker.dynamics.lanes import (
-    WIDTH,
-    broadcast,
-    fill,
-    load,
-    multiply_add,
-    store,
-)
+from checker.dynamics.lanes import WIDTH, broadcast, fill, load, multiply_add, store
 from checker.dynamics.moving_forces.load_table import (
     BLOCK,
     COLUMNS,
@@ -33,8 +26,10 @@ from checker.dynamics.moving_forces.load_table import (
 from checker.model.arrays import Floats
 
 POLE_1, POLE_2, GAIN, BY_RISE, BY_NEW, BY_OLD = range(6)
+"""The state x follows x[n+1] = POLE_1 x[n] + POLE_2 x[n−1] + forcing. Then a = GAIN x, and u is
+the load plus BY_RISE × its rise + BY_NEW x[n] + BY_OLD x[n−1]."""
 COEFFICIENTS = 6
-_MOST_DAMPING = 0.95
+_MOST_DAMPING = 0.95  # The recurrence is that of a mode that still vibrates.
 
 
 @helper
@@ -80,16 +75,16 @@ def advance(
     states: Floats,
     block: int,
     out: Floats,
-    both: bool,
+    with_displacement: bool,
 ) -> int:
     """Run one block into `out` as (quantity, row, mode, lane) and return its number of rows.
 
     Row 0 is the block's first knot, rows 1 to BLOCK are the knots after it, and the rest are its
-    probes. The pseudo-acceleration, quantity 1, is written only if `both`, and at knots only.
+    probes. Quantity 1, the pseudo-acceleration, is written only `with_displacement`, at the knots.
     """
     table, places, excess, first_probe = loads
     steps = table.shape[1]
-    second = out.shape[1] * modes
+    pseudo_start = out.shape[1] * modes
     for mode in range(modes):
         at = mode * COEFFICIENTS
         pole_1, pole_2 = load(coefficients, at + POLE_1), load(coefficients, at + POLE_2)
@@ -101,20 +96,20 @@ def advance(
         store(out, mode, multiply_add(gain, new, correction))
         by_rise = load(coefficients, at + BY_RISE)
         by_new, by_old = load(coefficients, at + BY_NEW), load(coefficients, at + BY_OLD)
-        if both:
+        if with_displacement:
             rise = broadcast(table, start - COLUMNS + RISE) if block else fill(0.0)
             level = broadcast(table, start - COLUMNS + LOAD) if block else fill(0.0)
             partial = multiply_add(by_old, old, multiply_add(by_rise, rise, level))
-            store(out, second + mode, multiply_add(by_new, new, partial))
+            store(out, pseudo_start + mode, multiply_add(by_new, new, partial))
         for step in range(BLOCK):
             entry, row = start + step * COLUMNS, (step + 1) * modes + mode
             partial = multiply_add(pole_2, old, broadcast(table, entry + FORCING))
             old, new = new, multiply_add(pole_1, new, partial)
             store(out, row, multiply_add(gain, new, broadcast(table, entry + CORRECTION)))
-            if both:
+            if with_displacement:
                 rise, level = broadcast(table, entry + RISE), broadcast(table, entry + LOAD)
                 partial = multiply_add(by_old, old, multiply_add(by_rise, rise, level))
-                store(out, second + row, multiply_add(by_new, new, partial))
+                store(out, pseudo_start + row, multiply_add(by_new, new, partial))
         store(states, state + 2 * modes, old)
         store(states, state + 2 * modes + 1, new)
 
@@ -134,6 +129,7 @@ def advance(
 
 @kernel
 def workspace(loads: LoadTable) -> tuple[Floats, Floats, Floats]:
+    """The `coefficients`, `states` and `out` that `advance` needs."""
     table, _, _, first_probe = loads
     modes, blocks = table.shape[0], len(first_probe) - 1
     probes = 0

@@ -29,7 +29,7 @@ def sections_of(modes: Modes, per_three_half_waves: int) -> Sections:
         return _of_a_uniform_span(modes, per_three_half_waves)
     count = math.ceil(_CELLS_PER_HALF_WAVE * max(modes.half_waves, 3))
     per_cell = per_three_half_waves / (3 * _CELLS_PER_HALF_WAVE)
-    inner = 4 * max(math.ceil((per_cell - 1) / 4), 1)
+    inner = 4 * max(math.ceil((per_cell - 1) / 4), 1)  # The kernel reads four sections at a time.
     fractions = np.linspace(0.0, 1.0, count * (inner + 1) + 1)
     shapes = modes.at(fractions)
     edges = shapes[:: inner + 1]
@@ -38,7 +38,7 @@ def sections_of(modes: Modes, per_three_half_waves: int) -> Sections:
     chords = edges[:-1, None] * (1 - along) + edges[1:, None] * along
     strays = np.abs(within - chords).max(axis=(0, 1))
     coarse = edges if modes.off_track is None else np.vstack([edges, modes.off_track])
-    coarse = np.pad(coarse, ((0, -len(coarse) % 4), (0, 0)))
+    coarse = np.pad(coarse, ((0, -len(coarse) % 4), (0, 0)))  # To a multiple of four.
     ordered = np.vstack([coarse, *within])
     cells = count, len(coarse), inner, _with_displacement(modes, strays)
     return Sections(fractions, _with_displacement(modes, ordered), cells)
@@ -49,6 +49,7 @@ def _of_a_uniform_span(modes: Modes, per_three_modes: int) -> Sections:
     count = 2 * math.ceil(per_three_modes * max(len(modes.ratios), 3) / 6) + 1
     fractions = np.linspace(0.0, 1.0, count)
     shapes = modes.at(fractions)
+    # The search starts where the peak is likeliest. On bearings, that includes the ends.
     places = (0.5, 0.0, 1.0, 0.35) if shapes[0].any() else (0.5, 0.3, 0.7, 0.4)
     likeliest = [round(place * (count - 1)) for place in places]
     shapes = np.vstack([shapes[likeliest], np.delete(shapes, likeliest, axis=0)])

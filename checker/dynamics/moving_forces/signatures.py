@@ -12,7 +12,7 @@ from checker.dynamics.compiled import kernel
 from checker.model.arrays import Floats, Ints
 from checker.model.train import Train
 
-_LEAST_DAMPING = 1e-7
+_LEAST_DAMPING = 1e-7  # Without any, the residual line is 0/0 at λ = 2L.
 
 
 @kernel
@@ -40,10 +40,11 @@ def _largest_sums(gaps: Ints, loads: Floats, rates: Floats, turns: Floats, fades
 def _spectrum(train: Train, wavelengths: Floats, *, dying: float, building: float) -> Floats:
     """With the damping by which each axle's part dies away, and that by which the sum builds up."""
     gaps = np.diff(train.positions, prepend=train.positions[0])
-    distinct, which = np.unique(gaps.round(9), return_inverse=True)
+    distinct, gap_numbers = np.unique(gaps.round(9), return_inverse=True)
     phases = 2 * math.pi * np.outer(distinct, 1 / wavelengths)
-    turns, rates = np.exp(-dying * phases) * [np.cos(phases), np.sin(phases)], building * phases
-    return _largest_sums(which, np.array(train.loads, float), rates, turns, -np.expm1(-rates))
+    turns = np.exp(-dying * phases) * [np.cos(phases), np.sin(phases)]
+    rates = building * phases
+    return _largest_sums(gap_numbers, np.array(train.loads, float), rates, turns, -np.expm1(-rates))
 
 
 def signature(train: Train, wavelengths: Floats) -> Floats:

@@ -39,7 +39,7 @@ class Resolution:
     steps_per_period: int
     """Of the highest mode, at least."""
     sections_per_three_modes: int
-    """To three half-waves of the highest mode, that is."""
+    """For three half-waves of the highest mode."""
 
 
 FINE = Resolution(steps_per_period=40, sections_per_three_modes=80)
@@ -72,16 +72,17 @@ class Passages:
         steps_per_period: int,
         relative_damping: Floats | None,
     ) -> None:
-        """`relative_damping` is each mode's over the first's, where they differ."""
-        self.modes, self._steps_per_period, count = modes, steps_per_period, len(modes.ratios)
+        """`relative_damping` is each mode's damping divided by the first's, where they differ."""
+        self.modes = modes
+        self._steps_per_period = steps_per_period
         self._axles = [(np.array(t.positions, float), np.array(t.loads, float)) for t in trains]
-        (self._handover,) = {train.handover for train in trains}
+        (self._handover,) = {train.handover for train in trains}  # All run on the same rails.
         self._loaded_length, self._loaded_shapes = float(modes.length), modes.ways
         if self._handover:
             self._loaded_length, self._loaded_shapes = shapes_through_rails(modes, self._handover)
-        self._relative = (
-            np.ones(count) if relative_damping is None else relative_damping[:count].copy()
-        )
+        self._relative_damping = np.ones(len(modes.ratios))
+        if relative_damping is not None:
+            self._relative_damping = relative_damping[: len(modes.ratios)].copy()
 
     def _by_table(
         self, solve: Callable[[Ints, int, int], None], trains: Ints, wavelengths: Floats, jobs: int
@@ -89,17 +90,19 @@ class Passages:
         """Call `solve(passages, train, rung)` for each group that shares its load tables."""
         rungs = self._rung(wavelengths)
 
-        def task(members: Ints) -> None:
-            # Like passages side by side peak in the same blocks, which spares replays.
-            members = members[np.argsort(wavelengths[members], kind="stable")]
-            solve(members, trains[members[0]], rungs[members[0]])
+        def task(passages: Ints) -> None:
+            # Similar passages peak in the same blocks, so side by side they need fewer replays.
+            passages = passages[np.argsort(wavelengths[passages], kind="stable")]
+            solve(passages, trains[passages[0]], rungs[passages[0]])
 
-        share_out(task, _tasks(rungs * len(self._axles) + trains), jobs)
+        table_numbers = rungs * len(self._axles) + trains
+        share_out(task, _tasks(table_numbers), jobs)
 
     def _rung(self, wavelengths: Floats) -> Ints:
         return np.floor(np.log2(wavelengths) * self._RUNGS_PER_OCTAVE).astype(np.int64)
 
     def _load_table(self, train: int, rung: int, way: int) -> tuple[float, LoadTable]:
+        """With its step in metres."""
         modes = self.modes
         shortest = 2.0 ** (rung / self._RUNGS_PER_OCTAVE)
         # Resolve the top mode's period, and its shape too when the train crosses within a period.
@@ -111,10 +114,10 @@ class Passages:
         periods = _FREE_PERIODS_WITH_BEATS if modes.half_waves else _FREE_PERIODS
         run_out = float(periods * shortest * 2 ** (1 / self._RUNGS_PER_OCTAVE))
         positions, forces = self._axles[train]
-        shapes, lengths = self._loaded_shapes[way], _per_mode(modes.modal_lengths)
-        return step, tabulate(
-            shapes, lengths, self._loaded_length, positions, forces, step, run_out
-        )
+        shapes = self._loaded_shapes[way]
+        lengths = _per_mode(modes.modal_lengths)
+        table = tabulate(shapes, lengths, self._loaded_length, positions, forces, step, run_out)
+        return step, table
 
 
 class Solver(Passages):
@@ -151,17 +154,19 @@ class Solver(Passages):
         trains, wavelengths, dampings = (
             np.broadcast_to(values, shape).ravel() for values in (train, wavelength, damping)
         )
-        shapes, cells = self._sections.shapes[: 1 + displacement], self._sections.cells
+        shapes = self._sections.shapes if displacement else self._sections.shapes[:1]
+        cells = self._sections.cells
+        relative = self._relative_damping
         result = np.zeros((len(shapes), len(trains)))
         ratios = self.modes.ratios if cells else _per_mode(self.modes.ratios)
 
-        def solve(members: Ints, own_train: int, rung: int) -> None:
-            zetas = dampings[members].astype(float)
+        def solve(passages: Ints, table_train: int, rung: int) -> None:
+            zetas = dampings[passages].astype(float)
             for way in self.ways:
-                step, loads = self._load_table(own_train, rung, way)
-                phases = 2 * math.pi * step / wavelengths[members]
-                found = deck_peaks(loads, ratios, self._relative, shapes, cells, phases, zetas)
-                result[:, members] = np.maximum(result[:, members], found)
+                step, loads = self._load_table(table_train, rung, way)
+                phases = 2 * math.pi * step / wavelengths[passages]
+                peaks = deck_peaks(loads, ratios, relative, shapes, cells, phases, zetas)
+                result[:, passages] = np.maximum(result[:, passages], peaks)
 
         self._by_table(solve, trains, wavelengths, jobs)
         return result.reshape(len(shapes), *shape)
@@ -173,16 +178,18 @@ class Solver(Passages):
         step, loads = self._load_table(train, int(self._rung(np.asarray(wavelength))), way)
         phase = 2 * math.pi * step / wavelength
         knots, probes = modal_history(
-            loads, self.modes.ratios, self._relative, phase, float(damping)
+            loads, self.modes.ratios, self._relative_damping, phase, float(damping)
         )
-        knot_places, probe_places = np.arange(knots.shape[1], dtype=float), loads[1]
-        between = [np.interp(probe_places, knot_places, mode) for mode in knots[1].T]
+        acceleration, pseudo = knots
+        knot_places = np.arange(len(pseudo), dtype=float)
+        probe_places = loads[1]
+        # The displacement has no jumps, so at the probes it is interpolated.
+        at_probes = np.column_stack([np.interp(probe_places, knot_places, u) for u in pseudo.T])
         places, order = np.unique(np.concatenate([knot_places, probe_places]), return_index=True)
         return ModalHistory(
             distances=(places - LEAD_IN) * step,
-            acceleration=np.vstack([knots[0], probes])[order],
-            pseudo_acceleration=np.vstack([knots[1], np.column_stack(between)])[order]
-            / self.modes.ratios**2,
+            acceleration=np.vstack([acceleration, probes])[order],
+            pseudo_acceleration=np.vstack([pseudo, at_probes])[order] / self.modes.ratios**2,
         )
 
 
