@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from checker.model.arrays import Floats
 from checker.model.vehicles import Consist
 
-BEAM, TRACK, INTERACTION = MODELS = ("beam", "track", "interaction")
-SMOOTH, SNCF, MEASURED = IRREGULARITIES = ("none", "sncf", "measured")
+BEAM, TRACK, INTERACTION = "beam", "track", "interaction"
+MODELS = (BEAM, TRACK, INTERACTION)
+SMOOTH, SNCF, MEASURED = "none", "sncf", "measured"
+IRREGULARITIES = (SMOOTH, SNCF, MEASURED)
 
 
 @dataclass(frozen=True, eq=False)

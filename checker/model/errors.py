@@ -38,16 +38,18 @@ def refusal(place: str, cause: str, remedy: str) -> InputError:
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    by_folded = {name.casefold(): name for name in known}
-    matches = difflib.get_close_matches(
-        word[:_LONGEST_WORD].casefold(), by_folded, n=1, cutoff=cutoff
-    )
-    return by_folded[matches[0]] if matches else None
+    """The known name that is most like `word`, in any case, if one is like it at all."""
+    by_lower_case = {name.casefold(): name for name in known}
+    typed = word[:_LONGEST_WORD].casefold()  # difflib is slow on a long text.
+    matches = difflib.get_close_matches(typed, by_lower_case, n=1, cutoff=cutoff)
+    return by_lower_case[matches[0]] if matches else None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest known one, or else all of them."""
     names = list(known)
-    match = closest(word, names)
-    listed = ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
-    return f"Did you mean '{match}'?" if match else f"Use one of: {listed}."
+    if match := closest(word, names):
+        return f"Did you mean '{match}'?"
+    if len(names) > _MOST_LISTED:
+        names = [*names[:_MOST_LISTED], "..."]
+    return f"Use one of: {', '.join(names)}."

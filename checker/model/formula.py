@@ -14,6 +14,7 @@ Formula = float | str | tuple
 
 
 def _bilinear(x: Floats, knee: Floats, at_knee: Floats, below: Floats, above: Floats) -> Floats:
+    """Two straight lines that meet at `knee`, with the slopes `below` and `above` it."""
     return at_knee + (x - knee) * np.where(x < knee, below, above)
 
 
@@ -45,9 +46,10 @@ _OPERATIONS: Mapping[str, Callable[..., Floats]] = {
 def evaluate(formula: Formula, values: Mapping[str, ArrayLike]) -> Floats:
     """The formula's value; NaN or infinite where it has none."""
     if isinstance(formula, tuple):
-        arguments = [evaluate(argument, values) for argument in formula[1:]]
+        operation, *operands = formula
+        arguments = [evaluate(operand, values) for operand in operands]
         with np.errstate(all="ignore"):
-            return np.asarray(_OPERATIONS[formula[0]](*arguments))
+            return np.asarray(_OPERATIONS[operation](*arguments))
     return np.asarray(values[formula] if isinstance(formula, str) else formula, dtype=float)
 
 

@@ -30,9 +30,9 @@ class ImportedModes:
     frequencies: Floats
     modal_masses: Floats
     relative_damping: Floats
-    """Each mode's over the first's."""
+    """Each mode's damping divided by the first mode's."""
     vertical: Bools
-    """As against lateral modes that lean a little. The code's cut-off counts these."""
+    """False for a lateral mode that moves the track a little. The code's cut-off skips those."""
     bending: Bools
     """Those that move the track as a beam's modes do. The first gives the code's n₀."""
     twisting: tuple[float, ...]
@@ -46,7 +46,7 @@ class ImportedModes:
     off_track: Floats
     """(point, mode)."""
     reach: float
-    """The highest frequency given over the first one used; modes that were left out count."""
+    """The highest frequency in the input, even of a mode left out, divided by the first used."""
     first_support: float
     """Its position along the track."""
     mass: float
@@ -58,7 +58,7 @@ class ImportedModes:
 
 @dataclass(frozen=True)
 class OtherReading:
-    """The imported modes as they would be if another input were right, and they were not."""
+    """The imported modes, corrected to agree with another input that contradicts them."""
 
     reason: str
     modes: ImportedModes

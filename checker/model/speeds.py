@@ -23,7 +23,7 @@ def whole_kmh_below(speed: float) -> float:
 
 def rounded_down_kmh(speed: float) -> float:
     """In km/h, to the tenth below."""
-    return math.floor(10 * in_kmh(speed) + 1e-6) / 10
+    return math.floor(10 * in_kmh(speed) + 1e-6) / 10  # A whole tenth must not fall to the next.
 
 
 def merged(*speeds: ArrayLike) -> Floats:

@@ -54,7 +54,7 @@ def coach_train(name: str, articulated: bool, values: Sequence[float], source: s
     Conventional ones have two each, `bogie_distance` apart.
     """
     coaches, length, wheelbase, bogie_distance, load = values
-    count = math.floor(coaches + 0.5)
+    count = math.floor(coaches + 0.5)  # A random number of coaches need not be whole.
     if articulated:
         bogies = [coach * length for coach in range(count + 1)]
     else:

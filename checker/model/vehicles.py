@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,8 +11,15 @@ from checker.model.train import Train
 
 GRAVITY = 9.81
 VEHICLE_VALUES = (
-    *("body_mass", "body_inertia", "bogie_mass", "bogie_inertia", "wheelset_mass"),
-    *("primary_stiffness", "primary_damping", "secondary_stiffness", "secondary_damping"),
+    "body_mass",
+    "body_inertia",
+    "bogie_mass",
+    "bogie_inertia",
+    "wheelset_mass",
+    "primary_stiffness",
+    "primary_damping",
+    "secondary_stiffness",
+    "secondary_damping",
     "contact_stiffness",
 )
 """What can differ from sample to sample. The lengths cannot."""
@@ -34,31 +42,31 @@ class Formation:
     vehicles: tuple[VehicleLengths, ...]
 
     @cached_property
-    def _bogies(self) -> tuple[list[float], list[int], list[tuple[int, int]]]:
-        centres, owners, ends = list[float](), list[int](), list[tuple[int, int]]()
-        for number, own in enumerate(self.vehicles):
-            if not number:
-                centres, owners = [own.wheelbase / 2], [0]
-            elif not own.shares_front_bogie:
-                gap = self.vehicles[number - 1].rear_overhang + own.front_overhang
-                centres, owners = [*centres, centres[-1] + gap], [*owners, number]
-            centres, owners = [*centres, centres[-1] + own.bogie_distance], [*owners, number]
-            ends.append((len(centres) - 2, len(centres) - 1))
-        return centres, owners, ends
-
-    @property
-    def bogies(self) -> Floats:
-        return np.array(self._bogies[0])
-
-    @property
     def owners(self) -> list[int]:
         """For each bogie, the vehicle whose values it has."""
-        return self._bogies[1]
+        owners = []
+        for number, vehicle in enumerate(self.vehicles):
+            if number == 0 or not vehicle.shares_front_bogie:
+                owners.append(number)
+            owners.append(number)
+        return owners
 
-    @property
+    @cached_property
     def ends(self) -> list[tuple[int, int]]:
         """For each vehicle, its front and its rear bogie."""
-        return self._bogies[2]
+        rear_bogies = {vehicle: bogie for bogie, vehicle in enumerate(self.owners)}
+        return [(rear - 1, rear) for rear in rear_bogies.values()]
+
+    @cached_property
+    def bogies(self) -> Floats:
+        """Their centres."""
+        first = self.vehicles[0]
+        gaps = [first.wheelbase / 2, first.bogie_distance]
+        for ahead, vehicle in pairwise(self.vehicles):
+            if not vehicle.shares_front_bogie:
+                gaps.append(ahead.rear_overhang + vehicle.front_overhang)
+            gaps.append(vehicle.bogie_distance)
+        return np.cumsum(gaps)
 
     @cached_property
     def arms(self) -> Floats:
@@ -83,9 +91,9 @@ class Consist:
     def static_loads(self) -> Floats:
         """On each wheelset. A body's weight rests equally on its two bogies."""
         formation = self.formation
-        bodies = np.bincount(np.ravel(formation.ends), np.repeat(self.of("body_mass"), 2) / 2)
-        own = (self.of("bogie_mass") / 2 + self.of("wheelset_mass"))[formation.owners]
-        return np.repeat(GRAVITY * (bodies / 2 + own), 2)
+        on_bogies = np.bincount(np.ravel(formation.ends), np.repeat(self.of("body_mass"), 2) / 2)
+        running_gear = (self.of("bogie_mass") / 2 + self.of("wheelset_mass"))[formation.owners]
+        return np.repeat(GRAVITY * (on_bogies / 2 + running_gear), 2)
 
     def as_forces(self, name: str, source: str) -> Train:
         positions, loads = self.formation.wheelsets.tolist(), self.static_loads.tolist()

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from checker.model.speeds import KMH
 from checker.model.train import Train
 from checker.resources import CODES
@@ -55,18 +57,19 @@ def hslm_a_source() -> tuple[str, str]:
 @cache
 def hslm_a() -> tuple[Train, ...]:
     data = _data("trains/hslm-a.toml")
-    datum, source = data["coach_datum_m"], "{}; {}".format(*hslm_a_source())
+    datum = data["coach_datum_m"]
+    source = "; ".join(hslm_a_source())
     trains = []
     for name, train in data["trains"].items():
         coaches, pitch, wheelbase = train["coaches"], train["coach_length_m"], train["wheelbase_m"]
         head = [*data["power_car_axles_m"], data["end_bogie_m"], data["end_bogie_m"] + wheelbase]
-        shared = [
+        shared_bogies = [
             datum + bogie * pitch + side * wheelbase / 2
             for bogie in range(1, coaches + 2)
             for side in (-1, 1)
         ]
         length = 2 * datum + (coaches + 2) * pitch
-        positions = (*head, *shared, *(length - axle for axle in reversed(head)))
+        positions = (*head, *shared_bogies, *(length - axle for axle in reversed(head)))
         loads = (train["axle_load_kn"] * 1e3,) * len(positions)
         trains.append(Train(name, positions, loads, source, is_hslm=True))
     return tuple(trains)
@@ -85,7 +88,7 @@ def train_sets() -> Mapping[str, tuple[Train, ...]]:
 
 @cache
 def real_trains() -> tuple[Train, ...]:
-    """All that ship."""
+    """All built-in trains but HSLM."""
     sets = train_sets()
     high_speed = _trains_of_axles("high-speed.toml")
     return *sets[REAL_TRAINS], *high_speed, *sets[ANNEX_D], *sets[EN_15528]
@@ -99,7 +102,8 @@ def _trains_of_axles(file: str) -> tuple[Train, ...]:
 
 
 def _line_categories() -> tuple[Train, ...]:
-    data, trains = _data("trains/en-15528.toml"), []
+    data = _data("trains/en-15528.toml")
+    trains = []
     for category, wagon in data["categories"].items():
         axles = wagon["positions_m"]
         pitch = axles[-1] + data["gap_m"]
@@ -111,16 +115,22 @@ def _line_categories() -> tuple[Train, ...]:
 def _real_train(
     name: str, positions: Sequence[float], loads_kn: Sequence[float], data: Mapping[str, Any]
 ) -> Train:
-    """One load stands for all axles."""
-    loads = [1e3 * load for load in loads_kn] * (len(positions) // len(loads_kn))
-    source, top_speed = f"{data['source']}; {data['status']}", data["max_speed_kmh"] * KMH
-    return Train(name, tuple(map(float, positions)), tuple(loads), source, max_speed=top_speed)
+    """`loads_kn` has a load for each axle, or one for all."""
+    loads = tuple((1e3 * np.broadcast_to(loads_kn, len(positions))).tolist())
+    top_speed = data["max_speed_kmh"] * KMH
+    return Train(name, tuple(map(float, positions)), loads, _source(data), max_speed=top_speed)
+
+
+def _source(data: Mapping[str, Any]) -> str:
+    return f"{data['source']}; {data['status']}"
 
 
 def _trains_of_units() -> tuple[Train, ...]:
-    data, trains = _data("trains/real.toml"), [each.train for each in shipped_vehicles()]
-    for name, own in data.items():
-        train = {**data.get(own.get("like"), {}), **own}
+    data = _data("trains/real.toml")
+    trains = [vehicles.train for vehicles in shipped_vehicles()]
+    for name, train in data.items():
+        if "like" in train:  # It gives only what differs from that train.
+            train = data[train["like"]] | train
         axles = [
             (round(unit * train["pitch_m"] + bogie + axle, 6), 1e3 * load)
             for unit in range(train["units"])
@@ -128,7 +138,7 @@ def _trains_of_units() -> tuple[Train, ...]:
             for axle in (0, train["wheelbase_m"])
         ]
         positions, loads = zip(*axles, strict=True)
-        trains.append(Train(name, positions, loads, f"{train['source']}; {train['status']}"))
+        trains.append(Train(name, positions, loads, _source(train)))
     return tuple(trains)
 
 

@@ -32,24 +32,28 @@ def span_bands(rules: RuleSet, track: str) -> Bands:
 
 def band_limits(rules: RuleSet, track: str, span: float, bands: Bands | None = None) -> list[float]:
     bands = span_bands(rules, track) if bands is None else bands
-    return [limit for start, end, limit in bands if start - 1e-9 <= span <= end + 1e-9]
+    rounding = 1e-9
+    return [limit for start, end, limit in bands if start - rounding <= span <= end + rounding]
 
 
 def overlaid(below: Bands, above: Bands) -> Bands:
     """The bands `above`, and what they leave uncovered of those `below`."""
     for start, end, _ in above:
-        parts = [([a, min(b, start), limit], [max(a, end), b, limit]) for a, b, limit in below]
-        below = [
-            part
-            for whole, sides in zip(below, parts, strict=True)
-            for part in (sides if whole[0] <= end and start <= whole[1] else [whole])
-            if part[0] < part[1] or part is whole
-        ]
+        below = [part for band in below for part in _outside(band, start, end)]
     return sorted([*below, *above])
 
 
+def _outside(band: list[float], start: float, end: float) -> Bands:
+    """The parts of the band that lie before `start` and after `end`."""
+    shortest, longest, limit = band
+    if end < shortest or longest < start:
+        return [band]
+    parts = [shortest, start, limit], [end, longest, limit]
+    return [part for part in parts if part[0] < part[1]]
+
+
 def has_span_bands(rules: RuleSet) -> bool:
-    return any(map(rules["acceleration_limit"].values.get, BY_SPAN.values()))
+    return any(span_bands(rules, track) for track in BY_SPAN)
 
 
 def physical_limit(rules: RuleSet, track: str) -> float:
@@ -57,7 +61,12 @@ def physical_limit(rules: RuleSet, track: str) -> float:
 
 
 def design_speed(rules: RuleSet, line_speed: float) -> float:
-    return float(merged(rules["design_speed"]["factor"] * line_speed)[0])
+    return _rounded(rules["design_speed"]["factor"] * line_speed)
+
+
+def _rounded(speed: float) -> float:
+    """To the same bits as that speed has in a sweep."""
+    return float(merged(speed)[0])
 
 
 def permitted_line_speed(rules: RuleSet, train_speed: float) -> float:
@@ -67,8 +76,8 @@ def permitted_line_speed(rules: RuleSet, train_speed: float) -> float:
 
 def lowest_speed(rules: RuleSet, line_speed: float) -> float:
     """Where the check starts. On a line no faster than the code's start, at half the line speed."""
-    start = float(merged(rules["lowest_speed"]["speed_m_s"])[0])
-    return start if merged(line_speed)[0] > start else whole_kmh_below(line_speed / 2)
+    start = _rounded(rules["lowest_speed"]["speed_m_s"])
+    return start if _rounded(line_speed) > start else whole_kmh_below(line_speed / 2)
 
 
 def damping_terms(rules: RuleSet, deck_type: str) -> tuple[float, float, float]:
@@ -96,13 +105,15 @@ def cutoff_frequency(rules: RuleSet, frequencies: Floats) -> float:
     """max(30 Hz, 1.5 f₁, f₃)."""
     rule = rules["mode_cutoff"]
     by_first = rule["first_mode_factor"] * frequencies[0]
-    return float(max(rule["frequency_hz"], by_first, frequencies[: rule["least_modes"]][-1]))
+    by_count = frequencies[: rule["least_modes"]][-1]  # Imported modes can be fewer.
+    return float(max(rule["frequency_hz"], by_first, by_count))
 
 
 def track_defect(rules: RuleSet, span: ArrayLike, frequency: ArrayLike) -> Floats:
     """φ″ at full speed (α = 1), never negative."""
     rule = rules["track_defects"]
-    (first, second), (short, long) = rule["amplitudes"], rule["lengths_m"]
+    first, second = rule["amplitudes"]
+    short, long = rule["lengths_m"]
     length = np.asarray(span, dtype=float)
     stiffness_term = length * frequency / rule["span_frequency_m_hz"] - 1
     percent = first * np.exp(-((length / short) ** 2))
@@ -134,8 +145,10 @@ def is_skew(rules: RuleSet, skew: float) -> bool:
 
 def load_spreading(rules: RuleSet, wavelength: ArrayLike) -> Floats:
     """R(λ): a polynomial between two wavelengths, constant below them and 1 above."""
-    rule, length = rules["load_spreading"], np.asarray(wavelength, dtype=float)
-    (shortest, longest), least = rule["wavelengths_m"], rule["shortest_factor"]
+    rule = rules["load_spreading"]
+    shortest, longest = rule["wavelengths_m"]
+    least = rule["shortest_factor"]
+    length = np.asarray(wavelength, dtype=float)
     between = np.clip(polyval(length, rule["polynomial"]), least, 1.0)
     return np.where(length <= shortest, least, np.where(length >= longest, 1.0, between))
 

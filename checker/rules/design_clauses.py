@@ -20,19 +20,22 @@ def determinant_length(rules: RuleSet, spans: Sequence[float]) -> float:
 
 def dynamic_factor_terms(rules: RuleSet, maintenance: str) -> tuple[str, list[float]]:
     """Its symbol and constants. A track whose defects are ignored counts as a careful one."""
-    symbol, key = ("Φ₃", "standard") if maintenance == "standard" else ("Φ₂", "careful")
-    return symbol, rules["dynamic_factor"][key]
+    if maintenance == "standard":
+        return "Φ₃", rules["dynamic_factor"]["standard"]
+    return "Φ₂", rules["dynamic_factor"]["careful"]
 
 
 def dynamic_factor(rules: RuleSet, maintenance: str, length: float) -> float:
     """Φ = a / (√L − b) + c, from 1 to its upper limit."""
-    a, b, c, most = dynamic_factor_terms(rules, maintenance)[1]
-    return max(min(a / max(math.sqrt(length) - b, 1e-9) + c, most), 1.0)
+    _, (a, b, c, most) = dynamic_factor_terms(rules, maintenance)
+    denominator = max(math.sqrt(length) - b, 1e-9)  # Beyond the pole, the upper limit holds.
+    return max(min(a / denominator + c, most), 1.0)
 
 
 def enhancement(rules: RuleSet, length: float, frequency: float, speed: ArrayLike) -> Floats:
     """φ′ = K / (1 − K + K⁴) with K = v / (2 L n₀), and constant from K = 0.76."""
-    rule, k = rules["enhancement"], np.divide(speed, 2 * length * frequency)
+    rule = rules["enhancement"]
+    k = np.divide(speed, 2 * length * frequency)
     return np.where(k < rule["up_to"], k / (1 - k + k**4), rule["most"])
 
 
@@ -49,11 +52,13 @@ def frequency_band(rules: RuleSet, span: float) -> tuple[float, float] | None:
 
 def vertical_end_limit(rules: RuleSet, line_speed: float) -> float:
     rule = rules["deck_end"]
-    return float(rule["vertical_mm"][int(in_kmh(line_speed) > rule["speed_kmh"])] / 1e3)
+    slow_line, fast_line = rule["vertical_mm"]
+    return float((fast_line if in_kmh(line_speed) > rule["speed_kmh"] else slow_line) / 1e3)
 
 
 def horizontal_end_limit(rules: RuleSet, *, combined_response: bool) -> float:
-    return float(rules["deck_end"]["horizontal_mm"][not combined_response] / 1e3)
+    combined, deck_alone = rules["deck_end"]["horizontal_mm"]
+    return float((combined if combined_response else deck_alone) / 1e3)
 
 
 def within_comfort_figure(rules: RuleSet, span: float, line_speed: float) -> bool:
@@ -66,13 +71,11 @@ def comfort_curve(rules: RuleSet, span: float, line_speed: float) -> float:
 
     Straight lines join the figure's curves. Beyond it, its nearest point is taken.
     """
-    rule, speed = rules["comfort"], float(in_kmh(line_speed))
-    spans, ratios = (
-        np.transpose([rule[f"{point}_{key}"] for point in ("first", "peak", "last")])
-        for key in ("spans_m", "ratios")
-    )
-    curves = [np.interp(span, *curve) for curve in zip(spans, ratios, strict=True)]
-    return float(np.interp(speed, rule["speeds_kmh"], curves))
+    rule = rules["comfort"]
+    spans = np.transpose([rule["first_spans_m"], rule["peak_spans_m"], rule["last_spans_m"]])
+    ratios = np.transpose([rule["first_ratios"], rule["peak_ratios"], rule["last_ratios"]])
+    by_speed = [np.interp(span, *curve) for curve in zip(spans, ratios, strict=True)]
+    return float(np.interp(float(in_kmh(line_speed)), rule["speeds_kmh"], by_speed))
 
 
 def comfort_span_factor(rules: RuleSet, spans: int, decks: int) -> float:

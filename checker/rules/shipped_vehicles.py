@@ -23,35 +23,46 @@ class ShippedVehicles:
 
 
 def vehicles_from(data: Mapping[str, Any]) -> ShippedVehicles:
-    name, scatter = data["name"], dict(data["variables"])
+    name = data["name"]
+    scatter = dict(data["variables"])
     source = scatter.pop("source")
-    variables = {key: _variable(f"{name}: {key}", own, source) for key, own in scatter.items()}
-    lengths, formulas = [], []
-    for own in data["units"] * [each for each in data["vehicles"] for _ in range(each["count"])]:
-        bogies, (front, rear) = own["bogies_m"], own["overhangs_m"]
-        lengths.append(VehicleLengths(bogies, front, rear, data["wheelbase_m"], own["shares"]))
-        body = ("+", own["body_kg"], ("*", own["payload_kg"], variables["occupancy"].name))
-        of_its_own = {
-            "body_mass": body,
-            "body_inertia": ("*", body, bogies**2 / 4),
-            "bogie_inertia": own["bogie_kg_m2"],
-        }
-        formulas.append({key: of_its_own.get(key) or variables[key].name for key in VEHICLE_VALUES})
+    variables = {key: _variable(f"{name}: {key}", row, source) for key, row in scatter.items()}
+    unit = [vehicle for vehicle in data["vehicles"] for _ in range(vehicle["count"])]
+    vehicles = data["units"] * unit
+    formation = Formation(tuple(_lengths(vehicle, data["wheelbase_m"]) for vehicle in vehicles))
+    formulas = [_formulas(vehicle, variables) for vehicle in vehicles]
     means = {variable.name: variable.mean for variable in variables.values()}
-    values = np.array([[evaluate(formula, means) for formula in own.values()] for own in formulas])
-    consist = Consist(Formation(tuple(lengths)), values)
+    values = np.array([[evaluate(formula, means) for formula in row.values()] for row in formulas])
+    consist = Consist(formation, values)
     relations = {
         vehicle_key(name, number, key): formula
-        for number, own in enumerate(formulas)
-        for key, formula in own.items()
+        for number, row in enumerate(formulas)
+        for key, formula in row.items()
         if names_in(formula)
     }
     train = consist.as_forces(name, f"{data['source']}; {data['status']}")
     return ShippedVehicles(train, consist, tuple(variables.values()), relations)
 
 
+def _lengths(vehicle: Mapping[str, Any], wheelbase: float) -> VehicleLengths:
+    front, rear = vehicle["overhangs_m"]
+    return VehicleLengths(vehicle["bogies_m"], front, rear, wheelbase, vehicle["shares"])
+
+
+def _formulas(vehicle: Mapping[str, Any], variables: Mapping[str, Variable]) -> dict[str, Formula]:
+    """For each of `VEHICLE_VALUES`. Most are a variable that the whole train shares."""
+    body_mass = ("+", vehicle["body_kg"], ("*", vehicle["payload_kg"], variables["occupancy"].name))
+    of_this_vehicle = {
+        "body_mass": body_mass,
+        "body_inertia": ("*", body_mass, vehicle["bogies_m"] ** 2 / 4),  # Lumped over the bogies.
+        "bogie_inertia": vehicle["bogie_kg_m2"],
+    }
+    return {key: of_this_vehicle.get(key) or variables[key].name for key in VEHICLE_VALUES}
+
+
 def _variable(name: str, data: Mapping[str, Any], source: str) -> Variable:
-    first, second = data.get("uniform") or data["normal"]
     if "uniform" in data:
-        return uniform(name, first, second, data["unit"], 1.0, source)
-    return Variable(name, "normal", first, second, unit=data["unit"], origin=source)
+        low, high = data["uniform"]
+        return uniform(name, low, high, data["unit"], 1.0, source)
+    mean, std = data["normal"]
+    return Variable(name, "normal", mean, std, unit=data["unit"], origin=source)
