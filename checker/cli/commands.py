@@ -8,8 +8,13 @@ from pathlib import Path
 
 from checker.assessment.coupled.assess import as_modelled, notes_on_trains
 from checker.assessment.design.effects import peak_effects
-from checker.cli import terminal, verdicts
 from checker.cli.output_folder import Work, refuse_overwriting, working_in, writable
+from checker.cli.terminal.check import show_check
+from checker.cli.terminal.console import progress_bar, say, show_written
+from checker.cli.terminal.listings import show_rules, show_trains
+from checker.cli.terminal.passage import show_passage
+from checker.cli.terminal.study import show_study
+from checker.cli.terminal.verification import show_verification
 from checker.dynamics.coupled_deck import CoupledDeck
 from checker.dynamics.deck import Deck, slowest_affordable
 from checker.dynamics.passage import passage_over
@@ -26,7 +31,7 @@ from checker.model.speeds import KMH
 from checker.model.train import DIRECTIONS
 from checker.report import files
 from checker.report.own_reports import own_reports
-from checker.results.assessment import MOST_IN_FULL, Assessment
+from checker.results.assessment import Assessment
 from checker.results.study import StudyAssessment
 
 _SLOWEST_PASSAGE_KMH, _SLOWER_THAN_A_CHECK = 1, 4
@@ -35,35 +40,35 @@ _SLOWEST_PASSAGE_KMH, _SLOWER_THAN_A_CHECK = 1, 4
 def new(options: Namespace) -> int:
     path: Path = options.file
     if path.suffix.casefold() != ".xlsx":
-        raise refusal(str(path), "The name does not end in .xlsx.", "Add that ending.")
+        raise refusal(str(path), "The file name does not end in .xlsx.", "Add .xlsx to it.")
     if path.exists():
-        raise refusal(str(path), "This exists and was left as it is.", "Choose another name.")
+        cause = "This file already exists. It was not changed."
+        raise refusal(str(path), cause, "Choose another name.")
     with writable(path.parent, str(path)), tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        write_workbook(draft := Path(folder, "new.xlsx"))
+        draft = Path(folder, "new.xlsx")
+        write_workbook(draft)
         draft.replace(path)
-    terminal.say(f"Wrote {path}. Fill it in, then run: railspan check {path} --out results")
+    say(f"Wrote {path}. Enter your bridge in it, then run:", one_line=True)
+    say(f"railspan check {path} --out results", "bold", one_line=True)
     return 0
 
 
 def check(options: Namespace) -> int:
     if options.each_pdf and options.no_pdf:
-        raise refusal("--each-pdf", "This contradicts --no-pdf.", "Give one of the two.")
-    own = {
-        "compare_methods": options.compare_methods,
-        "fixes": options.fixes or options.each_pdf or None,
-        "bridge": options.bridge,
-    }
-    job = _job(options, replace(_request(options), **own))
+        cause = "This option cannot be used together with --no-pdf."
+        raise refusal("--each-pdf", cause, "Remove one of the two.")
+    request = replace(
+        _request(options),
+        compare_methods=options.compare_methods,
+        fixes=True if options.fixes or options.each_pdf else None,  # None leaves it to the job.
+        bridge=options.bridge,
+    )
+    job = _job(options, request)
     with working_in(options.out, "check") as work:
         assessment, written = _run(job, options, work, each_pdf=options.each_pdf)
-        if len(assessment.bridges) <= MOST_IN_FULL:
-            terminal.show_bridges(assessment)
-        if len(assessment.bridges) > 1:
-            verdicts.show_ranking(assessment)
-        verdicts.show_problems(assessment)
-        terminal.show_notes(assessment)
-    terminal.show_written(written)
-    return int(any(ranked.verdict != "pass" for ranked in assessment.ranking))
+        show_check(assessment)  # It reads the bridges from the work folder.
+    show_written(written)
+    return 0 if all(ranked.verdict == "pass" for ranked in assessment.ranking) else 1
 
 
 def study(options: Namespace) -> int:
@@ -72,15 +77,23 @@ def study(options: Namespace) -> int:
     with working_in(options.out, "study") as work:
         assessment, written = _run(job, options, work, each_pdf=False)
     assert isinstance(assessment, StudyAssessment)
-    terminal.show_study(assessment)
-    terminal.show_written(written)
+    show_study(assessment)
+    show_written(written)
     return 0
 
 
 def _request(options: Namespace) -> Request:
-    names = "command", "samples", "seed", "method", "rules", "jobs", "scheduler"
-    same = {name: getattr(options, name) for name in names}
-    return Request(**same, probabilistic=not options.no_probabilistic)
+    """With the options that `check` and `study` share."""
+    return Request(
+        command=options.command,
+        samples=options.samples,
+        seed=options.seed,
+        method=options.method,
+        rules=options.rules,
+        probabilistic=not options.no_probabilistic,
+        jobs=options.jobs,
+        scheduler=options.scheduler,
+    )
 
 
 def _job(options: Namespace, request: Request) -> Job:
@@ -94,52 +107,49 @@ def _run(
     job: Job, options: Namespace, work: Work, *, each_pdf: bool
 ) -> tuple[Assessment, files.Written]:
     originals = job.given.originals
-    with terminal.progress_bar() as progress:
-        assessment = job.run(progress, terminal.say, Store(work.kept, terminal.say))
-        own = {}
+    with progress_bar() as progress:
+        assessment = job.run(progress, say, Store(work.kept, say))
+        bridge_reports = {}
         if each_pdf:
-            pool, done = (
-                Processes(min(job.jobs, len(assessment.ranking))),
-                partial(progress, "reports"),
-            )
-            own = own_reports(assessment, originals, work.kept, pool, done)
+            pool = Processes(min(job.jobs, len(assessment.ranking)))
+            done = partial(progress, "bridge reports")
+            bridge_reports = own_reports(assessment, originals, work.kept, pool, done)
         release_processes()
-        progress("writing", 0, 1)
+        progress("result files", 0, 1)
         drafts = files.draft_assessment(assessment, originals, work.scratch, options.typesetter)
-    return assessment, files.publish_assessment(
-        drafts | own, options.out, study=bool(job.given.family)
-    )
+    is_study = options.command == "study"
+    written = files.publish_assessment(drafts | bridge_reports, options.out, study=is_study)
+    return assessment, written
 
 
 def verify(options: Namespace) -> int:
-    from checker.verification.verify import verify as verified  # Slow to load.
+    from checker.verification.verify import verify_report  # Slow to load.
 
     with tempfile.TemporaryDirectory() as work:
-        with terminal.progress_bar() as progress:
-            found = verified(
+        with progress_bar() as progress:
+            verification = verify_report(
                 options.report,
                 Path(work),
                 options.typesetter,
                 progress,
-                terminal.say,
+                say,
                 jobs=options.jobs,
                 scheduler=options.scheduler,
             )
-        verdicts.show_verified(found)
-    return int(bool(found.in_results or found.elsewhere))
+        show_verification(verification)
+    return 1 if verification.differs else 0
 
 
 def passage(options: Namespace) -> int:
     fastest = BRIDGE["max_speed"].limits[1]
     if not _SLOWEST_PASSAGE_KMH <= options.speed <= fastest:
-        remedy = f"Give km/h, from {_SLOWEST_PASSAGE_KMH} to {fastest}."
+        remedy = f"Give a speed from {_SLOWEST_PASSAGE_KMH} to {fastest} km/h."
         raise refusal("--speed", f"{options.speed:g} cannot be used.", remedy)
     given = read_input(options.input, options.rules, train=options.train)
     bridge = given.bridge(options.bridge)
     if len(bridge.spans) > MOST_SPANS:
-        raise refusal(
-            "--bridge", f"'{bridge.name}' has over {MOST_SPANS} spans.", "Choose another."
-        )
+        cause = f"'{bridge.name}' has more than {MOST_SPANS} spans."
+        raise refusal("--bridge", cause, "Choose another bridge.")
     trains = select_trains(
         [options.train], [*given.trains, *bridge.trains], given.axle_files, "--train"
     )
@@ -165,8 +175,8 @@ def passage(options: Namespace) -> int:
             effects = peak_effects(deck, 0, speed, DIRECTIONS.index(result.direction))
             result = replace(result, effects=effects)
         written = files.write_passage(result, options.out, work.scratch)
-    terminal.show_passage(result, [*bridge.doubts, *bridge.notes, *notes_on_trains(bridge)])
-    terminal.show_written(written)
+    show_passage(result, [*bridge.doubts, *bridge.notes, *notes_on_trains(bridge)])
+    show_written(written)
     return 0
 
 
@@ -175,10 +185,10 @@ def _passage_files(folder: Path) -> list[Path]:
 
 
 def rules(_: Namespace) -> int:
-    terminal.show_rules()
+    show_rules()
     return 0
 
 
 def trains(_: Namespace) -> int:
-    terminal.show_trains()
+    show_trains()
     return 0

@@ -16,9 +16,12 @@ UNFINISHED = ".railspan-unfinished"
 
 @dataclass(frozen=True)
 class Work:
+    """The folders in which a command works until its results are complete."""
+
     kept: Path
     """For finished parts, which outlast an interruption."""
     scratch: Path
+    """For drafts, which do not."""
 
 
 def refuse_overwriting(
@@ -44,19 +47,20 @@ def _is_same_file(one: Path, other: Path) -> bool:
 
 @contextmanager
 def working_in(folder: Path, command: str) -> Iterator[Work]:
-    """What was finished stays behind unless the block ends well."""
+    """Locks the folder for this command. After an error, finished parts stay for the next run."""
     with writable(folder, "--out"):
-        shared = folder / UNFINISHED
-        own = shared / command
-        if shared.is_symlink() or own.is_symlink() or shared.is_file():
-            raise refusal("--out", f"{shared} is not a plain folder.", "Remove it.")
-        work = Work(own / "kept", own / "scratch")
-        own.mkdir(parents=True, exist_ok=True)
+        unfinished = folder / UNFINISHED
+        command_folder = unfinished / command
+        # These folders are deleted afterwards, which must not reach through a link.
+        if unfinished.is_symlink() or command_folder.is_symlink() or unfinished.is_file():
+            raise refusal("--out", f"{unfinished} is not a normal folder.", "Remove it.")
+        work = Work(command_folder / "kept", command_folder / "scratch")
+        command_folder.mkdir(parents=True, exist_ok=True)
         try:
-            lock = FileLock(own / "lock", timeout=0).acquire()
+            lock = FileLock(command_folder / "lock", timeout=0).acquire()
         except Timeout:
             cause = f"Another railspan {command} is writing to '{folder}'."
-            raise refusal("--out", cause, "Wait for it, or choose another folder.") from None
+            raise refusal("--out", cause, "Wait until it ends, or choose another folder.") from None
         try:
             with lock:
                 shutil.rmtree(work.scratch, ignore_errors=True)
@@ -67,21 +71,21 @@ def working_in(folder: Path, command: str) -> Iterator[Work]:
         finally:
             shutil.rmtree(work.scratch, ignore_errors=True)
             if not any(work.kept.glob("*")):
-                shutil.rmtree(own, ignore_errors=True)
-            with suppress(OSError):
-                shared.rmdir()
+                shutil.rmtree(command_folder, ignore_errors=True)
+            with suppress(OSError):  # Another command may still have its folder there.
+                unfinished.rmdir()
 
 
 @contextmanager
 def writable(folder: Path, place: str) -> Iterator[None]:
-    """Makes the folder, and takes it away again if it stays empty."""
+    """Makes the folder, and removes it again if it stays empty."""
     missing = [path for path in (folder, *folder.parents) if not path.exists()]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        cause = f"The folder '{folder}' cannot be written to: {error.strerror}."
-        raise refusal(place, cause, "Choose another.") from None
+        cause = f"railspan cannot write to the folder '{folder}': {error.strerror}."
+        raise refusal(place, cause, "Choose another folder.") from None
     try:
         yield
     finally:

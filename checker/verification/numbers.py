@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-RELATIVE, _ABSOLUTE = 1e-9, 1e-14
+_RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = 1e-9, 1e-14
 """Room for another processor's rounding."""
-_FIRST = (
+_MOST_IMPORTANT = (
     "input_sha256",
     "rule_set",
     "verdict",
@@ -16,74 +16,81 @@ _FIRST = (
     "probabilistic",
     "bridges",
 )
+"""These keys are compared first, since only the first differences are shown."""
 
 
-def differences_in(reported: bytes, recomputed: bytes) -> Iterator[str]:
+def differences_in(reported_json: bytes, recomputed_json: bytes) -> Iterator[str]:
     try:
-        theirs = json.loads(reported, object_pairs_hook=_without_twins)
+        reported = json.loads(reported_json, object_pairs_hook=_without_repeated_keys)
     except (ValueError, RecursionError):
         yield "The attached results.json is not valid JSON."
         return
-    yield from _compared(theirs, json.loads(recomputed), "")
+    yield from _compare(reported, json.loads(recomputed_json), "")
 
 
-def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Programs disagree on which of two like keys counts."""
-    if len(found := dict(pairs)) < len(pairs):
+def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Programs disagree on which of two equal keys counts."""
+    table = dict(pairs)
+    if len(table) < len(pairs):
         raise ValueError
-    return found
+    return table
 
 
-def _compared(theirs: Any, ours: Any, path: str) -> Iterator[str]:
-    if isinstance(theirs, dict) and isinstance(ours, dict):
-        for key in sorted(
-            theirs | ours, key=lambda key: _FIRST.index(key) if key in _FIRST else len(_FIRST)
-        ):
+def _compare(reported: Any, recomputed: Any, path: str) -> Iterator[str]:
+    if isinstance(reported, dict) and isinstance(recomputed, dict):
+        for key in sorted(reported | recomputed, key=_importance):
             place = f"{path}.{key}".lstrip(".")
-            if key in theirs and key in ours:
-                yield from _compared(theirs[key], ours[key], place)
+            if key not in recomputed:
+                yield f"{place}: only in the report."
+            elif key not in reported:
+                yield f"{place}: missing in the report."
             else:
-                yield f"{place}: only {'in the report' if key in theirs else 'recomputed'}."
-    elif isinstance(theirs, list) and isinstance(ours, list):
-        yield from _compared_lists(theirs, ours, path)
-    elif not _same(theirs, ours):
-        yield f"{path or 'All'}: {_shown(theirs)} in the report, {_shown(ours)} recomputed."
+                yield from _compare(reported[key], recomputed[key], place)
+    elif isinstance(reported, list) and isinstance(recomputed, list):
+        yield from _compare_lists(reported, recomputed, path)
+    elif not _agree(reported, recomputed):
+        yield f"{path or 'All'}: {_shown(reported)} in the report, {_shown(recomputed)} recomputed."
 
 
-def _compared_lists(theirs: list[Any], ours: list[Any], path: str) -> Iterator[str]:
-    if len(theirs) != len(ours):
-        yield f"{path}: {len(theirs)} items in the report, {len(ours)} recomputed."
+def _importance(key: str) -> int:
+    return _MOST_IMPORTANT.index(key) if key in _MOST_IMPORTANT else len(_MOST_IMPORTANT)
+
+
+def _compare_lists(reported: list[Any], recomputed: list[Any], path: str) -> Iterator[str]:
+    if len(reported) != len(recomputed):
+        yield f"{path}: {len(reported)} items in the report, {len(recomputed)} recomputed."
         return
-    found = (
-        line
-        for index, (one, other) in enumerate(zip(theirs, ours, strict=True))
-        if not (type(one) is float and one == other)
-        for line in _compared(one, other, f"{path}[{_label(other, index)}]")
+    differences = (
+        difference
+        for index, (one, other) in enumerate(zip(reported, recomputed, strict=True))
+        if not (type(one) is float and one == other)  # A short cut for nearly all values.
+        for difference in _compare(one, other, f"{path}[{_label(other, index)}]")
     )
-    if any(isinstance(item, dict) for item in ours):
-        yield from found
-    elif first := next(found, None):  # One line for a whole curve.
-        others = sum(1 for _ in found)
-        yield first + f" {others} more of its values differ." * bool(others)
+    if any(isinstance(item, dict) for item in recomputed):
+        yield from differences
+    elif first := next(differences, None):  # One line for a whole curve.
+        more = sum(1 for _ in differences)
+        yield f"{first} {more} more of its values differ." if more else first
 
 
 def _label(item: Any, index: int) -> str:
-    name = isinstance(item, dict) and (item.get("name") or item.get("id"))
-    return f"'{name[:40]}'" if name else str(index)
+    if isinstance(item, dict) and (name := item.get("name") or item.get("id")):
+        return f"'{name[:40]}'"
+    return str(index)
 
 
-def _same(theirs: Any, ours: Any) -> bool:
-    if type(ours) is float and (
-        type(theirs) is float or (type(theirs) is int and abs(theirs) < 1e300)
-    ):
-        return math.isclose(theirs, ours, rel_tol=RELATIVE, abs_tol=_ABSOLUTE)
-    return type(theirs) is type(ours) and bool(theirs == ours)
+def _agree(reported: Any, recomputed: Any) -> bool:
+    # By exact type, since True equals 1. A huge integer would overflow as a float.
+    is_number = type(reported) is float or (type(reported) is int and abs(reported) < 1e300)
+    if is_number and type(recomputed) is float:
+        return math.isclose(
+            reported, recomputed, rel_tol=_RELATIVE_TOLERANCE, abs_tol=_ABSOLUTE_TOLERANCE
+        )
+    return type(reported) is type(recomputed) and bool(reported == recomputed)
 
 
 def _shown(value: Any) -> str:
-    text = (
-        "a list or table"
-        if isinstance(value, list | dict)
-        else json.dumps(value, ensure_ascii=False)
-    )
+    if isinstance(value, list | dict):
+        return "a list or table"
+    text = json.dumps(value, ensure_ascii=False)
     return text if len(text) <= 100 else f"{text[:97]}..."

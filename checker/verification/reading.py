@@ -20,7 +20,17 @@ from checker.report.attachments import GROUPS, LIBRARIES, MANIFEST, RESULTS
 
 _MOST_RESULT_BYTES = 4_000_000_000
 _FIRST_VERSION = (0, 4, 0)
-_AS_WRITTEN = "Ask for the report.pdf that railspan wrote: printing to PDF drops its attachments."
+"""The first whose reports carry their input."""
+_ASK_FOR_ORIGINAL = "Ask for the original report.pdf. Printing to PDF removes the attachments."
+_MALFORMED = (
+    AttributeError,
+    LookupError,
+    TypeError,
+    RecursionError,
+    json.JSONDecodeError,
+    UnicodeError,
+)
+"""What reading a manifest of the wrong form can raise."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,7 @@ class Report:
         try:
             self._file = path.open("rb")
         except OSError as error:
-            cause = f"This cannot be read: {error.strerror}."
+            cause = f"This file cannot be read: {error.strerror}."
             raise refusal(self.place, cause, "Check the path.") from None
         try:
             with self.reading():
@@ -67,73 +77,77 @@ class Report:
         except InputError:
             raise
         except Exception:  # A damaged file can fail anywhere in the parser.
-            cause = "This is not a PDF, or it is damaged, too large or has a password."
-            raise refusal(self.place, cause, _AS_WRITTEN) from None
+            cause = "This file is not a PDF, or it is damaged, is too large or has a password."
+            raise refusal(self.place, cause, _ASK_FOR_ORIGINAL) from None
+
+    def file(self, name: str) -> pypdf.generic.EmbeddedFile:
+        return self.files[self.names.index(name)]
 
     def attachment(self, name: str) -> bytes | None:
         if name not in self.names:
             return None
         with self.reading(_MOST_RESULT_BYTES if name == RESULTS else MOST_BYTES):
-            return self.files[self.names.index(name)].content
+            return self.file(name).content
 
     def recipe(self) -> Recipe:
         """Raises ValueError if it is there but cannot be followed."""
         if (text := self.attachment(MANIFEST)) is None:
             if RESULTS in self.names:
                 raise ValueError(f"{MANIFEST} is missing")
-            cause = "This holds no input to compute from. Reports have one from railspan 0.4.0 on."
-            raise refusal(self.place, cause, _AS_WRITTEN)
+            cause = "This PDF has no input attached. railspan attaches it since version 0.4.0."
+            raise refusal(self.place, cause, _ASK_FOR_ORIGINAL)
         try:
             manifest = json.loads(text)
-            version, libraries = manifest["tool_version"], manifest["libraries"]
-            options = manifest["options"]
-            if not re.fullmatch(r"(\d{1,4}\.){2}\d{1,4}", version) or options["command"] not in (
-                "check",
-                "study",
-            ):
-                raise TypeError
-            if tuple(map(int, version.split("."))) < _FIRST_VERSION:
-                raise TypeError
-            names = "command", "samples", "method", "probabilistic", "compare_methods", "fixes"
-            bridge = options["bridge"] and str(options["bridge"])
-            request = Request(
-                seed=manifest["seed"], bridge=bridge, **{n: options[n] for n in names}
-            )
-            versions = {name: clean_text(str(libraries.get(name)))[:20] for name in LIBRARIES}
-            return Recipe(self._originals(manifest["originals"]), request, version, versions)
-        except (
-            AttributeError,
-            LookupError,
-            TypeError,
-            RecursionError,
-            json.JSONDecodeError,
-            UnicodeError,
-        ):
+            libraries = {
+                name: clean_text(str(manifest["libraries"].get(name)))[:20] for name in LIBRARIES
+            }
+            version, request = _tool_version(manifest), _request(manifest)
+            return Recipe(self._originals(manifest["originals"]), request, version, libraries)
+        except _MALFORMED:
             raise ValueError(f"{MANIFEST} is not as railspan writes it") from None
 
     def _originals(self, listed: Mapping[str, Any]) -> Originals:
         groups: dict[str, dict[str, bytes]] = {group: {} for group in GROUPS}
-        room = 2 * MOST_BYTES
+        bytes_left = 2 * MOST_BYTES
         for group, files in groups.items():
-            for original, name in listed[group].items():
-                if (content := self.attachment(name)) is None:
-                    raise ValueError(f"the attachment '{name}' is missing")
-                if (room := room - len(content)) < 0:
+            for file_name, attachment_name in listed[group].items():
+                content = self.attachment(attachment_name)
+                if content is None:
+                    raise ValueError(f"the attachment '{attachment_name}' is missing")
+                bytes_left -= len(content)
+                if bytes_left < 0:
                     raise ValueError("its attachments are too large")
-                files[clean_text(original)] = content
-        name, is_folder = clean_text(listed["name"]), bool(listed["is_folder"])
-        if not is_folder and list(groups["input"]) != [name]:
-            raise TypeError
+                files[clean_text(file_name)] = content
+        name = clean_text(listed["name"])
+        if not listed["is_folder"] and list(groups["input"]) != [name]:
+            raise TypeError("the input is not the file that is named")
         refusals = {
-            file: (clean_text(own[0]), clean_text(own[1]), clean_text(own[2]))
-            for file, own in listed["axle_refusals"].items()
+            file: (clean_text(problem[0]), clean_text(problem[1]), clean_text(problem[2]))
+            for file, problem in listed["axle_refusals"].items()
         }
-        rule_set, is_shipped = clean_text(listed["rule_set"]), bool(listed["rule_set_is_shipped"])
         return Originals(
             name,
-            is_folder,
-            rule_set=rule_set,
-            rule_set_is_shipped=is_shipped,
+            is_folder=bool(listed["is_folder"]),
+            rule_set=clean_text(listed["rule_set"]),
+            rule_set_is_shipped=bool(listed["rule_set_is_shipped"]),
             axle_refusals=refusals,
             **groups,
         )
+
+
+def _tool_version(manifest: Mapping[str, Any]) -> str:
+    version = manifest["tool_version"]
+    is_a_version = re.fullmatch(r"(\d{1,4}\.){2}\d{1,4}", version)
+    if not is_a_version or tuple(map(int, version.split("."))) < _FIRST_VERSION:
+        raise TypeError("no such version wrote a manifest")
+    return str(version)
+
+
+def _request(manifest: Mapping[str, Any]) -> Request:
+    """The job tests the numbers and the method, as it does a user's."""
+    options = manifest["options"]
+    if options["command"] not in ("check", "study"):
+        raise TypeError("no other command writes a report")
+    names = "command", "samples", "method", "probabilistic", "compare_methods", "fixes"
+    bridge = None if options["bridge"] is None else str(options["bridge"])
+    return Request(seed=manifest["seed"], bridge=bridge, **{name: options[name] for name in names})

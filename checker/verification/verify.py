@@ -23,18 +23,23 @@ from checker.version import __version__
 
 
 @dataclass(frozen=True)
-class Verified:
+class Verification:
     assessment: Assessment | None
     """As recomputed; None if that could not be done."""
     is_identical: bool
     in_results: list[str]
+    """The differences in results.json."""
     elsewhere: list[str]
-    """The differences in results.json, and those in the other attachments and on the pages."""
+    """The differences in the other attachments and on the pages."""
     other_versions: list[str]
-    """Of programs, from those that made the report."""
+    """Of railspan and its libraries, where the report names another than the one installed."""
+
+    @property
+    def differs(self) -> bool:
+        return bool(self.in_results or self.elsewhere)
 
 
-def verify(
+def verify_report(
     path: Path,
     work: Path,
     typesetter: Typesetter,
@@ -43,51 +48,54 @@ def verify(
     *,
     jobs: int | None,
     scheduler: str | None,
-) -> Verified:
+) -> Verification:
     """The assessment's bridges are kept in `work`."""
-    with closing(Report(path)) as theirs:
+    with closing(Report(path)) as report:
         try:
-            recipe = theirs.recipe()
-        except InputError:
+            recipe = report.recipe()
+        except InputError:  # Not a report at all. It is a ValueError too.
             raise
         except ValueError as error:
-            return Verified(None, False, [], [f"It cannot be recomputed: {error}."], [])
-        others = _other_versions(recipe)
+            return Verification(None, False, [], [f"The report cannot be recomputed: {error}."], [])
+        other_versions = _other_versions(recipe)
         try:
             job = Job(recipe.originals, replace(recipe.request, jobs=jobs, scheduler=scheduler))
         except InputError as error:
             if any(problem.place in ("--jobs", "--scheduler") for problem in error.problems):
                 raise
-            refused = [f"The attached input is refused. {problem}" for problem in error.problems]
-            return Verified(None, False, [], refused, others)
+            refused = [f"Problem in the attached input. {problem}" for problem in error.problems]
+            return Verification(None, False, [], refused, other_versions)
         assessment = job.run(progress, announce, Store(work / "results"))
-        progress("typesetting", 0, 1)
+        progress("report", 0, 1)
         # Under the report's own version number, or every page would differ.
         stamped = replace(assessment, tool_version=recipe.tool_version)
         drafts = draft_assessment(stamped, job.given.originals, work, typesetter)
         if "report.pdf" in drafts and filecmp.cmp(path, drafts["report.pdf"], shallow=False):
-            return Verified(assessment, True, [], [], others)
-        progress("comparing", 0, 1)
-        in_results = _in_results(theirs, drafts[RESULTS].read_bytes())
+            return Verification(assessment, True, [], [], other_versions)
+        progress("comparison", 0, 1)
+        in_results = _in_results(report, drafts[RESULTS].read_bytes())
         if "report.pdf" not in drafts:
             if in_results:
-                return Verified(assessment, False, in_results, [], others)
+                return Verification(assessment, False, in_results, [], other_versions)
             raise RunError(
-                "The attached results agree, but the pages were not checked: Pango is missing."
+                "The attached results match, but the pages could not be compared, "
+                "because the Pango library is not installed."
             )
-        with closing(Report(drafts["report.pdf"])) as ours, theirs.reading():
+        with closing(Report(drafts["report.pdf"])) as recomputed, report.reading():
             elsewhere = [
-                *differences_in_attachments(theirs, ours),
-                *differences_on_pages(theirs.pdf, ours.pdf),
+                *differences_in_attachments(report, recomputed),
+                *differences_on_pages(report.pdf, recomputed.pdf),
             ]
-        return Verified(assessment, False, in_results, elsewhere, others)
+        return Verification(assessment, False, in_results, elsewhere, other_versions)
 
 
 def _other_versions(recipe: Recipe) -> list[str]:
-    here = {"railspan": __version__} | {name: version(name) for name in recipe.libraries}
-    there = {"railspan": recipe.tool_version, **recipe.libraries}
+    installed = {"railspan": __version__} | {name: version(name) for name in recipe.libraries}
+    reported = {"railspan": recipe.tool_version, **recipe.libraries}
     return [
-        f"{name} {there[name]} (here {own})" for name, own in here.items() if own != there[name]
+        f"{name} {reported[name]} (installed: {installed[name]})"
+        for name in installed
+        if installed[name] != reported[name]
     ]
 
 

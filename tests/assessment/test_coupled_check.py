@@ -156,7 +156,7 @@ def test_wheel_unloading_can_fail_a_bridge_and_set_its_speed(capsys, tmp_path):
         profile=profile_rows(x, -14 * np.exp(-((x - 6) ** 2))),
     )
     assert main(["check", str(path), "--no-probabilistic", "--out", str(tmp_path)]) == 1
-    assert "FAIL              Wheel unloading" in capsys.readouterr().out
+    assert "FAIL         Wheel unloading" in capsys.readouterr().out
     (found,) = json.loads((tmp_path / "results.json").read_text("utf-8"))["bridges"]
     deck, wheels, _ = found["coupled"]["limit_states"]
     assert (found["coupled"]["governing"], deck["line_speed_kmh"]) == ("wheel_unloading", None)

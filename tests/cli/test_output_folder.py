@@ -85,7 +85,7 @@ def test_a_rule_file_cannot_build_on_a_file_that_the_study_would_replace(capsys)
     save("out/proposal.toml", RULES)
     save("annex.toml", 'extends = "out/proposal.toml"')
     command = "study", input_with_rules("../annex.toml"), "--no-pdf"
-    assert "not a shipped rule set" in refused(capsys, *command)
+    assert "not a built-in rule set" in refused(capsys, *command)
 
 
 @pytest.mark.parametrize(

@@ -99,7 +99,7 @@ def test_the_same_bytes_elsewhere_on_one_core_and_without_system_fonts(made, tmp
 def test_a_report_verifies_without_its_files(made, tmp_path, capsys):
     assert railspan("verify", shutil.copy(made / "out" / "report.pdf", tmp_path)) == 0
     printed = capsys.readouterr().out
-    assert "byte for byte what" in printed
+    assert "identical, byte for byte" in printed
     assert "User's rule set" in printed
 
 
@@ -130,8 +130,8 @@ def test_every_kind_of_change_is_named(made, tmp_path, capsys):
     printed = capsys.readouterr().out
     for text in (
         "checks['deck_acceleration'].limit: 4.4 in the report, 3.4 recomputed",
-        "'eurocode.toml' is not the one",
-        "'more.txt' is not one",
+        "'eurocode.toml' differs from the recomputed one",
+        "'more.txt' was not made by railspan",
         "Page 1 has a note",
         "Page 2 reads",
         "Page 4 has a note, link",
