@@ -5,18 +5,13 @@ from dataclasses import dataclass, fields, replace
 from functools import partial
 from pathlib import Path
 
-from checker.inputs.axle_files import AxleFiles
-from checker.inputs.bridges import BridgeReader, Shared
-from checker.inputs.cells import Findings, Sheet, key_of
-from checker.inputs.coaches import read_coach_rows
-from checker.inputs.correlations import read_pairs
-from checker.inputs.formulas import names_written
-from checker.inputs.line import read_bridge_records, read_line, settled
-from checker.inputs.members import FamilyReader
-from checker.inputs.mode_rows import read_mode_rows
-from checker.inputs.profile import read_profiles
-from checker.inputs.records import Record
-from checker.inputs.sources import (
+from checker.inputs.cells.formulas import names_written
+from checker.inputs.cells.grid import Findings, Sheet, key_of
+from checker.inputs.cells.records import Record
+from checker.inputs.cells.tables import read_records
+from checker.inputs.cells.values import read_choice, read_quantity
+from checker.inputs.files.axle_files import AxleFiles
+from checker.inputs.files.sources import (
     MODES_SHEET,
     PROFILE_SHEET,
     VEHICLES_SHEET,
@@ -25,13 +20,24 @@ from checker.inputs.sources import (
     not_read,
     sheets_of,
 )
-from checker.inputs.study import StudySheet, read_study
-from checker.inputs.tables import read_records
-from checker.inputs.train_list import TrainSheets
-from checker.inputs.trains import read_trains
-from checker.inputs.values import read_choice, read_quantity
-from checker.inputs.variables import RANDOM, RANDOM_IN_TRACK, Row, check_rows_are_used, read_rows
-from checker.inputs.vehicles import read_vehicle_rows
+from checker.inputs.sheets.bridges.bridge import BridgeReader, Shared
+from checker.inputs.sheets.bridges.line import read_bridge_records, read_line, settled
+from checker.inputs.sheets.correlations import read_pairs
+from checker.inputs.sheets.modes.rows import read_mode_rows
+from checker.inputs.sheets.profile import read_profiles
+from checker.inputs.sheets.study.members import FamilyReader
+from checker.inputs.sheets.study.rows import StudySheet, read_study
+from checker.inputs.sheets.trains.axles import read_trains
+from checker.inputs.sheets.trains.coaches import read_coach_rows
+from checker.inputs.sheets.trains.train_list import TrainSheets
+from checker.inputs.sheets.trains.vehicles import read_vehicle_rows
+from checker.inputs.sheets.variables.scope import (
+    RANDOM,
+    RANDOM_IN_TRACK,
+    Row,
+    check_rows_are_used,
+    read_rows,
+)
 from checker.model.bridge import Bridge, Project, Unread
 from checker.model.errors import InputError, refusal, suggestion
 from checker.model.family import Family

@@ -10,7 +10,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from checker.inputs.sources import HELP_SHEET, MODES_SHEET, PROFILE_SHEET, VEHICLES_SHEET
+from checker.inputs.files.sources import HELP_SHEET, MODES_SHEET, PROFILE_SHEET, VEHICLES_SHEET
 from checker.model.parameters import (
     AXLE,
     BRIDGE,

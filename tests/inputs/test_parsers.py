@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from checker import InputError
-from checker.inputs.cells import Cell
-from checker.inputs.records import Field
-from checker.inputs.units import size_in_si
-from checker.inputs.values import read_unbounded
+from checker.inputs.cells.grid import Cell
+from checker.inputs.cells.records import Field
+from checker.inputs.cells.units import size_in_si
+from checker.inputs.cells.values import read_unbounded
 from checker.model.parameters import BRIDGE, Parameter
 from checker.model.text import clean_text
 

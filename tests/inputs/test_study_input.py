@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import checker
-from checker.inputs.cells import Cell
-from checker.inputs.lists import read_list
+from checker.inputs.cells.grid import Cell
+from checker.inputs.cells.lists import read_list
+from checker.inputs.cells.records import Field
 from checker.inputs.reader import read_input
-from checker.inputs.records import Field
 from checker.inputs.template import write_workbook
 from checker.model.parameters import FAMILY
 

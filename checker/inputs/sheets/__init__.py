@@ -1,0 +1,1 @@
+"""What each sheet means: a file or a folder for each."""

@@ -1,0 +1,1 @@
+"""The Modes sheet: mode shapes from another program."""

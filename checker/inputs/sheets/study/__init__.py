@@ -1,0 +1,1 @@
+"""The Study sheet, and the family of bridges that it describes."""

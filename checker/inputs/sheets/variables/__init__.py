@@ -1,0 +1,1 @@
+"""The Variables sheet: which quantities are random, and how."""

@@ -1,1 +1,0 @@
-"""Workbooks of each format, read as their users see them."""
