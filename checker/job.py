@@ -15,7 +15,7 @@ from checker.execution.pools import one_blas_thread
 from checker.execution.progress import Progress, ignore
 from checker.execution.store import Store
 from checker.execution.threads import available_cores
-from checker.inputs.cells.grid import Findings
+from checker.inputs.findings import Findings
 from checker.inputs.reader import Input, read_input
 from checker.model.errors import refusal
 from checker.model.originals import Originals

@@ -16,7 +16,7 @@ from checker.dynamics.passage import passage_over
 from checker.execution.pools import Processes, release_processes
 from checker.execution.store import Store
 from checker.inputs.reader import read_input
-from checker.inputs.sheets.trains.axles import select_trains
+from checker.inputs.sheets.trains.names import select_trains
 from checker.inputs.template import write_workbook
 from checker.job import Job, Request
 from checker.model.errors import refusal

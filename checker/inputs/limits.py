@@ -2,17 +2,16 @@
 
 from checker.model.errors import InputError, refusal
 
-MOST_BYTES = 50_000_000
-"""Of a file, or of a folder's CSV files together."""
+MOST_BYTES = 50_000_000  # Of a file, or of a folder's CSV files together.
 MOST_UNPACKED_BYTES = 200_000_000
-MOST_FILES = 1000
-"""In a folder or inside a workbook; also of a workbook's sheets."""
-MOST_CELLS = 2_000_000
-"""Filled ones, in the whole input."""
-MOST_COLUMNS, MOST_ROWS, LONGEST_CELL = 16_384, 1_048_576, 32_767
+MOST_FILES = 1000  # In a folder; also the sheets of a workbook.
+MOST_CELLS = 2_000_000  # Filled cells, in the whole input.
 MOST_BRIDGES = 20_000
-MOST_TRAINS = 500
-"""On one bridge."""
+MOST_TRAINS = 500  # On one bridge.
+# Excel's own limits.
+MOST_COLUMNS = 16_384
+MOST_ROWS = 1_048_576
+LONGEST_CELL = 32_767
 
 
 def over_the_limit(place: str, what: str, limit: int, remedy: str) -> InputError:
@@ -20,15 +19,12 @@ def over_the_limit(place: str, what: str, limit: int, remedy: str) -> InputError
 
 
 def too_many_cells(place: str) -> InputError:
-    return over_the_limit(
-        place, "filled cells", MOST_CELLS, "Remove the sheets that are not needed, or split it."
-    )
+    remedy = "Remove the sheets that are not needed, or split the input into several files."
+    return over_the_limit(place, "filled cells", MOST_CELLS, remedy)
 
 
 def too_large(place: str, *, unpacked: bool = False) -> InputError:
-    limit, when = (MOST_UNPACKED_BYTES, " when unpacked") if unpacked else (MOST_BYTES, "")
-    return refusal(
-        place,
-        f"This is over {limit // 10**6} MB{when}, which is the limit.",
-        "Copy the sheets that are needed into a new file, or split the line.",
-    )
+    limit = MOST_UNPACKED_BYTES if unpacked else MOST_BYTES
+    when = " when unpacked" if unpacked else ""
+    cause = f"This input is over {limit // 10**6} MB{when}, which is the limit."
+    return refusal(place, cause, "Copy only the sheets or bridges that you need into a new file.")

@@ -10,7 +10,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from checker.inputs.files.sources import HELP_SHEET, MODES_SHEET, PROFILE_SHEET, VEHICLES_SHEET
+from checker.inputs.files.sources import HELP_SHEET
 from checker.model.parameters import (
     AXLE,
     BRIDGE,
@@ -130,9 +130,9 @@ def write_workbook(
     _by_row(book.create_sheet("Correlations"), CORRELATION, correlations)
     _by_row(book.create_sheet("Trains"), AXLE, axles)
     _by_row(book.create_sheet("Coaches"), COACHES, coaches)
-    _by_row(book.create_sheet(MODES_SHEET), MODE, modes)
-    _by_row(book.create_sheet(VEHICLES_SHEET), VEHICLE, vehicles)
-    _by_row(book.create_sheet(PROFILE_SHEET), PROFILE, profile)
+    _by_row(book.create_sheet("Modes"), MODE, modes)
+    _by_row(book.create_sheet("Vehicles"), VEHICLE, vehicles)
+    _by_row(book.create_sheet("Profile"), PROFILE, profile)
     _study(book.create_sheet("Study"), study)
     help_sheet = book.create_sheet(HELP_SHEET)
     help_sheet.column_dimensions["A"].width = 105

@@ -86,7 +86,7 @@ MEASURED = {**SHORT, "irregularity": "measured"}
     ("cells", "sheets", "message"),
     [
         (MEASURED, {}, "The Profile sheet has no rows"),
-        (MEASURED, {"profile": profile_rows(range(9), [0] * 9)}, "does not cover the deck's 12 m"),
+        (MEASURED, {"profile": profile_rows(range(9), [0] * 9)}, "does not cover the 12 m deck"),
         (
             MEASURED,
             {"profile": profile_rows(range(-20, 40, 2), [0] * 30)},
@@ -95,14 +95,14 @@ MEASURED = {**SHORT, "irregularity": "measured"}
         (
             MEASURED,
             {"profile": profile_rows([0, 1, 1], [0] * 3)},
-            "Profile!A4: This point is not beyond",
+            "Profile!A4: This position is not greater",
         ),
         (
             {**SHORT, "track_shear_stiffness [MN/m2]": 20},
             {},
             "track_eccentricity, which is missing",
         ),
-        ({**SHORT, "mass [kg/m]": 600, "EI [N m2]": 4e8}, {}, "The track alone weighs 540 kg/m"),
+        ({**SHORT, "mass [kg/m]": 600, "EI [N m2]": 4e8}, {}, "The track alone has 540 kg/m"),
         (SHORT, {"vehicles": vehicle_rows(front_bogie="shared")[:1]}, "No vehicle is ahead"),
         (
             SHORT,
@@ -204,7 +204,7 @@ def test_a_study_on_the_track(tmp_path):
     assert [each["coupled"]["model"] for each in found["bridges"]] == ["track"] * 2
     assert all(each["safety_factors"]["by_demand"]["cov"] > 0.05 for each in found["bridges"])
     sized = write_input(tmp_path, cells, study=[setting("sizing", "least mass")])
-    with pytest.raises(checker.InputError, match="Size with model = beam"):
+    with pytest.raises(checker.InputError, match="Use model = beam"):
         checker.study(sized)
 
 

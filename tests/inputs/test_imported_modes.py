@@ -225,12 +225,12 @@ def test_modes_that_differ_in_damping_take_no_one_mean(tmp_path):
     rows = [row | {"damping [%]": 0.5 * row["mode"]} for row in ROWS]
     scatter = [variable("damping", "lognormal", unit="%", mean=2, std=0.1)]
     (problem,) = problems_of(write_input(tmp_path, bridge(NO_EI), modes=rows, variables=scatter))
-    assert "one mean cannot be theirs" in problem
+    assert "they cannot have one mean" in problem
 
 
 def test_coarse_shapes_are_warned_of(tmp_path):
     (note,) = read_bridge(tmp_path, bridge(NO_EI), modes=sine_modes(points=13)).notes
-    assert "Mode 3 has about 4.0 points to a half-wave" in note
+    assert "Mode 3 has about 4.0 points per half-wave" in note
     assert not read_bridge(tmp_path, bridge(NO_EI), modes=sine_modes(6, points=19)).notes
 
 
@@ -259,12 +259,12 @@ ROWS = sine_modes()
         (changed(ROWS[:41], **{"modal_mass [kg]": None}), {}, "neither modal_mass nor"),
         (changed(ROWS[:41], normalisation="1 t"), {}, "both modal_mass and"),
         (changed(ROWS[:41], **{"frequency [Hz]": None}), {}, "has no frequency"),
-        (ROWS[:-1], {}, "Mode 3 lacks this point"),
+        (ROWS[:-1], {}, "Mode 3 does not have this point"),
         ([*ROWS, ROWS[5]], {}, "has this point at Modes!E7 too"),
         ([*ROWS[:-1], ROWS[-1] | {"frequency [Hz]": 5}], {}, "has another frequency"),
         (changed(ROWS, point="edge"), {}, "No point of this mode is on the track"),
         (ROWS, {"frequency": 8}, "The Modes sheet gives this bridge's frequencies"),
-        ([row | {"frequency [Hz]": 0.2 / row["mode"]} for row in ROWS], {}, "as periods would"),
+        ([row | {"frequency [Hz]": 0.2 / row["mode"]} for row in ROWS], {}, "seem to be periods"),
         ([{"position": 0, "Mode 1": 0, "Mode 2": 0}], {"EI [N m2]": 9e9}, "side by side"),
         (ROWS, {"modes": 4}, "only 3 modes"),
     ],

@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 
 import pytest
-from helpers import BRIDGE, bridge, problems_of, read_bridge, variable, write_input
+from helpers import BRIDGE, axle_rows, bridge, problems_of, read_bridge, variable, write_input
 from openpyxl import Workbook, load_workbook
 
 from checker.inputs.reader import read_input
@@ -108,9 +108,9 @@ def test_broken_cells_are_named(tmp_path, value, message):
         ({"mass [kg/m]": None, "mas [kg/m]": 14000}, "Did you mean 'mass'?"),
         ({"mass": 14000}, "G2: mass has no unit"),
         ({"mass [kg]": 14000}, "G1: 'kg' is not a unit for mass"),
-        ({"mass [kg/m]": 14}, "D2: mass comes to 14 kg/m, outside"),
+        ({"mass [kg/m]": 14}, "D2: mass is 14 kg/m, outside"),
         ({"mass [kg/m]": ""}, "D2: 'mass' is missing"),
-        ({"mass [kg/m]": "rho * 5"}, "'rho' is neither a number, span nor a variable"),
+        ({"mass [kg/m]": "rho * 5"}, "'rho' is not a number, a variable or span"),
         ({"mass_min [kg/m]": 15000}, "H2: mass_min is above mass"),
         ({"damping": 0.5}, "H2: '0.5' has no unit, so it could be a ratio or a percentage"),
         ({"track": "balasted"}, "Did you mean 'ballasted'?"),
@@ -125,7 +125,7 @@ def test_broken_cells_are_named(tmp_path, value, message):
             {"EI [N m2]": None, "frequency": 30, "bearing_stiffness [MN/m]": 100},
             "Even a rigid deck",
         ),
-        ({"span [m]": "6 * 2"}, "span takes no formula"),
+        ({"span [m]": "6 * 2"}, "span cannot be a formula"),
         ({"modes": 2.5}, "whole number"),
         ({"modes": 40}, "too much to solve"),
         ({"min_speed": 430}, "min_speed is above max_speed"),
@@ -164,13 +164,14 @@ def test_all_problems_are_listed_at_once(tmp_path):
     ("row", "message"),
     [
         (variable("dampng", "normal", mean=2, std=1), "Did you mean 'damping'?"),
+        (variable("stiffness", "normal", cov=0.1), "Did you mean 'EI'?"),
         (variable("mass", "lognorml", cov=0.1), "Did you mean 'lognormal'?"),
         (variable("mass", "normal", cov=0.1, bridge="B11"), "Did you mean 'B1'?"),
         (variable("mass", "normal", std=500), "mass has no unit"),
         (variable("mass", "normal"), "The scatter of mass is missing"),
         (variable("mass", "normal", cov=8), "outside 0 to 2"),
         (variable("mass", "normal", unit="t/m", std=1, cov=0.1), "Both std and cov"),
-        (variable("mass", "normal", unit="t/m", std=1, min=20), "leave out the mean"),
+        (variable("mass", "normal", unit="t/m", std=1, min=20), "exclude the mean"),
         (variable("mass", "uniform", unit="t/m", min=15, max=12), "max is not above min"),
         (variable("mass", "uniform", unit="t/m", min=12, max=16, mean=13), "disagrees"),
         (variable("mass", "triangular", unit="t/m", min=12, max=16), "Give mode"),
@@ -178,7 +179,7 @@ def test_all_problems_are_listed_at_once(tmp_path):
         (variable("model_uncertainty", "lognormal", std=0.1), "positive mean"),
         (variable("line_speed", "normal", std=5), "cannot be random"),
         (variable("E", "normal", unit="GPa", mean=30, std=2), "would have no effect"),
-        (variable("mass", "normal", unit="t/m", mean="mass", std=1), "by way of itself"),
+        (variable("mass", "normal", unit="t/m", mean="mass", std=1), "depends on itself"),
     ],
 )
 def test_a_wrong_variable_gives_one_message(tmp_path, row, message):
@@ -219,7 +220,7 @@ def test_a_blank_mean_takes_the_bridges_value_and_a_named_row_beats_a_general_on
 def test_a_parameter_cannot_scatter_twice(tmp_path):
     rows = [variable("mass", "normal", cov=0.1), variable("m", "normal", mean=14, std=1)]
     (problem,) = problems_of(write_input(tmp_path, bridge({"mass [t/m]": "m"}), variables=rows))
-    assert "already scatters" in problem
+    assert "is already random" in problem
 
 
 def test_what_has_no_effect_or_is_unlikely_is_reported(tmp_path):
@@ -232,7 +233,7 @@ def test_what_has_no_effect_or_is_unlikely_is_reported(tmp_path):
     )
     given = read_input(path)
     text = " ".join([*given.warnings, *given.bridges[0].notes])
-    for part in ("'Scratch' was not read", "'wind'", "'Freight' was not checked", "0.277 Hz"):
+    for part in ("'Scratch' was ignored", "'wind'", "'Freight' was not checked", "0.277 Hz"):
         assert part in text
 
 
@@ -367,6 +368,20 @@ def test_wrong_coaches(tmp_path, columns, message):
     coaches = [{**COACH, "type": "conventional", **columns}]
     (problem,) = problems_of(write_input(tmp_path, bridge(trains="T"), coaches=coaches))
     assert message in problem
+
+
+def test_a_misspelt_heading_of_a_listed_train_gives_one_message(tmp_path):
+    coach = {key.replace("axle_load", "axle_lod"): value for key, value in COACH.items()}
+    path = write_input(tmp_path, bridge(trains="T"), coaches=[{**coach, "type": "articulated"}])
+    (problem,) = problems_of(path)
+    assert "Did you mean 'axle_load'?" in problem
+
+
+def test_a_listed_train_whose_every_axle_is_wrong_is_refused(tmp_path):
+    path = write_input(tmp_path, bridge(trains="T"), trains=axle_rows([0, 3], 170_000))
+    first, second = problems_of(path)
+    assert first.startswith("Trains!C2: load is 170000 kN")
+    assert second.startswith("Trains!C3: load is 170000 kN")
 
 
 @pytest.mark.parametrize(

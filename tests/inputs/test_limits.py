@@ -90,7 +90,7 @@ def test_variables_defined_through_too_many_others(tmp_path):
         for n in range(401)
     ]
     path = write_input(tmp_path, bridge({"mass [kg/m]": "v0"}), variables=chain)
-    assert "by way of over 20 others" in problems_of(path)[0]
+    assert "a chain of over 20 other variables" in problems_of(path)[0]
 
 
 @given(

@@ -10,7 +10,7 @@ from checker import InputError
 from checker.inputs.cells.grid import Cell
 from checker.inputs.cells.records import Field
 from checker.inputs.cells.units import size_in_si
-from checker.inputs.cells.values import read_unbounded
+from checker.inputs.cells.values import Names, read_unbounded
 from checker.model.parameters import BRIDGE, Parameter
 from checker.model.text import clean_text
 
@@ -25,7 +25,7 @@ def lookup(name, cell):
 
 def value(text, decimal_comma=False):
     field = Field(Cell("S", 1, 1, clean_text(text), doubtful_marks="." if decimal_comma else ","))
-    return read_unbounded(field, Parameter("x", "", "-"), lookup, NAMES).value
+    return read_unbounded(field, Parameter("x", "", "-"), Names(lookup, NAMES)).value
 
 
 @pytest.mark.parametrize(

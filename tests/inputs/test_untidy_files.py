@@ -69,7 +69,7 @@ def test_an_untidy_workbook_of_any_format_is_read_like_a_clean_one(tmp_path, nam
 
 def test_what_was_passed_over_is_said(tmp_path):
     warnings = " ".join(read_input(as_xlsx(tmp_path / "a.xlsx", UNTIDY, MERGED)).warnings)
-    for text in ("'North section' was taken", "'Owner' is not", "'Year built'", "L5", "survey"):
+    for text in ("'North section' was ignored", "'Owner' is not", "'Year built'", "L5", "survey"):
         assert text in warnings
 
 
@@ -214,7 +214,7 @@ line_speed,mph,100,100"""
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (f'{HEADINGS},Notes\nA,{ROW},"\nB,{ROW},"', "takes in the rows after it"),
+        (f'{HEADINGS},Notes\nA,{ROW},"\nB,{ROW},"', "joins the next rows into one cell"),
         (f"{HEADINGS}\nA,{ROW}\n{HEADINGS} [mph]\nB,{ROW}", "G3: 'line_speed [mph]' is not the"),
         (f"{HEADINGS}\nA,{ROW}\n{HEADINGS}\n,m,,,,,mph\nB,{ROW}", "G4: 'mph' is a second unit"),
         (f",m,,,,,knots\n\n{HEADINGS}\nA,{ROW}", "'knots' is not a unit"),

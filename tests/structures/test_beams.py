@@ -226,7 +226,7 @@ def test_units_of_rotational_stiffness(tmp_path, unit, value):
         ({"mass [kg/m]": "14000; 15 t/m"}, "Only some values"),
         ({"mass_min [kg/m]": "9000; 14500"}, "mass_min is above mass"),
         ({"EI [N m2]": "9e9; 90"}, "outside"),
-        ({"frequency": "8; 9", "EI [N m2]": None}, "neither a number nor a formula"),
+        ({"frequency": "8; 9", "EI [N m2]": None}, "not a number or a formula"),
     ],
 )
 def test_lists_that_are_refused(tmp_path, changes, message):

@@ -2,118 +2,157 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 
-from checker.inputs.cells.grid import Cell, Findings, Sheet, grouped, key_of
+from checker.inputs.cells.grid import Cell, Sheet, grouped, key_of
 from checker.inputs.cells.headings import (
     ALL_KEYS,
     NOTES,
+    above_the_headings,
     is_note,
     is_quantity,
     match_headings,
+    other_heading,
     split_heading,
 )
 from checker.inputs.cells.records import Field, Record, are_units, unit_of
+from checker.inputs.findings import Findings
 from checker.model.parameters import Parameter
 
-_UNITS = ("unit", "units")
+_UNIT_TITLES = ("unit", "units")
+# The title of a column that the blank workbook offers, such as 'Bridge 3'.
 _PLACEHOLDER = re.compile(r"(bridge|value)?[ _]?\d*", re.IGNORECASE)
+# A real column of notes may hold a number or two. A bridge has more.
+_MOST_VALUES_IN_NOTES = 2
 
 
 def column_records(
     sheet: Sheet, names_column: int, parameters: Mapping[str, Parameter], findings: Findings
 ) -> list[Record]:
-    rows, names = sorted({row for row, _ in sheet.cells}), {key_of(n): n for n in parameters}
-    cells_of = grouped((sheet.cells[at] for at in sorted(sheet.cells)), "column")
-    known = {
-        row: parameters[names[key]]
-        for row in rows
-        if (key := split_heading(sheet.at(row, names_column).text)[0]) in names
-    }
-    header, *repeated = [row for row in rows if _is_header(sheet, row, names_column)] or [0]
-    titles = {column: sheet.at(header or min(known), column) for column in sorted(cells_of)}
-    others = [column for column in titles if column != names_column]
-    units = next((c for c in others if key_of(titles[c].text) in _UNITS), None) or next(
-        (c for c in others if _holds_units(cells_of[c], known)), None
-    )
-    columns = [
-        column
-        for column in others
-        if column > names_column
-        and column != units
-        and not all(c.merged_from and c.merged_from[1] < column for c in cells_of[column])
-        and not (header and _holds_notes(titles[column], cells_of[column], known, findings))
-    ]
-    for row in known:
-        if row < header and any(sheet.at(row, column).text for column in columns):
-            cell = sheet.at(row, names_column)
-            findings.add(cell.refusal("This row is above the headings.", "Move it below."))
-    for cell in (sheet.at(row, column) for row in repeated for column in columns):
-        if cell.text and key_of(cell.text) != key_of(titles[cell.column].text):
-            cause = f"{cell.quoted} is not the heading that this column has above."
-            findings.add(cell.refusal(cause, "Keep each bridge in one column."))
-
-    filled = grouped((cell for column in columns for cell in cells_of[column]), "row")
-    labels = (sheet.at(row, names_column) for row in rows if row > header and row not in repeated)
-    pairs = ((label, filled.get(label.row, [])) for label in labels)
-    lines = [(label, values) for label, values in pairs if not _is_caption(label, values)]
+    table = _Table(sheet, names_column, parameters, findings)
+    units_column = table.units_column()
+    value_columns = table.value_columns(units_column)
+    table.check_headers(value_columns)
+    lines = table.lines(value_columns)
     headings = match_headings(lines, parameters, findings, ragged=sheet.is_ragged)
-    named, strays = headings.named, grouped(headings.strays, "column")
-    own_units = {
-        name: unit_of(heading, sheet.at(heading.row, units) if units else None, findings)
-        for name, heading in named.items()
-    }
-    records, is_named = [], bool(header) and "name" in parameters
-    for column in columns:
-        title = titles[column]
+    units = {}
+    for name, heading in headings.named.items():
+        unit_cell = sheet.at(heading.row, units_column) if units_column else None
+        units[name] = unit_of(heading, unit_cell, findings)
+
+    strays = grouped(headings.strays, "column")
+    titles_are_names = table.header > 0 and "name" in parameters
+    records = []
+    for column in value_columns:
+        title = table.titles[column]
         fields = {
-            name: Field(sheet.at(h.row, column), *own_units[name]) for name, h in named.items()
+            name: Field(sheet.at(heading.row, column), *units[name])
+            for name, heading in headings.named.items()
         }
-        if column in strays or not all(field.cell.is_blank for field in fields.values()):
-            record = Record.of(fields, title, headings, strays.get(column, []))
-            if is_named and not record.given("name"):
-                record = replace(record, fields={**fields, "name": Field(title)})
+        record = Record.of(fields, title, headings, strays.get(column, []))
+        if not record.is_empty:
+            if titles_are_names and not record.has("name"):
+                record = record.with_fields({"name": Field(title)})
             records.append(record)
-        elif is_named and not _PLACEHOLDER.fullmatch(title.text):
-            findings.warnings.append(
-                f"{title.address}: {title.quoted} is empty, and was not checked."
-            )
+        elif titles_are_names and not _PLACEHOLDER.fullmatch(title.text):
+            warning = f"{title.address}: the column {title.quoted} is empty, and was not checked."
+            findings.warnings.append(warning)
     return records
 
 
-def _is_header(sheet: Sheet, row: int, names_column: int) -> bool:
-    first, second = (key_of(sheet.at(row, names_column + i).text) for i in (0, 1))
-    return first in ("parameter", "parameters", "item", "key") or (
-        (first not in ALL_KEYS or first == "bridge") and second in (*_UNITS, "value")
-    )
+class _Table:
+    """Finds the header row, the column of units and the columns of values."""
 
+    def __init__(
+        self, sheet: Sheet, names: int, parameters: Mapping[str, Parameter], findings: Findings
+    ) -> None:
+        self._sheet = sheet
+        self._names_column = names
+        self._findings = findings
+        self._rows = sorted({row for row, _ in sheet.cells})
+        self._columns = grouped(sheet.in_order(), "column")
+        by_key = {key_of(name): parameter for name, parameter in parameters.items()}
+        keys = {row: split_heading(sheet.at(row, names).text)[0] for row in self._rows}
+        self._parameter_in = {row: by_key[key] for row, key in keys.items() if key in by_key}
+        self._headers = [row for row in self._rows if self._is_header(row)]
+        self.header = self._headers[0] if self._headers else 0
+        title_row = self.header or min(self._parameter_in)
+        self.titles = {column: sheet.at(title_row, column) for column in sorted(self._columns)}
 
-def _is_caption(label: Cell, values: list[Cell]) -> bool:
-    """Merged across the values."""
-    return bool(label.merged_from and values) and all(
-        cell.merged_from == label.merged_from for cell in values
-    )
+    def _is_header(self, row: int) -> bool:
+        first = key_of(self._sheet.at(row, self._names_column).text)
+        second = key_of(self._sheet.at(row, self._names_column + 1).text)
+        if first in ("parameter", "parameters", "item", "key"):
+            return True
+        return (first not in ALL_KEYS or first == "bridge") and second in (*_UNIT_TITLES, "value")
 
+    def units_column(self) -> int | None:
+        """Known by its title, or else by what it holds."""
+        candidates = [column for column in self.titles if column != self._names_column]
+        for column in candidates:
+            if key_of(self.titles[column].text) in _UNIT_TITLES:
+                return column
+        numeric_rows = {row for row, parameter in self._parameter_in.items() if parameter.unit}
+        for column in candidates:
+            cells = [cell for cell in self._columns[column] if cell.row in numeric_rows]
+            if len(cells) > 1 and are_units(cells):
+                return column
+        return None
 
-def _holds_units(cells: list[Cell], known: Mapping[int, Parameter]) -> bool:
-    measures = [cell for cell in cells if cell.row in known and known[cell.row].unit]
-    return len(measures) > 1 and are_units(measures)
+    def value_columns(self, units_column: int | None) -> list[int]:
+        return [
+            column
+            for column in self.titles
+            if column > self._names_column
+            and column != units_column
+            and not self._is_rest_of_a_merge(column)
+            and not self._holds_notes(column)
+        ]
 
+    def _is_rest_of_a_merge(self, column: int) -> bool:
+        cells = self._columns[column]
+        return all(cell.merged_from and cell.merged_from[1] < column for cell in cells)
 
-def _holds_notes(
-    title: Cell, cells: list[Cell], known: Mapping[int, Parameter], findings: Findings
-) -> bool:
-    """A bridge can have a name like 'Source Lane' or '#12'."""
-    if not is_note(title):
-        return False
-    values = [
-        cell
-        for cell in cells
-        if (parameter := known.get(cell.row))
-        and (is_quantity(cell.text) or key_of(cell.text) in map(key_of, parameter.choices))
-    ]
-    if len(values) > 2 and key_of(title.text).removesuffix("s") in NOTES:
-        cause = f"This looks like a bridge, but {title.quoted} is not read."
-        findings.add(values[0].refusal(cause, f"Change {title.address}."))
+    def _holds_notes(self, column: int) -> bool:
+        """The title is not enough: a bridge can have a name like 'Source Lane' or '#12'."""
+        title = self.titles[column]
+        if not self.header or not is_note(title):
+            return False
+        values = [cell for cell in self._columns[column] if self._is_a_value(cell)]
+        if len(values) <= _MOST_VALUES_IN_NOTES:
+            return True
+        if key_of(title.text).removesuffix("s") not in NOTES:
+            return False
+        cause = f"This looks like a bridge, but a column headed {title.quoted} is not read."
+        self._findings.add(values[0].refusal(cause, f"Change the heading at {title.address}."))
         return True
-    return len(values) <= 2
+
+    def _is_a_value(self, cell: Cell) -> bool:
+        if cell.row not in self._parameter_in:
+            return False
+        choices = self._parameter_in[cell.row].choices
+        return is_quantity(cell.text) or key_of(cell.text) in map(key_of, choices)
+
+    def check_headers(self, value_columns: list[int]) -> None:
+        """No value may stand above the header, and a repeated header must be the same."""
+        sheet = self._sheet
+        for row in self._parameter_in:
+            if row < self.header and any(sheet.at(row, column).text for column in value_columns):
+                self._findings.add(above_the_headings(sheet.at(row, self._names_column)))
+        for row in self._headers[1:]:
+            for column in value_columns:
+                cell = sheet.at(row, column)
+                if cell.text and key_of(cell.text) != key_of(self.titles[column].text):
+                    self._findings.add(other_heading(cell, "Keep each bridge in one column."))
+
+    def lines(self, value_columns: list[int]) -> list[tuple[Cell, list[Cell]]]:
+        """Each heading with its values, but no caption that is merged across the values."""
+        cells = (cell for column in value_columns for cell in self._columns[column])
+        values_in = grouped(cells, "row")
+        lines = []
+        for row in self._rows:
+            heading = self._sheet.at(row, self._names_column)
+            values = values_in.get(row, [])
+            is_caption = bool(values) and all(map(heading.is_merged_with, values))
+            if row > self.header and row not in self._headers and not is_caption:
+                lines.append((heading, values))
+        return lines

@@ -5,30 +5,34 @@ import re
 from dataclasses import replace
 from unicodedata import normalize
 
-from checker.inputs.cells.numbers import leading_number
+from checker.inputs.cells.grid import Cell
 from checker.inputs.cells.records import Field
-from checker.inputs.cells.units import size_in_si
 from checker.inputs.cells.values import (
     Quantity,
-    no_names,
     read_choice,
     read_quantity,
     read_unbounded,
+    unit_after,
 )
 from checker.model.parameters import Parameter
 
+# Its groups are the start, the end and the step. A minus in an exponent makes no range.
 _RANGE = re.compile(
     r"(?:from )?(.+?) ?(?:\bto\b|\.\.+|…|(?<![eE^(])[-–]) ?(.+?)(?: ?,? (?:by|step|every) (.+))?",
     re.IGNORECASE,
 )
-_ONE_DECIMAL = re.compile(r"(0,\d+|\d+,\d([eE][-+]?\d+)?)( ?[^\d,]*)?")
+_LIST_COMMA = re.compile(r",(?!\d| (?:by|step|every) )")
+# '12,5' and '0,25' are clearly decimals, while '10,20' may be a list.
+_CLEAR_DECIMAL = re.compile(r"(0,\d+|\d+,\d([eE][-+]?\d+)?)( ?[^\d,]*)?")
+_RAISED_EXPONENT = re.compile("⁻([⁰¹²³⁴-⁹]+)")
 _MOST_VALUES = 2000
 
 
 def names_listed(field: Field, separators: str = "") -> list[Field]:
+    """Unless `separators` are named, a list with semicolons may have commas in its names."""
     text = field.cell.checked_text()
     parts = re.split(separators or (";" if ";" in text else ","), text)
-    return [_part(field, part) for part in parts if part.strip()]
+    return [field.part(part) for part in parts if part.strip()]
 
 
 def read_choices(field: Field, parameter: Parameter) -> list[str]:
@@ -38,52 +42,52 @@ def read_choices(field: Field, parameter: Parameter) -> list[str]:
 def read_list(field: Field, parameter: Parameter, *, stepped: bool = True) -> list[Quantity]:
     """Each value once, in the order typed. Without `stepped`, a range stands for its two ends."""
     cell = field.cell
-    text = re.sub("⁻([⁰¹²³⁴-⁹]+)", lambda m: f"^-{normalize('NFKC', m[1])}", cell.checked_text())
     if cell.number is not None or cell.is_date:
         return [read_quantity(field, parameter)]
-    items = [
-        item.strip()
-        for item in re.split(";" if ";" in text else r",(?!\d| (?:by|step|every) )", text)
-    ]
-    matches = [(item, _RANGE.fullmatch(item)) for item in items if item]
-    groups = [[part for part in m.groups() if part] if m else [item] for item, m in matches]
-    texts = [part for group in groups for part in group]
-    if ";" not in text and any("," in t and not _ONE_DECIMAL.fullmatch(t) for t in texts):
-        remedy = "Put a space after each comma that separates values, or use semicolons."
-        raise cell.refusal(f"{cell.quoted} could be a list or hold decimal commas.", remedy)
-    # In "5 to 40 ft" the unit is that of both.
-    rests = (found[1] for t in texts if (found := leading_number(cell, t)))
-    written = [rest for rest in rests if rest and size_in_si(rest, parameter.unit or "-")]
-    field = replace(field, unit=written[-1] if written else field.unit)
+    items = _items(cell)
+    # In "5 to 40 ft" the unit is that of both numbers.
+    for item in items:
+        for text in item:
+            field = replace(field, unit=unit_after(cell, text, parameter) or field.unit)
     values = []
-    for group in groups:
-        ends = [read_quantity(_part(field, part), parameter) for part in group[:2]]
-        if parameter.unit != "-" and any(isinstance(end.formula, tuple) for end in ends):
+    for item in items:
+        ends = [read_quantity(field.part(text), parameter) for text in item[:2]]
+        if parameter.unit != "-" and any(end.is_formula for end in ends):
             remedy = "Write it like '10, 20' or '5 to 40 by 1'."
             raise cell.refusal(f"{cell.quoted} is not a list of numbers.", remedy)
-        is_range = len(group) == 3 or (len(group) == 2 and stepped)
-        values += _stepped(field, parameter, ends, group[2:]) if is_range else ends
+        if len(item) == 2 and stepped:
+            remedy = "Add 'by' and the step, or list the values with commas between them."
+            raise cell.refusal(f"{cell.quoted} is a range without a step.", remedy)
+        if len(item) == 3:
+            step = read_unbounded(field.part(item[2]), parameter).value
+            values += _range(cell, ends[0], ends[1].value, step)
+        else:
+            values += ends
     if not values:
-        raise cell.refusal(f"{cell.quoted} holds no value.", "Give one, or clear the cell.")
-    return list({f"{each.value:.9g}": each for each in values}.values())
+        raise cell.refusal(f"{cell.quoted} holds no value.", "Give a value, or clear the cell.")
+    return list({f"{quantity.value:.9g}": quantity for quantity in values}.values())
 
 
-def _part(field: Field, text: str) -> Field:
-    return replace(field, cell=replace(field.cell, text=text.strip(), number=None))
+def _items(cell: Cell) -> list[list[str]]:
+    """Each is [value], [start, end] or [start, end, step]."""
+    text = _RAISED_EXPONENT.sub(lambda m: f"^-{normalize('NFKC', m[1])}", cell.checked_text())
+    pieces = text.split(";") if ";" in text else _LIST_COMMA.split(text)
+    items = []
+    for piece in filter(None, map(str.strip, pieces)):
+        match = _RANGE.fullmatch(piece)
+        items.append([part for part in match.groups() if part] if match else [piece])
+    with_commas = [part for item in items for part in item if "," in part]
+    if ";" not in text and not all(map(_CLEAR_DECIMAL.fullmatch, with_commas)):
+        remedy = "Put a space after each comma that separates values, or use semicolons."
+        raise cell.refusal(f"{cell.quoted} could be a list, or have decimal commas.", remedy)
+    return items
 
 
-def _stepped(
-    field: Field, parameter: Parameter, ends: list[Quantity], step_text: list[str]
-) -> list[Quantity]:
-    cell, (first, last) = field.cell, ends
-    if not step_text:
-        remedy = "Add 'by' and the step, or list the values with commas between them."
-        raise cell.refusal(f"{cell.quoted} is a range without a step.", remedy)
-    step = read_unbounded(_part(field, step_text[0]), parameter, no_names, {}).value
-    if step <= 0 or last.value < first.value:
-        raise cell.refusal(f"{cell.quoted} does not rise.", "Write it like '5 to 40 by 1'.")
-    steps = (last.value - first.value) / step + 1e-9
+def _range(cell: Cell, start: Quantity, end: float, step: float) -> list[Quantity]:
+    if step <= 0 or end < start.value:
+        raise cell.refusal(f"{cell.quoted} does not increase.", "Write it like '5 to 40 by 1'.")
+    steps = (end - start.value) / step + 1e-9  # So that rounding does not lose the last value.
     if steps >= _MOST_VALUES:
-        raise cell.refusal(f"{cell.quoted} has over {_MOST_VALUES} values.", "Use a longer step.")
-    values = (float(f"{first.value + n * step:.12g}") for n in range(math.floor(steps) + 1))
-    return [replace(first, value=value, formula=value) for value in values]
+        raise cell.refusal(f"{cell.quoted} has over {_MOST_VALUES} values.", "Use a larger step.")
+    values = (float(f"{start.value + n * step:.12g}") for n in range(math.floor(steps) + 1))
+    return [replace(start, value=value, formula=value) for value in values]

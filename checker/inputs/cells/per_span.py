@@ -2,15 +2,14 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 
 from checker.inputs.cells.grid import key_of
-from checker.inputs.cells.numbers import leading_number
+from checker.inputs.cells.numbers import split_at_plus
 from checker.inputs.cells.records import Field
-from checker.inputs.cells.units import size_in_si
-from checker.inputs.cells.values import Lookup, Quantity, read_quantity, usual_size
+from checker.inputs.cells.values import Names, Quantity, read_quantity, unit_after, usual_size
 from checker.model.formula import Formula
 from checker.model.parameters import Parameter
 
@@ -25,73 +24,75 @@ _SEPARATOR_OR_BRACKET = re.compile(r"[;|()]|, ")
 _PLAIN_NUMBER = re.compile(r" ?[\d.]+([eE][-+]?\d+)? ?")
 
 
-def texts_of(field: Field) -> list[str]:
+def split_values(text: str) -> list[str]:
     """Split at semicolons, bars, or commas before a space, but not within a function's brackets."""
-    text, texts, start, depth = field.cell.text, [], 0, 0
+    values = []
+    start = depth = 0
     for mark in _SEPARATOR_OR_BRACKET.finditer(text):
-        depth += {"(": 1, ")": -1}.get(mark[0], 0)
-        if not depth and mark[0] not in "()":
-            texts.append(text[start : mark.start()].strip())
+        if mark[0] == "(":
+            depth += 1
+        elif mark[0] == ")":
+            depth -= 1
+        elif depth == 0:
+            values.append(text[start : mark.start()].strip())
             start = mark.end()
-    return [*texts, text[start:].strip()]
+    return [*values, text[start:].strip()]
 
 
-def count_of(parameter: Parameter, spans: int) -> int:
-    return {"span": spans, "support": spans + 1, "end": 2}[parameter.each]
+def values_needed(parameter: Parameter, spans: int) -> int:
+    return {"span": spans, "support": spans + 1, "end": 2}[parameter.one_per]
 
 
-def read_parts(
-    field: Field, parameter: Parameter, spans: int, lookup: Lookup, means: Mapping[str, float]
-) -> list[Quantity]:
-    """One for each span, support or end. A single value stands for all."""
-    cell, count, each = field.cell, count_of(parameter, spans), parameter.each
-    cell.checked_text()
-    texts, words = texts_of(field), _WORDS.get(parameter.name, {})
-    if len(texts) not in (1, count) or not all(texts):
-        cause = (
-            f"{cell.quoted} lists {len(list(filter(None, texts)))} values, but there "
-            f"{'is' if count == 1 else 'are'} {count} {each}{'s' * (count > 1)}."
-        )
-        raise cell.refusal(cause, f"Give one value, or one for each {each}, between semicolons.")
-    if len(texts) > 1:
-        numbers = [leading_number(cell, text) for text in texts if key_of(text) not in words]
-        if (
-            len({bool(found and size_in_si(found[1], parameter.unit or "-")) for found in numbers})
-            > 1
-        ):
-            remedy = "Give it with each of them, or only in the heading or the Unit column."
-            raise cell.refusal(f"Only some values of {cell.quoted} have a unit.", remedy)
+def read_per_span(field: Field, parameter: Parameter, spans: int, names: Names) -> list[Quantity]:
+    """One value for each span, support or end. A single value stands for all."""
+    cell = field.cell
+    texts = split_values(cell.checked_text())
+    needed = values_needed(parameter, spans)
+    words = _WORDS.get(parameter.name, {})
+    if len(texts) not in (1, needed) or not all(texts):
+        place = parameter.one_per
+        places = f"is 1 {place}" if needed == 1 else f"are {needed} {place}s"
+        cause = f"{cell.quoted} lists {len(texts) - texts.count('')} values, but there {places}."
+        remedy = f"Give one value, or one for each {place} with semicolons between them."
+        raise cell.refusal(cause, remedy)
 
-    def read(text: str) -> Quantity:
-        if (value := words.get(key_of(text))) is not None:
-            return Quantity(value, value, "", usual_size(parameter))
-        own = field if len(texts) == 1 else replace(field, cell=replace(cell, text=text))
-        return read_quantity(own, parameter, lookup, means)
+    def read(part: Field) -> Quantity:
+        value = words.get(key_of(part.cell.text))
+        if value is None:
+            return read_quantity(part, parameter, names)
+        return Quantity(value, value, "", usual_size(parameter))
 
-    return [read(text) for text in texts] * (count // len(texts))
+    if len(texts) == 1:
+        return [read(field)] * needed
+    units = [unit_after(cell, text, parameter) for text in texts if key_of(text) not in words]
+    if any(units) and not all(units):
+        remedy = "Give the unit with every value, or only in the heading or the Unit column."
+        raise cell.refusal(f"Only some values of {cell.quoted} have a unit.", remedy)
+    return [read(field.part(text)) for text in texts]
 
 
 def mean_of(parts: Sequence[Quantity], weights: Sequence[float]) -> Quantity:
-    """Of the finite ones, if there are any."""
-    pairs = [(part, w) for part, w in zip(parts, weights, strict=True) if math.isfinite(part.value)]
-    if len({part.formula for part, _ in pairs}) <= 1:
-        return pairs[0][0] if pairs else parts[0]
-    total = sum(weight for _, weight in pairs)
-    value = sum(part.value * weight for part, weight in pairs) / total
+    """The weighted mean. Rigid supports, which are infinite, do not count unless all are rigid."""
+    finite = [pair for pair in zip(parts, weights, strict=True) if math.isfinite(pair[0].value)]
+    if not finite:
+        return parts[0]
+    first = finite[0][0]
+    if all(part.formula == first.formula for part, _ in finite):
+        return first
+    total = sum(weight for _, weight in finite)
+    value = sum(part.value * weight for part, weight in finite) / total
     formula: Formula = value
-    if not all(isinstance(part.formula, float) for part, _ in pairs):
-        terms: list[Formula] = [("*", part.formula, weight / total) for part, weight in pairs]
+    if any(part.is_formula for part, _ in finite):
+        terms: list[Formula] = [("*", part.formula, weight / total) for part, weight in finite]
         formula = reduce(lambda left, right: ("+", left, right), terms)
-    return replace(next((p for p, _ in pairs if p.unit), pairs[0][0]), value=value, formula=formula)
+    with_unit = next((part for part, _ in finite if part.unit), first)
+    return replace(with_unit, value=value, formula=formula)
 
 
-def doubt_about(field: Field, parameter: Parameter, spans: int) -> str:
+def sum_may_be_a_list(field: Field, parameter: Parameter, spans: int) -> bool:
     """Spans are joined by '+', so a sum with as many terms may be meant as a list too."""
-    terms = re.split(r"(?<=[^eE])\+", field.cell.text)
-    listed = len(terms) == count_of(parameter, spans) and all(map(_PLAIN_NUMBER.fullmatch, terms))
-    if not listed or (spans == 1 and parameter.reserved):
-        return ""
-    return (
-        f"{field.cell.address}: {field.cell.quoted} was added up, but may be meant as a value for "
-        f"each {parameter.each}. Put semicolons between such values, or type the sum."
-    )
+    if spans == 1 and parameter.reserved:  # A stiffness or a mass of one span is no list.
+        return False
+    terms = split_at_plus(field.cell.text)
+    are_numbers = all(map(_PLAIN_NUMBER.fullmatch, terms))
+    return are_numbers and len(terms) == values_needed(parameter, spans)

@@ -7,16 +7,18 @@ from dataclasses import replace
 
 from checker.inputs.cells.by_columns import column_records
 from checker.inputs.cells.by_rows import row_records
-from checker.inputs.cells.grid import Findings, Sheet, key_of
+from checker.inputs.cells.grid import Sheet, key_of
 from checker.inputs.cells.headings import split_heading
 from checker.inputs.cells.records import Record
-from checker.model.errors import InputError, refusal
+from checker.inputs.findings import MOST_IN_A_LONG_TABLE, Findings
+from checker.model.errors import refusal
 from checker.model.parameters import Parameter
 
-# A number, perhaps with a unit, whose mark cannot be a thousands separator.
+# A number, perhaps with a unit, whose mark (#) cannot be a thousands separator.
 _FORM = r"[-+]?(\d+#(\d\d?|\d{4,})|(0|\d{4,})#\d+|\d+#\d+[eE][-+]?\d+)( ?[%a-zA-Z][^,.;]{0,12})?"
 _DECIMAL = {mark: re.compile(_FORM.replace("#", re.escape(mark))) for mark in ".,"}
-_NAMES = ("name", "bridge", "train", "trains", "mode", "point", "revision", "title", "date")
+# A name such as '1.2' says nothing about the decimal mark.
+_NOT_NUMBERS = ("name", "bridge", "train", "trains", "mode", "point", "revision", "title", "date")
 
 
 def read_records(
@@ -24,59 +26,71 @@ def read_records(
     parameters: Mapping[str, Parameter],
     findings: Findings,
     *,
-    either_way: bool,
+    allow_columns: bool = False,
     keep_strays: bool = False,
 ) -> list[Record]:
-    """With `keep_strays`, the caller reports each record's."""
-    keys = {key_of(name) for name in parameters}
-    hits = {
-        (at, key)
-        for at, cell in sheet.cells.items()
-        if (key := split_heading(cell.text)[0]) in keys
-    }
-    if not hits:
-        cause = "No heading on this sheet is known."
-        findings.add(refusal(f"{sheet.name}!A1", cause, f"Use: {', '.join(parameters)}."))
+    """With `allow_columns`, a record may be a column of the sheet instead of a row.
+
+    With `keep_strays`, the caller reports the values that stand under no heading.
+    """
+    if not sheet.cells:
         return []
-    rows = Counter(row for row, _ in sorted({(at[0], key) for at, key in hits}))
-    columns = Counter(column for column, _ in sorted({(at[1], key) for at, key in hits}))
-    (row, along), (column, down) = rows.most_common(1)[0], columns.most_common(1)[0]
-    if either_way and down >= along:
-        records = column_records(sheet, column, parameters, findings)
+    known = {key_of(name) for name in parameters}
+    keys = {at: split_heading(cell.text)[0] for at, cell in sheet.cells.items()}
+    headings = [(row, column, key) for (row, column), key in keys.items() if key in known]
+    if not headings:
+        remedy = f"Use these headings: {', '.join(parameters)}."
+        findings.add(refusal(f"{sheet.name}!A1", "No heading on this sheet is known.", remedy))
+        return []
+    header_row, in_row = _line_with_most({(row, key) for row, _, key in headings})
+    names_column, in_column = _line_with_most({(column, key) for _, column, key in headings})
+    if allow_columns and in_column >= in_row:
+        records = column_records(sheet, names_column, parameters, findings)
     else:
-        records = row_records(sheet, row, parameters, findings)
+        records = row_records(sheet, header_row, parameters, findings)
     if not keep_strays:
-        findings.add(InputError(*(stray for record in records for stray in record.strays)))
-    findings.warnings += [
-        f"{field.cell.address}: a formula with no result, or an empty one, was read as a blank."
-        for record in (records if sheet.empty_results else ())
-        for field in record.fields.values()
-        if (field.cell.row, field.cell.column) in sheet.empty_results
-    ][:5]
-    return _with_marks_judged(records, sheet)
+        findings.problems += [stray for record in records for stray in record.strays]
+    if sheet.empty_results:
+        findings.warnings += _empty_result_warnings(records, sheet)[:MOST_IN_A_LONG_TABLE]
+    marks = _doubtful_marks(records, sheet)
+    if marks == ",":  # As every cell starts.
+        return records
+    return [_with_doubtful_marks(record, marks) for record in records]
 
 
-def _with_marks_judged(records: list[Record], sheet: Sheet) -> list[Record]:
-    """A mark is trusted where the sheet's other numbers use it, and it alone, for decimals."""
+def _line_with_most(headings: set[tuple[int, str]]) -> tuple[int, int]:
+    """The first row or column with the most different headings, and their number."""
+    return Counter(line for line, _ in sorted(headings)).most_common(1)[0]
+
+
+def _empty_result_warnings(records: list[Record], sheet: Sheet) -> list[str]:
+    cells = (field.cell for record in records for field in record.fields.values())
+    return [
+        f"{cell.address}: this formula has no result, or an empty one, and was read as blank."
+        for cell in cells
+        if (cell.row, cell.column) in sheet.empty_results
+    ]
+
+
+def _doubtful_marks(records: list[Record], sheet: Sheet) -> str:
+    """The marks that may separate thousands, judged by the sheet's clear decimals."""
     texts = {
         field.cell.text
         for record in records
         for name, field in record.fields.items()
-        if field.cell.doubtful_marks and name not in _NAMES
+        if field.cell.doubtful_marks and name not in _NOT_NUMBERS
     }
-    used = {mark for mark, number in _DECIMAL.items() if any(map(number.fullmatch, texts))}
-    if "," not in used and (used or not sheet.has_semicolons):
-        return records
-    marks = "." if used == {","} else ".,"
-    return [
-        replace(
-            record,
-            fields={
-                name: replace(f, cell=replace(f.cell, doubtful_marks=marks))
-                if f.cell.doubtful_marks
-                else f
-                for name, f in record.fields.items()
-            },
-        )
-        for record in records
-    ]
+    has_points = any(map(_DECIMAL["."].fullmatch, texts))
+    has_commas = any(map(_DECIMAL[","].fullmatch, texts))
+    if has_commas:
+        return ".," if has_points else "."
+    return ".," if sheet.has_semicolons and not has_points else ","
+
+
+def _with_doubtful_marks(record: Record, marks: str) -> Record:
+    changed = {
+        name: replace(field, cell=replace(field.cell, doubtful_marks=marks))
+        for name, field in record.fields.items()
+        if field.cell.doubtful_marks
+    }
+    return record.with_fields(changed)

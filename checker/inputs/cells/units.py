@@ -52,7 +52,8 @@ _WHOLE_UNITS: dict[str, _Unit] = {
     "rad/s": (1 / (2 * constants.pi), (0, 0, -1)),
     "g": (constants.g, (0, 1, -2)),
 }
-_WEIGHED = {(1, -1, 0): (1, 0, -2), _FORCE: _MASS}
+# What may be typed instead: a weight per metre for a mass per metre, and a mass for a force.
+_BY_GRAVITY = {(1, -1, 0): (1, 0, -2), _FORCE: _MASS}
 _POWER = re.compile(r"\^?(-?\d)")
 _ANGLES = {"rad": 1.0, "mrad": 1e-3, "deg": constants.degree, "°": constants.degree}
 _ANGLE_WORDS = {
@@ -61,66 +62,72 @@ _ANGLE_WORDS = {
     "gon": constants.pi / 200,
 }
 _PER_ANGLE = re.compile(f"(.+?) ?/ ?({'|'.join(_ANGLES)})")
-_LONGEST, _MOST_FACTORS = 24, 6
+_MULTIPLICATION = re.compile(r"[·⋅∙•*.×()]|-(?=[a-z])")
+# These two keep the search through the readings of a long word short.
+_LONGEST = 24
+_MOST_FACTORS = 6
 
 
 @lru_cache(1024)
 def size_in_si(unit: str, like: str) -> float | None:
-    """One `unit` in SI, or None if it is not known or does not measure what `like` does.
-
-    A weight per metre is taken for a mass per metre, and a mass for an axle load.
-    """
+    """One `unit` in SI, or None if it is not known or does not measure what `like` does."""
     if like in _ANGLES:
         return _ANGLE_WORDS.get(unit.casefold().strip())
-    wanted = _first_reading(like)
+    _, wanted = next(_readings(like))
     for size, dimension in _readings(unit):
         if dimension == wanted:
             return size
-        if dimension == _WEIGHED.get(wanted):
+        if dimension == _BY_GRAVITY.get(wanted):
             return size * constants.g if dimension == _MASS else size / constants.g
     return None
 
 
 def is_unit(text: str) -> bool:
-    return (
-        len(text) <= _LONGEST
-        and any(c.isalpha() or c == "%" for c in text)
-        and any(_readings(text))
-    )
+    if len(text) > _LONGEST:
+        return False
+    return ("%" in text or any(map(str.isalpha, text))) and any(_readings(text))
 
 
-def _first_reading(unit: str) -> Dimension:
-    return next(_readings(unit))[1]
+def units_differ(unit: str, other: str) -> bool:
+    """Whether both are known units, and not of the same size."""
+    return is_unit(unit) and is_unit(other) and size_in_si(unit, unit) != size_in_si(other, unit)
 
 
 def _readings(unit: str) -> Iterator[_Unit]:
-    text = (
-        unicodedata.normalize("NFKC", unit).casefold().replace("−", "-").replace("**", "^").strip()
-    )
+    text = unicodedata.normalize("NFKC", unit).casefold()
+    text = text.replace("−", "-").replace("**", "^").strip()
+    if not 0 < len(text) <= _LONGEST:
+        return
     if text in _WHOLE_UNITS:
         yield _WHOLE_UNITS[text]
-    elif (turn := _PER_ANGLE.fullmatch(text)) and len(text) <= _LONGEST:
-        moments = (size for size, dimension in _readings(turn[1]) if dimension == _MOMENT)
-        yield from ((size / _ANGLES[turn[2]], _MOMENT) for size in moments)
-    elif 0 < len(text) <= _LONGEST:
-        yield from _products(
-            re.sub(r"[·⋅∙•*.×()]|-(?=[a-z])", " ", text.removeprefix("1")), 1, _MOST_FACTORS
-        )
+    elif per_angle := _PER_ANGLE.fullmatch(text):  # A rotational stiffness.
+        moment, angle = per_angle.groups()
+        for size, dimension in _readings(moment):
+            if dimension == _MOMENT:
+                yield size / _ANGLES[angle], _MOMENT
+    else:
+        yield from _products(_MULTIPLICATION.sub(" ", text.removeprefix("1")), 1, _MOST_FACTORS)
 
 
-def _products(text: str, sign: int, room: int) -> Iterator[_Unit]:
-    """Every way to read the text as powers of known units, the longest names first."""
+def _products(text: str, sign: int, factors_left: int) -> Iterator[_Unit]:
+    """Every way to read the text as powers of known units. `sign` is -1 after a '/'."""
     text = text.strip()
     if not text:
         yield 1.0, _NUMBER
     elif text[0] == "/":
-        yield from _products(text[1:], -1, room)
-    if not room:
+        yield from _products(text[1:], -1, factors_left)
+    if not factors_left:
         return
     for name in sorted(filter(text.startswith, _ATOMS), key=len, reverse=True):
+        size, dimension = _ATOMS[name]
         rest = text[len(name) :]
-        written = _POWER.match(rest)
-        power = sign * (int(written[1]) if written else 1)
-        size, (mass, length, time) = _ATOMS[name]
-        for other, (m, le, t) in _products(rest[written.end() if written else 0 :], sign, room - 1):
-            yield size**power * other, (m + power * mass, le + power * length, t + power * time)
+        power = sign
+        if exponent := _POWER.match(rest):
+            power *= int(exponent[1])
+            rest = rest[exponent.end() :]
+        for rest_size, rest_dimension in _products(rest, sign, factors_left - 1):
+            mass, length, time = (
+                power * first + others
+                for first, others in zip(dimension, rest_dimension, strict=True)
+            )
+            yield size**power * rest_size, (mass, length, time)

@@ -1,10 +1,10 @@
-"""Reads one field as what its parameter declares: text, a choice, or a quantity in SI."""
+"""Reads one field as its parameter declares it: a choice, or a quantity in SI."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from checker.inputs.cells.formulas import parse_formula
+from checker.inputs.cells.formulas import Lookup, parse_formula
 from checker.inputs.cells.grid import Cell, key_of
 from checker.inputs.cells.numbers import leading_number
 from checker.inputs.cells.records import Field, Record
@@ -12,8 +12,6 @@ from checker.inputs.cells.units import size_in_si
 from checker.model.errors import InputError, suggestion
 from checker.model.formula import Formula, evaluate
 from checker.model.parameters import Parameter
-
-Lookup = Callable[[str, Cell], Formula]
 
 _SYNONYMS = {
     "true": "yes",
@@ -45,21 +43,46 @@ class Quantity:
     unit: str
     unit_size: float
 
+    @property
+    def is_formula(self) -> bool:
+        return isinstance(self.formula, tuple)
 
-def no_names(name: str, cell: Cell) -> Formula:
+
+@dataclass(frozen=True)
+class Names:
+    """The variables that a formula may use."""
+
+    lookup: Lookup
+    means: Mapping[str, float]
+
+
+def _refuse_name(name: str, cell: Cell) -> Formula:
     raise cell.refusal(f"{cell.quoted} is not a number.", "Type a number.")
 
 
+NO_NAMES = Names(_refuse_name, {})
+
+
 def required_field(record: Record, parameter: Parameter) -> Field:
-    if field := record.given(parameter.name):
+    if field := record.get(parameter.name):
         return field
     if parameter.name in record.misspelt:
-        raise InputError()
-    unit = f" in {parameter.unit}" if parameter.unit else ""
-    how = (
-        f"Give one of: {', '.join(parameter.choices)}." if parameter.choices else f"Give it{unit}."
-    )
-    raise record.cell(parameter.name).refusal(f"'{parameter.name}' is missing.", how)
+        raise InputError()  # The misspelt heading is already reported.
+    if parameter.choices:
+        remedy = f"Give one of: {', '.join(parameter.choices)}."
+    elif parameter.unit in (None, "-"):
+        remedy = "Fill it in."
+    else:
+        remedy = f"Give it in {parameter.unit}."
+    raise record.cell(parameter.name).refusal(f"'{parameter.name}' is missing.", remedy)
+
+
+def required_number(record: Record, parameter: Parameter) -> float:
+    return read_quantity(required_field(record, parameter), parameter).value
+
+
+def required_choice(record: Record, parameter: Parameter) -> str:
+    return read_choice(required_field(record, parameter), parameter)
 
 
 def read_choice(field: Field, parameter: Parameter) -> str:
@@ -72,45 +95,60 @@ def read_choice(field: Field, parameter: Parameter) -> str:
 
 
 def usual_size(parameter: Parameter) -> float:
+    """The parameter's declared unit, in SI."""
     size = size_in_si(parameter.unit or "-", parameter.unit or "-")
     assert size, "every declared unit is known"
     return size
 
 
-def read_unbounded(
-    field: Field, parameter: Parameter, lookup: Lookup, means: Mapping[str, float]
-) -> Quantity:
-    """A quantity, not yet held to its parameter's limits. A unit in the cell itself comes first."""
-    cell, usual = field.cell, parameter.unit or "-"
-    text, unit = cell.checked_text(), field.unit
-    found = (cell.number, "") if cell.number is not None else leading_number(cell, text)
-    formula: Formula
-    if found and not found[1]:
-        formula = found[0]
-    elif found and size_in_si(found[1], usual) is not None:
-        formula, unit = found
-    elif found and (found[1][0].isalpha() or found[1][0] == "%"):
-        cause = f"'{found[1][:40]}' is not a unit for {parameter.name}."
-        raise cell.refusal(cause, "Leave it out." if usual == "-" else f"Use one such as {usual}.")
-    else:
-        formula = parse_formula(cell, lookup)
-    typed = float(evaluate(formula, means))
+def in_usual_unit(value: float, parameter: Parameter) -> Quantity:
+    """A value in SI that no cell gives."""
+    return Quantity(value, value, parameter.unit or "-", usual_size(parameter))
+
+
+def unit_after(cell: Cell, text: str, parameter: Parameter) -> str:
+    """The unit in a piece of a cell such as '40 ft'. Empty if it has none for this parameter."""
+    _, rest = leading_number(cell, text) or (0.0, "")
+    return rest if size_in_si(rest, parameter.unit or "-") else ""
+
+
+def read_quantity(field: Field, parameter: Parameter, names: Names = NO_NAMES) -> Quantity:
+    quantity = read_unbounded(field, parameter, names)
+    check_limits(quantity.value, parameter, field.cell)
+    return quantity
+
+
+def read_unbounded(field: Field, parameter: Parameter, names: Names = NO_NAMES) -> Quantity:
+    """A quantity that is not yet checked against the limits of its parameter."""
+    formula, unit_in_cell = _formula_and_unit(field.cell, parameter, names.lookup)
+    typed = float(evaluate(formula, names.means))
     if not math.isfinite(typed):
-        remedy = "Look for a division by zero, a root of a negative number or a huge power."
-        raise cell.refusal(f"{cell.quoted} has no finite value.", remedy)
-    if not unit:
-        unit = _assumed_unit(field, parameter, typed)
-    size = unit_size(unit, field, parameter)
+        remedy = "Look for a division by zero, a root of a negative number or a very large power."
+        raise field.cell.refusal(f"{field.cell.quoted} has no finite value.", remedy)
+    unit = unit_in_cell or field.unit or _assumed_unit(field, parameter, typed)
+    size = size_in_si(unit, parameter.unit or "-")
+    if size is None:
+        raise _wrong_unit(field.unit_cell or field.cell, unit, parameter)
     in_si = formula * size if isinstance(formula, float) else ("*", formula, size)
     return Quantity(typed * size, in_si, unit, size)
 
 
-def unit_size(unit: str, field: Field, parameter: Parameter) -> float:
-    size = size_in_si(unit, parameter.unit or "-")
-    if size is None:
-        cause = f"'{unit[:40]}' is not a unit for {parameter.name}."
-        raise (field.unit_cell or field.cell).refusal(cause, f"Use one such as {parameter.unit}.")
-    return size
+def _formula_and_unit(cell: Cell, parameter: Parameter, lookup: Lookup) -> tuple[Formula, str]:
+    text = cell.checked_text()
+    if cell.number is not None:
+        return cell.number, ""
+    if number_and_rest := leading_number(cell, text):
+        number, rest = number_and_rest
+        if not rest or size_in_si(rest, parameter.unit or "-") is not None:
+            return number, rest
+        if rest[0].isalpha() or rest[0] == "%":
+            raise _wrong_unit(cell, rest, parameter)
+    return parse_formula(cell, lookup), ""
+
+
+def _wrong_unit(cell: Cell, unit: str, parameter: Parameter) -> InputError:
+    remedy = "Remove it." if parameter.unit == "-" else f"Use a unit such as {parameter.unit}."
+    return cell.refusal(f"'{unit[:40]}' is not a unit for {parameter.name}.", remedy)
 
 
 def _assumed_unit(field: Field, parameter: Parameter, typed: float) -> str:
@@ -127,21 +165,12 @@ def _assumed_unit(field: Field, parameter: Parameter, typed: float) -> str:
 
 
 def check_limits(value: float, parameter: Parameter, cell: Cell) -> None:
-    shown, (low, high) = value / usual_size(parameter), parameter.limits
+    shown = value / usual_size(parameter)
+    low, high = parameter.limits
     unit = "" if parameter.unit == "-" else f" {parameter.unit}"
+    # The margins let a value at the limit pass after the rounding of a unit conversion.
     if not low * (1 - math.copysign(1e-9, low)) <= shown <= high * (1 + 1e-12):
-        cause = f"{parameter.name} comes to {shown:g}{unit}, outside {low:g} to {high:g}{unit}."
+        cause = f"{parameter.name} is {shown:g}{unit}, outside {low:g} to {high:g}{unit}."
         raise cell.refusal(cause, "Check the number and its unit." if unit else "Check the number.")
     if parameter.whole and value != round(value):
-        raise cell.refusal(f"{parameter.name} comes to {shown:g}.", "Give a whole number.")
-
-
-def read_quantity(
-    field: Field,
-    parameter: Parameter,
-    lookup: Lookup = no_names,
-    means: Mapping[str, float] | None = None,
-) -> Quantity:
-    quantity = read_unbounded(field, parameter, lookup, {} if means is None else means)
-    check_limits(quantity.value, parameter, field.cell)
-    return quantity
+        raise cell.refusal(f"{parameter.name} is {shown:g}.", "Give a whole number.")

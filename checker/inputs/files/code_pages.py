@@ -1,17 +1,16 @@
-"""Decodes text. Where no mark tells the code page, the words that it would give do."""
+"""Decodes text. If it is not Unicode, the code page that gives the most likely words is chosen."""
 
 import codecs
 import math
 import re
 import unicodedata
-from collections import Counter
 
-from checker.inputs.cells.grid import Findings
+from checker.inputs.findings import Findings
 from checker.model.errors import refusal
 from checker.model.text import clean_text
 
 RESAVE = "Save it again as CSV UTF-8."
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -24,7 +23,7 @@ _LATIN = {
     1254: ("çğıöşüâi",),
     1257: ("ąčęėįšųūž", "āčēģīķļņšūž", "äõöüšž"),
 }  # fmt: skip
-# Here they run from the commonest letter to the rarest.
+# The letters of other alphabets, from the commonest to the rarest.
 _OTHER = {
     1251: "оаеинтрсвлкмдпуяіыгзбьчйхжшюцщъэфїєёјљњћђ",
     1253: "αοετινρςσκπμυηλάίέόγδήωύχθφώβξζψϊϋΐΰ",
@@ -36,6 +35,7 @@ _WIDE = {
     950: re.compile(rb"[\xa1-\xc6][\x40-\xfe]"),
     932: re.compile(rb"[\x81-\x83\x88-\x98][\x40-\xfc]"),
 }
+# The score of each byte in such a page. A letter of another alphabet scores a little more.
 _WIDE_LIKENESS = 0.55
 _HANGUL_ENDINGS = (0, 1, 4, 8, 16, 17, 21)  # None, k, n, l, m, p and ng: those of names.
 _REGIONS = {
@@ -56,8 +56,9 @@ _JUDGED_BYTES = 200_000
 
 
 def decoded(content: bytes, file_name: str, findings: Findings) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in content[:2]:
+    marked = (name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark))
+    encoding = next(marked, "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in content[:2]:  # UTF-16 without a mark.
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:
         text = content.decode(encoding)
@@ -67,17 +68,19 @@ def decoded(content: bytes, file_name: str, findings: Findings) -> str:
         text = _by_its_words(content, file_name, findings)
     if "\0" in text:
         raise refusal(file_name, "This is not a text file.", RESAVE)
-    return text.rstrip("\x1a")
+    return text.rstrip("\x1a")  # The end-of-file mark of DOS.
 
 
 def _by_its_words(content: bytes, file_name: str, findings: Findings) -> str:
     text = content.decode("utf-8", "replace")
     damaged = text.count("\ufffd")
+    # If most characters beyond ASCII are valid, this is UTF-8 with a few damaged bytes.
     if sum(not character.isascii() for character in text[:_JUDGED_BYTES]) > 4 * damaged:
         findings.warnings.append(f"{file_name} has {damaged} damaged characters, shown as \ufffd.")
         return text
-    start = max(next(re.finditer(rb"[\x80-\xff]", content)).start() - 30, 0)
-    words = list(Counter(_WORD.findall(content[start : start + _JUDGED_BYTES])))
+    first_byte = next(re.finditer(rb"[\x80-\xff]", content)).start()
+    start = max(first_byte - 30, 0)  # Where its word may begin.
+    words = list(dict.fromkeys(_WORD.findall(content[start : start + _JUDGED_BYTES])))
     wide = _WIDE_LIKENESS * sum(byte > 127 for word in words for byte in word)
     scores = {
         page: wide * _share_common(page, content) if page in _WIDE else _likeness(page, words)
@@ -99,7 +102,7 @@ def _share_common(page: int, content: bytes) -> float:
     except UnicodeDecodeError:
         return -math.inf
     common = [len(run) > 1 and _is_common(character, page) for run in runs for character in run]
-    return 4 * sum(common) / len(common) - 3
+    return 4 * sum(common) / len(common) - 3  # Zero if a quarter are rare.
 
 
 def _is_common(character: str, page: int) -> bool:
@@ -119,13 +122,17 @@ def _likeness(page: int, encoded: list[bytes]) -> float:
 
 def _word_likeness(word: str, alphabet: str, *, latin: bool) -> float:
     """About 1 for each character beyond ASCII that suits the language, and less otherwise."""
-    foreign = [c for c in word if not c.isascii() and c not in _USUAL_SIGNS]
-    ranks = [alphabet.find(character.lower()[0]) for character in foreign]
-    plain = sum(character.isascii() for character in word)
+    letters = [c for c in word if not c.isascii() and c not in _USUAL_SIGNS]
+    ranks = [alphabet.find(letter.lower()[0]) for letter in letters]
+    fitting = [rank for rank in ranks if rank >= 0]
+    has_ascii = any(character.isascii() for character in word)
     score = sum(character in _USUAL_SIGNS for character in word) - 2.0 * ranks.count(-1)
-    if latin:  # A Latin word is never all accents.
-        score += sum(rank >= 0 for rank in ranks) * (1 if plain or len(foreign) < 3 else -1)
-    elif not plain:
-        score += sum(1 - rank / len(alphabet) for rank in ranks if rank >= 0)
-    kinds = "".join(unicodedata.category(character) for character in word)
-    return score - 2 * kinds.count("LlLu") * bool(foreign) - 2 * word[:-1].count("ς")
+    if latin and not has_ascii and len(letters) >= 3:  # A Latin word is never all accents.
+        score -= len(fitting)
+    elif latin:
+        score += len(fitting)
+    elif not has_ascii:  # Other alphabets do not mix with Latin letters.
+        score += sum(1 - rank / len(alphabet) for rank in fitting)
+    if letters:  # A capital after a small letter is a sign of the wrong page.
+        score -= 2 * "".join(map(unicodedata.category, word)).count("LlLu")
+    return score - 2 * word[:-1].count("ς")  # This sigma stands only at the end of a word.

@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterator
 
 from checker.inputs import limits
-from checker.inputs.cells.grid import Cell, Findings, Sheet, text_cell
+from checker.inputs.cells.grid import Cell, Sheet, text_cell
 from checker.inputs.cells.headings import is_quantity, known_heading
 from checker.inputs.files.code_pages import RESAVE, decoded
+from checker.inputs.findings import Findings
 from checker.model.errors import refusal
 from checker.model.text import clean_text
 
@@ -16,36 +17,41 @@ from checker.model.text import clean_text
 def read_csv(
     content: bytes, file_name: str, sheet_name: str, findings: Findings, room: int
 ) -> Sheet:
-    """It may have `room` filled cells."""
+    """`room` is the number of filled cells that the input may still have."""
     text = decoded(content, file_name, findings)
     if text.lstrip()[:1] == "<" and re.search("<(html|table|\\?xml)", text[:2000], re.IGNORECASE):
         raise refusal(file_name, "This is a web page or XML.", "Open it, and save it as .xlsx.")
+    sheet = Sheet(sheet_name)
     texts: dict[tuple[int, int], str] = {}
-    widths, last, row = {}, "", 0
+    last_value = ""
+    row = 0
     try:
         delimiter = max(",;\t|", key=lambda candidate: _headings_found(text, candidate))
         for row, values in enumerate(_rows(text, delimiter), 1):
             if len(values) > limits.MOST_COLUMNS or row > limits.MOST_ROWS:
-                cause = "This has more rows or columns than a spreadsheet can."
+                cause = "This file has more rows or columns than a spreadsheet can have."
                 raise refusal(file_name, cause, RESAVE)
-            if any(values) and not (row == 1 and values[0].casefold().startswith("sep=")):
-                texts |= {(row, column): value for column, value in enumerate(values, 1) if value}
-                widths[row], last = len(values), values[-1]
-                if any("\n" in v and _holds_rows(v, delimiter, len(values)) for v in values):
-                    cause = f"A quotation mark in row {row} takes in the rows after it."
-                    raise refusal(file_name, cause, "Remove it, or double it and quote the cell.")
+            # Excel allows a first line such as 'sep=;'.
+            if not any(values) or (row == 1 and values[0].casefold().startswith("sep=")):
+                continue
+            if any(_holds_rows(value, delimiter, len(values)) for value in values if "\n" in value):
+                cause = f"A quotation mark in row {row} joins the next rows into one cell."
+                raise refusal(file_name, cause, "Remove it, or double it and quote the cell.")
+            texts |= {(row, column): value for column, value in enumerate(values, 1) if value}
+            sheet.widths[row] = len(values)
+            last_value = values[-1]
             if len(texts) > room:
                 raise limits.too_many_cells(file_name)
     except csv.Error as error:
         raise refusal(file_name, f"Row {row + 1} is not valid CSV: {error}.", RESAVE) from None
     # An unclosed quote swallows every later row, and with it whole bridges.
-    if "\n" in last and not text.rstrip().endswith('"'):
+    if "\n" in last_value and not text.rstrip().endswith('"'):
         cause = f"A quotation mark in row {row} is never closed."
         raise refusal(file_name, cause, "Close or remove it.")
-    cells = (text_cell(Cell(sheet_name, *at), texts[at]) for at in texts)
-    return Sheet(
-        sheet_name, {(c.row, c.column): c for c in cells if c.text}, widths, delimiter == ";"
-    )
+    cells = (text_cell(Cell(sheet_name, *at), value) for at, value in texts.items())
+    sheet.cells = {(cell.row, cell.column): cell for cell in cells if cell.text}
+    sheet.has_semicolons = delimiter == ";"
+    return sheet
 
 
 def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -58,7 +64,7 @@ def _headings_found(text: str, delimiter: str) -> int:
 
 
 def _holds_rows(value: str, delimiter: str, width: int) -> bool:
-    """A stray quotation mark joins the rows up to the next one into one field."""
+    """Whether a value of several lines is really rows of the table, between stray quotes."""
     lines = (line.split(delimiter) for line in value.splitlines()[1:])
     return any(
         len(parts) >= max(width - 1, 3) and sum(is_quantity(part.strip()) for part in parts) > 1

@@ -6,6 +6,7 @@ odfpy holds the whole document as objects, and calamine turns errors into blanks
 import io
 import re
 from dataclasses import replace
+from itertools import product
 from xml.etree.ElementTree import Element, iterparse
 
 from checker.inputs.cells.grid import Cell, Sheet, error_cell
@@ -21,12 +22,15 @@ _SHOWN_NUMBER = re.compile(r"(\D*?)[-−+]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?(.*)"
 
 
 def read_ods(xml: bytes, name: str) -> list[Sheet]:
-    sheets, row, merged = Sheets(name), 1, list[tuple[range, range]]()
-    sheets.expect(xml.count(b"office:value-type="))
+    sheets = Sheets(name)
+    row = 1
+    merged: list[tuple[range, range]] = []
+    sheets.check_room_for(xml.count(b"office:value-type="))
     for event, element in iterparse(io.BytesIO(xml), ("start", "end")):
         if element.tag == f"{_TABLE}table" and event == "start":
             sheets.start(element.get(f"{_TABLE}name", ""))
-            row, merged = 1, []
+            row = 1
+            merged = []
         elif element.tag == f"{_TABLE}table":
             for rows, columns in merged:
                 sheets.merge(rows, columns)
@@ -39,12 +43,14 @@ def read_ods(xml: bytes, name: str) -> list[Sheet]:
 
 
 def _run(element: Element, attribute: str, first: int) -> range:
+    """The rows or columns that an element covers: ODS stores equal neighbours once."""
     return range(first, first + max(int(element.get(_TABLE + attribute, "1")), 1))
 
 
 def _read_row(element: Element, rows: range, sheets: Sheets) -> list[tuple[range, range]]:
     """Returns the merged ranges that start in it."""
-    merged, column = [], 1
+    merged = []
+    column = 1
     for stored in (child for child in element if child.tag in _CELLS):
         columns = _run(stored, "number-columns-repeated", column)
         down = _run(stored, "number-rows-spanned", rows.start)
@@ -53,28 +59,32 @@ def _read_row(element: Element, rows: range, sheets: Sheets) -> list[tuple[range
             merged.append((down, across))
         cell = _cell(Cell(sheets.all[-1].name, rows.start, column), stored)
         if cell.text:
-            sheets.expect(len(rows) * len(columns))
-            for at in ((row, each) for row in rows for each in columns):
-                sheets.add(replace(cell, row=at[0], column=at[1]))
+            sheets.check_room_for(len(rows) * len(columns))
+            for cell_row, cell_column in product(rows, columns):
+                sheets.add(replace(cell, row=cell_row, column=cell_column))
         column = columns.stop
     return merged
 
 
 def _text_of(element: Element) -> str:
-    inner = (" " * (each.tag in _SPACES) + _text_of(each) + (each.tail or "") for each in element)
-    return (element.text or "") + "".join(inner)
+    space = " " if element.tag in _SPACES else ""
+    inner = (_text_of(child) + (child.tail or "") for child in element)
+    return space + (element.text or "") + "".join(inner)
 
 
 def _format_of(shown: str) -> str:
     """The format with which Excel would show the same words around a number."""
-    if not (found := _SHOWN_NUMBER.fullmatch(shown[:100])):
+    match = _SHOWN_NUMBER.fullmatch(shown[:100])
+    if not match:
         return ""
-    return '0"+"000' if re.match(r"\+\d{3}", found[2]) else f'"{found[1]}"0"{found[2]}"'
+    before, after = match.groups()
+    return '0"+"000' if re.match(r"\+\d{3}", after) else f'"{before}"0"{after}"'
 
 
 def _cell(blank: Cell, stored: Element) -> Cell:
-    paragraphs = stored.findall(f"{_TEXT}p")  # A comment's lie deeper.
-    text, kind = " ".join(map(_text_of, paragraphs)), stored.get(f"{_OFFICE}value-type")
+    paragraphs = stored.findall(f"{_TEXT}p")  # Direct children only, so not a comment's.
+    text = " ".join(map(_text_of, paragraphs))
+    kind = stored.get(f"{_OFFICE}value-type")
     formula = re.sub(r"^\w+:", "", stored.get(f"{_TABLE}formula", ""))
     if stored.get(f"{_CALC}value-type") == "error" or (formula and text.startswith(("#", "Err:"))):
         return error_cell(blank, text or "an error")

@@ -3,22 +3,21 @@
 import datetime
 import re
 from dataclasses import replace
+from itertools import product
 
 from checker.inputs import limits
-from checker.inputs.cells.grid import Cell, Sheet, text_cell
+from checker.inputs.cells.grid import PLAIN_FORMULAS, Cell, Sheet, text_cell
 from checker.inputs.cells.units import is_unit
 from checker.model.text import clean_text
 
+# The fixed text of a number format, such as "mph" in 0 "mph".
 _LITERALS = re.compile(r'"[^"]*"|\\.')
-_MOST_MERGED_CELLS = 10_000
+_MOST_MERGED_CELLS = 10_000  # A larger range is decoration, and is not filled.
 
 
 def uncalculated(blank: Cell, formula: str) -> Cell:
-    fault = (
-        "This spreadsheet formula has no stored result.",
-        "Open the workbook in Excel or LibreOffice, recalculate and save it. A formula over the "
-        "Variables sheet is plain text, without '='.",
-    )
+    remedy = f"Open the workbook in Excel or LibreOffice, recalculate and save. {PLAIN_FORMULAS}"
+    fault = ("This spreadsheet formula has no stored result.", remedy)
     return replace(blank, text=clean_text(formula) or "=", fault=fault)
 
 
@@ -29,10 +28,10 @@ def value_cell(blank: Cell, value: object, number_format: str = "", formula: str
         return replace(blank, text=str(value).removesuffix(" 00:00:00"), is_date=True)
     if not isinstance(value, int | float):
         return text_cell(blank, str(value))
-    exact, section = replace(blank, doubtful_marks="", formula=formula), number_format.split(";")[0]
+    exact = replace(blank, doubtful_marks="", formula=formula)
     if "%" in _LITERALS.sub("", number_format):
         return replace(exact, text=f"{100 * value:.13g} %")
-    if shown := _shown_with(value, section):
+    if shown := _shown_with(value, number_format.split(";")[0]):  # The format of positive numbers.
         return replace(exact, text=shown)
     return replace(exact, text=f"{value:.15g}", number=float(value))
 
@@ -42,52 +41,59 @@ def _shown_with(value: float, number_format: str) -> str:
     if not _LITERALS.search(number_format):
         return ""
     if re.search(r'[0#]("\+"|\\\+)000', number_format):
-        return f"{'-' * (value < 0)}{abs(value) // 1000:.0f}+{abs(value) % 1000:07.3f}"
-    digits = re.sub("[^0#?]", " ", _LITERALS.sub(lambda m: " " * len(m[0]), number_format))
-    before, after = (
-        clean_text(re.sub(r'["\\]', "", "".join(_LITERALS.findall(part))))
-        for part in (number_format[: len(digits.rstrip())], number_format[len(digits.rstrip()) :])
-    )
+        sign = "-" if value < 0 else ""
+        kilometres, metres = divmod(abs(value), 1000)
+        return f"{sign}{kilometres:.0f}+{metres:07.3f}"
+    without_literals = _LITERALS.sub(lambda literal: " " * len(literal[0]), number_format)
+    end_of_digits = max(without_literals.rfind(digit) for digit in "0#?") + 1
+    before = _literal_text(number_format[:end_of_digits])
+    after = _literal_text(number_format[end_of_digits:])
     if is_unit(after) or any(map(str.isalpha, after)):
         return f"{value:.15g} {after}"
     return f"{value:.15g} {before}" if is_unit(before) else ""
 
 
+def _literal_text(number_format: str) -> str:
+    return clean_text(re.sub(r'["\\]', "", "".join(_LITERALS.findall(number_format))))
+
+
 class Sheets:
-    """A workbook's, as they are filled. The last one takes the cells."""
+    """The sheets of a workbook while they are filled. New cells go to the last one."""
 
     def __init__(self, file_name: str) -> None:
         self.all: list[Sheet] = []
-        self._file_name, self._cells = file_name, 0
+        self._file_name = file_name
+        self._cell_count = 0
 
     def start(self, name: str) -> Sheet:
         if len(self.all) == limits.MOST_FILES:
-            remedy = "Remove those that are not needed."
+            remedy = "Remove the sheets that are not needed."
             raise limits.over_the_limit(self._file_name, "sheets", limits.MOST_FILES, remedy)
         self.all.append(Sheet(clean_text(name)))
         return self.all[-1]
 
-    def expect(self, cells: int) -> None:
-        """Refuses before they are made."""
-        if self._cells + cells > limits.MOST_CELLS:
+    def check_room_for(self, cells: int) -> None:
+        if self._cell_count + cells > limits.MOST_CELLS:
             raise limits.too_many_cells(self._file_name)
 
     def add(self, cell: Cell) -> None:
         if cell.text:
-            self.expect(1)
-            self._cells += 1
+            self.check_room_for(1)
+            self._cell_count += 1
             self.all[-1].cells[cell.row, cell.column] = cell
 
     def merge(self, rows: range, columns: range) -> None:
-        """Every cell of a merged range shows its first."""
-        if len(rows) * len(columns) > _MOST_MERGED_CELLS:
+        """Every cell of a merged range shows the value of its first cell."""
+        size = len(rows) * len(columns)
+        if size > _MOST_MERGED_CELLS:
             return
-        origin, cells = (rows[0], columns[0]), self.all[-1].cells
+        self.check_room_for(size)
+        self._cell_count += size
+        cells = self.all[-1].cells
+        origin = (rows[0], columns[0])
         first = cells.get(origin)
-        self.expect(len(rows) * len(columns))
-        self._cells += len(rows) * len(columns)
-        for at in ((row, column) for row in rows for column in columns):
+        for row, column in product(rows, columns):
             if first:
-                cells[at] = replace(first, row=at[0], column=at[1], merged_from=origin)
+                cells[row, column] = replace(first, row=row, column=column, merged_from=origin)
             else:
-                cells.pop(at, None)
+                cells.pop((row, column), None)

@@ -13,8 +13,10 @@ from checker.inputs.files.xlsx import read_xlsx
 from checker.model.errors import InputError, refusal
 
 SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xls", ".xlsb", ".ods", ".ots")
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_COMPOUND = b"\xd0\xcf\x11\xe0"  # An .xls file, or any workbook with a password.
 _RESAVE = "Save it from Excel or LibreOffice as an Excel Workbook (.xlsx), without a password."
+# In UTF-8 or UTF-16. XML entities can expand a small file without limit.
 _ENTITY = re.compile(b"<!ENTITY|<\0!\0E\0N\0T\0I\0T\0Y")
 
 
@@ -30,7 +32,7 @@ def read_workbook(content: bytes, name: str) -> list[Sheet]:
     except InputError:
         raise
     except Exception:  # A damaged file can fail anywhere in the zip, XML or style readers.
-        raise refusal(name, "This cannot be opened as a workbook.", _RESAVE) from None
+        raise refusal(name, "This file cannot be opened as a workbook.", _RESAVE) from None
 
 
 def _sheets(content: bytes, name: str) -> list[Sheet]:
@@ -40,7 +42,7 @@ def _sheets(content: bytes, name: str) -> list[Sheet]:
         return read_xls(content, name)
     parts = _unpacked(content, name)
     if "xl/workbook.bin" in parts:
-        raise refusal(name, "Binary workbooks (.xlsb) are not read.", _RESAVE)
+        raise refusal(name, "Binary workbooks (.xlsb) cannot be read.", _RESAVE)
     if b"opendocument.spreadsheet" in parts.get("mimetype", b""):
         return read_ods(parts["content.xml"], name)
     return read_xlsx(parts, name)
@@ -59,5 +61,5 @@ def _unpacked(content: bytes, name: str) -> dict[str, bytes]:
                 # No further than its declared size, which may be false.
                 parts[member.filename] = file.read(member.file_size)
     if any(_ENTITY.search(parts[part]) for part in parts if part.endswith((".xml", ".rels"))):
-        raise refusal(name, "This declares XML entities, as no spreadsheet does.", _RESAVE)
+        raise refusal(name, "This file declares XML entities, which are not allowed.", _RESAVE)
     return parts

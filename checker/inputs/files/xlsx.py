@@ -22,8 +22,12 @@ _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
 
 def read_xlsx(parts: Mapping[str, bytes], name: str) -> list[Sheet]:
-    content, sheets = io.BytesIO(), Sheets(name)
-    sheets.expect(sum(part.count(b"v>") + part.count(b"is>") for part in parts.values()) // 2)
+    sheets = Sheets(name)
+    # Each value stands between <v> and </v>, or between <is> and </is>.
+    sheets.check_room_for(
+        sum(part.count(b"v>") + part.count(b"is>") for part in parts.values()) // 2
+    )
+    content = io.BytesIO()
     with ZipFile(content, "w") as archive:
         for path, part in parts.items():
             for strict, transitional in _STRICT_TO_TRANSITIONAL.items():
@@ -65,12 +69,15 @@ def _formulas(worksheet: Any) -> dict[tuple[int, int], str]:
 
 
 def _read_sheet(worksheet: Any, sheets: Sheets, distrusts_zero: bool) -> None:
-    name, formulas = sheets.start(worksheet.title).name, _formulas(worksheet)
+    name = sheets.start(worksheet.title).name
+    formulas = _formulas(worksheet)
     parser = _parser(worksheet, values=True)
     for stored in _stored(parser):
-        value, kind, at = stored["value"], stored["data_type"], (stored["row"], stored["column"])
+        value = stored["value"]
+        kind = stored["data_type"]
+        at = (stored["row"], stored["column"])
         formula = formulas.get(at, "")
-        if value is None and (not formula or kind == "str"):  # The second gives empty text.
+        if value is None and (not formula or kind == "str"):  # Or a formula gave empty text.
             continue
         blank = Cell(name, *at)
         if value is None or (formula and distrusts_zero and value == 0):
@@ -80,7 +87,7 @@ def _read_sheet(worksheet: Any, sheets: Sheets, distrusts_zero: bool) -> None:
         else:
             shown = ReadOnlyCell(worksheet, **stored).number_format if kind == "n" else ""
             sheets.add(value_cell(blank, value, shown, formula))
-    for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
-        sheets.merge(
-            range(merged.min_row, merged.max_row + 1), range(merged.min_col, merged.max_col + 1)
-        )
+    if parser.merged_cells:
+        for merged in parser.merged_cells.mergeCell:
+            rows = range(merged.min_row, merged.max_row + 1)
+            sheets.merge(rows, range(merged.min_col, merged.max_col + 1))

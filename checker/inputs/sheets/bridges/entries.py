@@ -1,25 +1,39 @@
 """A bridge's cells as the report lists them."""
 
-from checker.inputs.cells.per_span import texts_of
-from checker.inputs.cells.records import Field
-from checker.inputs.cells.values import Quantity
+from collections.abc import Iterator, Mapping
+
+from checker.inputs.cells.per_span import split_values
+from checker.inputs.sheets.bridges.bridge_cells import BridgeCells
 from checker.model.bridge import Entry
-from checker.model.parameters import Parameter
+from checker.model.parameters import BRIDGE
 
 
-def typed_entry(parameter: Parameter, field: Field, quantity: Quantity) -> Entry:
-    text, value = field.cell.text, None
-    is_list = bool(parameter.each) and len(texts_of(field)) > 1
-    if isinstance(quantity.formula, tuple) and not is_list:
-        value = quantity.value / quantity.unit_size
-    elif not is_list:
-        text = text.removesuffix(quantity.unit).strip()
-    return Entry(parameter.name, text, quantity.unit, field.cell.address, value)
+def text_entry(name: str, default: str | bool) -> Entry:
+    if isinstance(default, bool):
+        default = "yes" if default else "no"
+    return Entry(name, default, "", None)
 
 
-def blank_entry(parameter: Parameter) -> Entry | None:
-    """None if a blank stands for nothing, or for what only a modelled track has."""
-    if not parameter.default_text or parameter.of_the_track:
-        return None
-    unit = parameter.unit if parameter.default else ""
-    return Entry(parameter.name, parameter.default_text, unit or "", None)
+def entries_of(cells: BridgeCells, defaults: Mapping[str, Entry]) -> Iterator[Entry]:
+    """`defaults` are for the blank cells whose meaning depends on this bridge."""
+    for name, parameter in BRIDGE.items():
+        if cells.record.has(name):
+            yield _typed_entry(cells, name)
+        elif name in defaults:
+            yield defaults[name]
+        elif parameter.default_text and not parameter.of_the_track:
+            unit = parameter.unit if parameter.unit and parameter.default else ""
+            yield Entry(name, parameter.default_text, unit, None)
+
+
+def _typed_entry(cells: BridgeCells, name: str) -> Entry:
+    cell = cells.record.cell(name)
+    if not BRIDGE[name].unit:
+        return Entry(name, cells.text(name), "", cell.address)
+    quantity = cells.quantity(name)
+    unit = quantity.unit
+    if BRIDGE[name].one_per and len(split_values(cell.text)) > 1:
+        return Entry(name, cell.text, unit, cell.address)
+    if quantity.is_formula:
+        return Entry(name, cell.text, unit, cell.address, quantity.value / quantity.unit_size)
+    return Entry(name, cell.text.removesuffix(unit).strip(), unit, cell.address)

@@ -1,79 +1,96 @@
 """Reads the bridges one by one, so that a problem in one does not stop the others."""
 
+import contextlib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 from checker.inputs import limits
-from checker.inputs.cells.chainage import chainage_if_clear
-from checker.inputs.cells.grid import Cell, Findings, Sheet, key_of
+from checker.inputs.cells.chainage import read_chainage
+from checker.inputs.cells.grid import Cell, Sheet, key_of
 from checker.inputs.cells.records import Record
 from checker.inputs.cells.tables import read_records
-from checker.inputs.sheets.bridges.bridge import BridgeReader, Shared
+from checker.inputs.findings import Findings
+from checker.inputs.sheets.bridge_column import ALL_BRIDGES, BridgeNames
+from checker.inputs.sheets.bridges.bridge import BridgeReader, OtherSheets
 from checker.inputs.sheets.correlations import Pair, with_correlations
-from checker.inputs.sheets.variables.scope import Names, Row
+from checker.inputs.sheets.variables.rows import VariableRow
 from checker.model.bridge import Bridge, Unread
 from checker.model.errors import InputError, refusal
 from checker.model.parameters import BRIDGE
 
-_Owned = TypeVar("_Owned", Row, Pair)
+_Row = TypeVar("_Row", VariableRow, Pair)
 
 
-def read_bridge_records(sheet: Sheet, findings: Findings) -> tuple[list[Record], Names]:
-    found_before = len(findings.problems)
-    records = read_records(sheet, BRIDGE, findings, either_way=True, keep_strays=True)
-    if not records and len(findings.problems) == found_before:
-        findings.add(refusal("Sheet Bridges", "It has headings but no bridge.", "Fill one in."))
+def read_bridge_records(sheet: Sheet, findings: Findings) -> tuple[list[Record], BridgeNames]:
+    problems_before = len(findings.problems)
+    records = read_records(sheet, BRIDGE, findings, allow_columns=True, keep_strays=True)
+    if not records and len(findings.problems) == problems_before:
+        findings.add(refusal("Sheet Bridges", "It has headings but no bridge.", "Add a bridge."))
     if len(records) > limits.MOST_BRIDGES:
-        raise limits.over_the_limit(
-            f"Sheet {sheet.name}", "bridges", limits.MOST_BRIDGES, "Split the line."
-        )
-    seen: dict[str, Cell] = {}
-    for field in filter(None, (record.given("name") for record in records)):
-        key = key_of(field.cell.text)
-        if (first := seen.setdefault(key, field.cell)) is not field.cell:
-            cause = f"The name {field.cell.quoted} is also at {first.address}."
-            findings.add(field.cell.refusal(cause, "Give each bridge its own."), key)
-    return records, {key: cell.text for key, cell in seen.items()}
+        remedy = "Split the line into several files."
+        raise limits.over_the_limit(f"Sheet {sheet.name}", "bridges", limits.MOST_BRIDGES, remedy)
+    name_cells: dict[str, Cell] = {}
+    for cell in (record.cell("name") for record in records if record.has("name")):
+        key = key_of(cell.text)
+        if key in name_cells:
+            cause = f"The name {cell.quoted} is also at {name_cells[key].address}."
+            findings.add(cell.refusal(cause, "Give each bridge a different name."), key)
+        else:
+            name_cells[key] = cell
+    return records, {key: cell.text for key, cell in name_cells.items()}
 
 
 def read_line(
-    records: Sequence[Record], rows: Sequence[Row], pairs: Sequence[Pair], shared: Shared
-) -> tuple[list[Bridge | Unread], set[Row]]:
-    """With the rows of Variables that some bridge uses."""
+    records: Sequence[Record],
+    rows: Sequence[VariableRow],
+    pairs: Sequence[Pair],
+    sheets: OtherSheets,
+) -> tuple[list[Bridge | Unread], set[VariableRow]]:
+    """The bridges, and the rows of Variables that at least one of them uses."""
     rows_of, pairs_of = _by_bridge(rows), _by_bridge(pairs)
-    listed, used = list[Bridge | Unread](), set[Row]()
+    bridges: list[Bridge | Unread] = []
+    rows_used: set[VariableRow] = set()
     for record in records:
-        field = record.given("name")
-        key = key_of(field.cell.text) if field else None
-        reader = BridgeReader(record, rows_of[""] + rows_of[key], shared)
-        used |= reader.rows_used()
+        key = key_of(record.text("name"))
+        reader = BridgeReader(record, rows_of[ALL_BRIDGES] + rows_of[key], sheets)
+        rows_used |= reader.rows_used
         try:
-            listed.append(with_correlations(reader.read(), pairs_of[""] + pairs_of[key]))
+            bridges.append(with_correlations(reader.read(), pairs_of[ALL_BRIDGES] + pairs_of[key]))
         except InputError as error:
-            name = field.cell.text if field else f"No name, at {record.cell('name').address}"
-            listed.append(Unread(name, chainage_if_clear(record), error.problems))
-    return listed, used
+            name = record.text("name") or f"No name, at {record.cell('name').address}"
+            bridges.append(Unread(name, _chainage_if_clear(record), error.problems))
+    return bridges, rows_used
 
 
-def _by_bridge(items: Sequence[_Owned]) -> dict[str | None, list[_Owned]]:
-    found: dict[str | None, list[_Owned]] = defaultdict(list)
-    for item in items:
-        found[item.bridge].append(item)
-    return found
+def _by_bridge(rows: Sequence[_Row]) -> dict[str, list[_Row]]:
+    """Grouped once, since a line can have thousands of bridges, each with its own rows."""
+    rows_of = defaultdict(list)
+    for row in rows:
+        rows_of[row.bridge].append(row)
+    return rows_of
 
 
-def settled(listed: Sequence[Bridge | Unread], findings: Findings) -> list[Bridge | Unread]:
-    """With each one's problems from other sheets. Raises all if no bridge can be checked."""
-    found: list[Bridge | Unread] = []
-    for each in listed:
-        others = tuple(findings.of_bridges.get(key_of(each.name), ()))
-        if isinstance(each, Unread):
-            found.append(replace(each, problems=tuple(dict.fromkeys(others + each.problems))))
+def _chainage_if_clear(record: Record) -> float | None:
+    with contextlib.suppress(InputError):
+        if field := record.get("chainage"):
+            return read_chainage(field).value
+    return None
+
+
+def with_problems_of_other_sheets(
+    bridges: Sequence[Bridge | Unread], findings: Findings
+) -> list[Bridge | Unread]:
+    """Raises all problems if one stops the whole input, or if no bridge is left to check."""
+    result: list[Bridge | Unread] = []
+    for bridge in bridges:
+        others = tuple(findings.of_bridges.get(key_of(bridge.name), ()))
+        if isinstance(bridge, Unread):
+            result.append(replace(bridge, problems=tuple(dict.fromkeys(others + bridge.problems))))
         else:
-            found.append(Unread(each.name, each.chainage, others) if others else each)
-    unread = [each for each in found if isinstance(each, Unread)]
-    if findings.problems or len(unread) == len(found):
-        raise InputError(*findings.problems, *(p for each in unread for p in each.problems))
-    return found
+            result.append(Unread(bridge.name, bridge.chainage, others) if others else bridge)
+    unread = [bridge for bridge in result if isinstance(bridge, Unread)]
+    if findings.problems or len(unread) == len(result):
+        raise InputError(*findings.problems, *(p for bridge in unread for p in bridge.problems))
+    return result

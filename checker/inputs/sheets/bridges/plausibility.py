@@ -1,4 +1,7 @@
-"""Values that are each in range but together suggest a slip of units."""
+"""Values that are each within their limits, but together point to a wrong unit or a mistake."""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,38 +14,39 @@ from checker.dynamics.deck import (
     structure_of,
 )
 from checker.inputs.cells.grid import Cell
+from checker.inputs.cells.records import Record
+from checker.inputs.sheets.modes.doubts import compare_with_deck
+from checker.inputs.sheets.modes.imported import ModeImport, coarse_reading
 from checker.model.bridge import FIRST_FREQUENCY_RANGE, Bridge
 from checker.model.layout import MOST_SPANS
 from checker.model.train import Train
-from checker.model.variable import Variable
 from checker.rules.ruleset import RuleSet
 
 # A beam on rigid supports sags about 0.315 / f₁² metres under its own weight.
 _SAG_AT_1_HZ = 0.315
 _USUAL_SPAN_OVER_SAG = (100, 150_000)
 _LEAST_USUAL_DAMPING = 0.002
-_USUAL_MEAN_RATIO, _USUAL_DAMPING_RATIO, _USUAL_BIAS = 1.5, 4.0, 0.5
 _USUAL_AXLE_LOADS = (50e3, 450e3)
-_USUAL_WIDEST_GAP = 1.0
+_USUAL_WIDEST_GAP = 1.0  # m; every real train has axles further apart.
 _CHECK_UNITS = "Check the stiffness, the mass and their units."
 
 
-def plausibility_notes(
+def deck_notes(
     bridge: Bridge, rules: RuleSet, stiffness_cell: Cell, damping_cell: Cell
 ) -> list[str]:
-    """Warnings for what is unlikely. What the solver cannot take on is refused."""
+    """Notes on what is unlikely. What the solver cannot solve is refused."""
     if len(bridge.spans) > MOST_SPANS:
         return []
-    span, (low, high) = bridge.span, FIRST_FREQUENCY_RANGE
     frequency = first_frequency_of(bridge, bridge.mass)
-    found = f"This gives a {span:g} m span a first frequency of {frequency:.3g} Hz"
+    result = f"This gives a {bridge.span:g} m span a first frequency of {frequency:.3g} Hz"
+    low, high = FIRST_FREQUENCY_RANGE
     if not low * 0.999 <= frequency <= high * 1.001:
-        raise stiffness_cell.refusal(f"{found}, outside {low:g} to {high:g} Hz.", _CHECK_UNITS)
-    _refuse_endless(bridge, rules, stiffness_cell)
-    notes = [note for train in bridge.trains for note in train_notes(train)]
+        raise stiffness_cell.refusal(f"{result}, outside {low:g} to {high:g} Hz.", _CHECK_UNITS)
+    _refuse_too_many_steps(bridge, rules, stiffness_cell)
+    notes = [note for train in bridge.trains for note in _train_notes(train)]
     softest, stiffest = _USUAL_SPAN_OVER_SAG
-    if not softest <= span * frequency**2 / _SAG_AT_1_HZ <= stiffest:
-        notes.append(f"{stiffness_cell.address}: {found}, which is unlikely. {_CHECK_UNITS}")
+    if not softest <= bridge.span * frequency**2 / _SAG_AT_1_HZ <= stiffest:
+        notes.append(f"{stiffness_cell.address}: {result}, which is unlikely. {_CHECK_UNITS}")
     if bridge.damping is not None and bridge.damping < _LEAST_USUAL_DAMPING:
         notes.append(
             f"{damping_cell.address}: damping of {100 * bridge.damping:g} % is unusually low. "
@@ -51,15 +55,14 @@ def plausibility_notes(
     return notes
 
 
-def _refuse_endless(bridge: Bridge, rules: RuleSet, cell: Cell) -> None:
+def _refuse_too_many_steps(bridge: Bridge, rules: RuleSet, cell: Cell) -> None:
+    """The lightest deck has the highest frequencies, and the heaviest has the most modes."""
     frequencies = code_frequencies(bridge, rules, bridge.mass_min)
-    most = len(code_frequencies(bridge, rules, bridge.mass_max))
     if bridge.modes:
         structure = structure_of(bridge, bridge.mass_min)
-        frequencies = frequencies[0] * structure.frequency_ratios(
-            flexibility_of(bridge, structure), bridge.modes
-        )
-    if (bridge.modes or most) > MOST_MODES or starts_too_slowly(bridge, rules, frequencies):
+        ratios = structure.frequency_ratios(flexibility_of(bridge, structure), bridge.modes)
+        frequencies = frequencies[0] * ratios
+    if _mode_count(bridge, rules) > MOST_MODES or starts_too_slowly(bridge, rules, frequencies):
         cause = (
             f"{len(frequencies)} modes up to {frequencies[-1]:.0f} Hz are too much to solve at the "
             "lowest speed."
@@ -67,28 +70,44 @@ def _refuse_endless(bridge: Bridge, rules: RuleSet, cell: Cell) -> None:
         raise cell.refusal(cause, f"Use fewer modes or shorter trains. {_CHECK_UNITS}")
 
 
-def variable_notes(variable: Variable, bridge_value: float) -> list[str]:
-    name, mean, start = variable.name, variable.mean, f"{variable.origin}:"
-    if name == "model_uncertainty":
-        note = f"{start} the response is multiplied by 1 + χ, and χ has a mean of {mean:g}, not 0."
-        return [note] if abs(mean) >= _USUAL_BIAS else []
-    notes = []
-    usual = _USUAL_DAMPING_RATIO if name == "damping" else _USUAL_MEAN_RATIO
-    if bridge_value and not 1 / usual <= mean / bridge_value <= usual:
-        notes.append(
-            f"{start} the mean of {name} is {mean / bridge_value:.3g} times the value that the "
-            "code check goes by. Check the number and its unit."
-        )
-    if variable.std > mean:
-        notes.append(f"{start} the deviation of {name} is above its mean. Check its unit.")
-    return notes
+def _mode_count(bridge: Bridge, rules: RuleSet) -> int:
+    return bridge.modes or len(code_frequencies(bridge, rules, bridge.mass_max))
 
 
-def train_notes(train: Train) -> list[str]:
-    (lightest, heaviest), gaps = _USUAL_AXLE_LOADS, np.diff(train.positions)
-    notes = []
+def _train_notes(train: Train) -> Iterator[str]:
+    lightest, heaviest = _USUAL_AXLE_LOADS
     if not lightest <= max(train.loads) <= heaviest:
-        notes.append(f"its heaviest axle is {max(train.loads) / 1e3:g} kN")
+        load_kn = max(train.loads) / 1e3
+        yield f"{train.name} is unusual: its heaviest axle is {load_kn:g} kN. Check the unit."
+    gaps = np.diff(train.positions)
     if len(gaps) and gaps.max() < _USUAL_WIDEST_GAP:
-        notes.append(f"no two axles are more than {gaps.max():g} m apart")
-    return [f"{train.name} is unlikely: {note}. Check the unit." for note in notes]
+        gap = gaps.max()
+        yield f"{train.name} is unusual: its largest axle spacing is {gap:g} m. Check the unit."
+
+
+def with_modes_checked(
+    bridge: Bridge, imported: ModeImport, rules: RuleSet, record: Record
+) -> Bridge:
+    """Adds `deck_notes`, and the notes, doubts and other readings of the imported modes."""
+    modes = imported.modes
+    damping_cell = imported.rows[0].cells.get("damping", record.cell("damping"))
+    notes = deck_notes(bridge, rules, imported.frequency_cell, damping_cell)
+    if bridge.modes and bridge.modes > len(imported.rows):
+        cause = f"The Modes sheet has only {len(imported.rows)} modes that move the track."
+        raise record.cell("modes").refusal(cause, "Give a lower number, or clear the cell.")
+    coarse = coarse_reading(imported, _mode_count(bridge, rules))
+    notes += [*imported.notes, *(reading.reason for reading in coarse)]
+    for name in ("bearing_stiffness", "rotational_stiffness"):
+        if record.has(name) and not modes.has_beam:
+            notes.append(f"{record.cell(name).address}: {name} has no effect on imported modes.")
+    deck_length = sum((*bridge.spans, *(bridge.layout.overhangs or ())))
+    if deck_length > 1.02 * np.ptp(modes.positions):
+        address = record.cell("overhang").address
+        notes.append(f"{address}: the imported track does not reach the ends of these overhangs.")
+    doubts, readings = compare_with_deck(bridge, modes, rules, imported.frequency_cell)
+    return replace(
+        bridge,
+        notes=(*notes, *bridge.notes),
+        doubts=(*bridge.doubts, *doubts),
+        other_readings=(*readings, *coarse),
+    )

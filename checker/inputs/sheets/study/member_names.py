@@ -1,9 +1,8 @@
 """Names a family's members, and sorts them into the groups and series of its figures."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from checker.inputs.cells.records import Field
 from checker.model.bridge import Bridge
 from checker.model.family import Member
 from checker.model.speeds import in_kmh
@@ -11,36 +10,41 @@ from checker.rules.ruleset import RuleSet
 from checker.rules.targets import targets_of
 
 
-def named(
-    members: Sequence[tuple[Bridge, str]], crossed: Mapping[str, list[Field]], rules: RuleSet
+def named_members(
+    bridges: Sequence[Bridge], varied: Collection[str], rules: RuleSet
 ) -> tuple[Member, ...]:
-    """A member is named after whatever tells it from the others."""
-    words = [
+    """Each bridge has the name of its base, and gets one that says how it differs from the others.
+
+    `varied` are the parameters for which the Study sheet lists values.
+    """
+    descriptions = [
         {
-            "base": base,
-            "span": f"{max(bridge.spans):g} m",
+            "base": bridge.name,
+            "span": f"{bridge.span:g} m",
             "deck_type": bridge.deck_type,
             "track": bridge.track,
             "line_speed": f"{round(float(in_kmh(bridge.line_speed)), 1):g} km/h",
             "target_pf": f"target {targets_of(bridge, rules)[0]:g}",
         }
-        for bridge, base in members
+        for bridge in bridges
     ]
-    differ = {key for key in words[0] if len({each[key] for each in words}) > 1}
-    by_span = "span" in crossed
-    in_name = {"span" if by_span else "base", *differ & {"base", *crossed}}
-    in_group = differ & {"track", "target_pf", *crossed.keys() & {"line_speed"}}
-    in_series = {"deck_type", *(differ & {"base"} if by_span else ())}
+    differing = {key for key in descriptions[0] if len({words[key] for words in descriptions}) > 1}
+    in_name = differing & {"base", *varied}
+    in_group = differing & {"track", "target_pf"}
+    in_series = {"deck_type"}
+    if "line_speed" in varied:
+        in_group |= differing & {"line_speed"}
+    if "span" in varied:
+        in_name.add("span")
+        in_series |= differing & {"base"}
+    else:
+        in_name.add("base")
 
-    def label(own: dict[str, str], keys: set[str]) -> str:
-        return ", ".join(word for key, word in own.items() if key in keys)
-
-    return tuple(
-        Member(
-            replace(bridge, name=label(own, in_name)),
-            base,
-            label(own, in_group),
-            label(own, in_series),
+    members = []
+    for bridge, words in zip(bridges, descriptions, strict=True):
+        name, group, series = (
+            ", ".join(word for key, word in words.items() if key in keys)
+            for keys in (in_name, in_group, in_series)
         )
-        for (bridge, base), own in zip(members, words, strict=True)
-    )
+        members.append(Member(replace(bridge, name=name), bridge.name, group, series))
+    return tuple(members)

@@ -1,47 +1,50 @@
-"""The Study sheet: what a family is crossed over, and the properties that differ from its base."""
+"""The rows of the Study sheet: its settings, and the properties that differ from the base."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from checker.inputs.cells.grid import Cell, Findings, Sheet, key_of
-from checker.inputs.cells.lists import names_listed, read_choices
+from checker.inputs.cells.grid import Cell, Sheet, key_of
+from checker.inputs.cells.lists import read_choices
 from checker.inputs.cells.records import Field, Record
 from checker.inputs.cells.tables import read_records
-from checker.inputs.cells.values import read_quantity, read_unbounded, required_field
-from checker.inputs.sheets.variables.scope import Names, canonical, owner_of
+from checker.inputs.cells.values import Names, read_unbounded, required_field, required_number
+from checker.inputs.findings import Findings
+from checker.inputs.sheets.bridge_column import BridgeNames, bridge_of
+from checker.inputs.sheets.variables.rows import canonical
 from checker.model.errors import suggestion
 from checker.model.family import StudyEntry
 from checker.model.formula import Formula
 from checker.model.parameters import BRIDGE, FAMILY, RESISTANCE, STUDY, Parameter
 
-CROSSED = {
+VARIED = {
     "span": "spans",
     "deck_type": "deck_types",
     "track": "tracks",
     "line_speed": "line_speeds",
     "target_pf": "targets",
 }
-"""The bridge parameters that a family is crossed over, and the setting that lists each."""
-_ALIASES = {**CROSSED, "target": "targets", "bases": "base", "base_bridge": "base"}
+"""The bridge parameters that a family can vary, and the setting that lists the values of each."""
+_ALIASES = {**VARIED, "target": "targets", "bases": "base", "base_bridge": "base"}
+# The columns that limit a row to some members.
 _SELECTORS = ("bridge", "deck_type", "track")
 _SECOND_TARGET = ("second_target", "second_limit", "second_target_pf")
-_ANY = ("all", "both", "any")
-_SAME_SPAN = 1e-6
+_SAME_AS_BLANK = ("all", "both", "any")
+_SAME_SPAN = 1e-6  # m
 
 
 @dataclass(frozen=True, eq=False)
 class Property:
-    """A row that gives a bridge parameter, or the mean of a variable of the user's own."""
+    """A row that gives a bridge parameter, or the mean of one of the user's own variables."""
 
     name: str
     value: Field
     only_for: Mapping[str, frozenset[str]]
-    """The choices that it is confined to, by selector column."""
+    """The choices that it is limited to, by selector column."""
     span: float | None
-    parameter: Parameter | None
-    """None for a variable of the user's own."""
     """Set on a row of a table."""
+    parameter: Parameter | None
+    """None for one of the user's own variables."""
 
     def applies_to(self, member: Mapping[str, str]) -> bool:
         return all(member[column] in choices for column, choices in self.only_for.items())
@@ -55,111 +58,89 @@ class StudySheet:
 
 
 def read_study(
-    sheet: Sheet, bridges: Names, variables: Sequence[str], findings: Findings
+    sheet: Sheet, bridges: BridgeNames, variables: Sequence[str], findings: Findings
 ) -> StudySheet:
-    """`variables` are the user's own names. Rows without a value are passed over."""
+    """`variables` are the user's own names."""
     study = StudySheet()
-    for record in read_records(sheet, STUDY, findings, either_way=False):
+    for row in read_records(sheet, STUDY, findings):
+        record = row.without(
+            column
+            for column in ("deck_type", "track", "span")
+            if key_of(row.text(column)) in _SAME_AS_BLANK
+        )
+        # The blank workbook has a row for every setting. A row of a table needs its value.
+        if "value" in record.fields and not record.has("value", "span"):
+            continue
         with findings.collecting():
-            record = _without_any(record)
-            if not record.given("value"):
-                if record.given("span") or "value" not in record.fields:
-                    required_field(record, STUDY["value"])
-                continue
-            unit = record.given("unit")
-            text = unit.cell.checked_text().strip("[]") if unit else ""
-            value = Field(record.cell("value"), text, record.cell("unit"))
+            cell = required_field(record, STUDY["value"]).cell
+            value = Field(cell, record.unit_of_row(), record.cell("unit"))
             name = _name(required_field(record, STUDY["parameter"]).cell, variables)
-            confined = [f.cell.text for c in (*_SELECTORS, "span") if (f := record.given(c))]
             if name in FAMILY:
                 _add_setting(study, name, value, record)
             else:
                 study.properties.append(_property(name, value, record, bridges, variables))
-            if span := record.given("span"):
-                confined[-1] = f"span {span.cell.text} {span.unit or 'm'}"
-            study.entries.append(
-                StudyEntry(name, value.cell.text, text, "; ".join(confined), value.cell.address)
-            )
+            only_for = [record.text(column) for column in _SELECTORS if record.has(column)]
+            if span := record.get("span"):
+                only_for.append(f"span {span.cell.text} {span.unit or 'm'}")
+            entry = StudyEntry(name, cell.text, value.unit, "; ".join(only_for), cell.address)
+            study.entries.append(entry)
     return study
 
 
-def _without_any(record: Record) -> Record:
-    """A selector that says 'all' is a blank one."""
-    said = [c for c in ("deck_type", "track", "span") if key_of(record.cell(c).text) in _ANY]
-    return replace(record, fields={c: f for c, f in record.fields.items() if c not in said})
-
-
 def _name(cell: Cell, variables: Sequence[str]) -> str:
-    name, key = canonical(cell.checked_text()), key_of(cell.text)
-    if name not in variables and _ALIASES.get(key, key) in FAMILY:
+    name = canonical(cell.checked_text())
+    key = key_of(cell.text)
+    if name in variables:
+        return name
+    if _ALIASES.get(key, key) in FAMILY:
         return _ALIASES.get(key, key)
-    if name not in variables and key in BRIDGE and not BRIDGE[key].reserved:
+    if key in BRIDGE and not BRIDGE[key].reserved:  # `canonical` knows only the reserved names.
         return key
-    known = [*(n for n in BRIDGE if n not in ("name", *CROSSED)), *variables]
     if name in RESISTANCE:
         raise cell.refusal(f"{name} does not belong on this sheet.", "Give it on Variables.")
     if name in _SECOND_TARGET:
         raise cell.refusal("A study has no second target.", "List it under 'targets'.")
-    if name not in known:
+    parameters = [parameter for parameter in BRIDGE if parameter not in ("name", *VARIED)]
+    if name not in parameters:
         cause = f"{cell.quoted} is not a setting, a bridge parameter or a name on Variables."
-        raise cell.refusal(cause, suggestion(cell.text, [*FAMILY, *known]))
+        raise cell.refusal(cause, suggestion(cell.text, [*FAMILY, *parameters, *variables]))
     return name
 
 
 def _add_setting(study: StudySheet, name: str, value: Field, record: Record) -> None:
-    if extra := next(filter(None, map(record.given, (*_SELECTORS, "span"))), None):
-        raise extra.cell.refusal(
-            f"{name} holds for the whole family.", "Clear this cell. In CSV, put a list in quotes."
-        )
-    if twin := study.settings.get(name):
+    for column in (*_SELECTORS, "span"):
+        if record.has(column):
+            remedy = "Clear this cell. In CSV, put quotes around a list."
+            raise record.cell(column).refusal(f"{name} applies to the whole family.", remedy)
+    if earlier := study.settings.get(name):
         remedy = "List all its values in one cell."
-        raise value.cell.refusal(f"{name} is also at {twin.cell.address}.", remedy)
+        raise value.cell.refusal(f"{name} is also at {earlier.cell.address}.", remedy)
     study.settings[name] = value
 
 
 def _property(
-    name: str, value: Field, record: Record, bridges: Names, variables: Sequence[str]
+    name: str, value: Field, record: Record, bridges: BridgeNames, variables: Sequence[str]
 ) -> Property:
-    only_for = {
-        column: frozenset(read_choices(given, BRIDGE[column]))
-        for column in ("deck_type", "track")
-        if (given := record.given(column))
-    }
-    if owner := owner_of(record, bridges):
-        only_for["bridge"] = frozenset([owner])
-    span = record.given("span")
-    return Property(
-        name,
-        value,
-        only_for,
-        read_quantity(span, STUDY["span"]).value if span else None,
-        None if name in variables else BRIDGE[name],
-    )
-
-
-def chosen_bases(study: StudySheet, records: Sequence[Record]) -> list[Record]:
-    if not (listed := study.settings.get("base")):
-        return list(records)
-    by_name = {key_of(record.cell("name").text): record for record in records}
-    parts = [listed] if key_of(listed.cell.text) in by_name else names_listed(listed)
-    for cell in (part.cell for part in parts or [listed]):
-        if key_of(cell.text) not in by_name:
-            names = [record.cell("name").text for record in records]
-            raise cell.refusal(f"{cell.quoted} is not a bridge.", suggestion(cell.text, names))
-    return [by_name[key] for key in dict.fromkeys(key_of(part.cell.text) for part in parts)]
+    only_for = {}
+    for column in ("deck_type", "track"):
+        if choices := record.get(column):
+            only_for[column] = frozenset(read_choices(choices, BRIDGE[column]))
+    if bridge := bridge_of(record, bridges):
+        only_for["bridge"] = frozenset([bridge])
+    span = required_number(record, STUDY["span"]) if record.has("span") else None
+    return Property(name, value, only_for, span, None if name in variables else BRIDGE[name])
 
 
 def value_for(rows: Sequence[Property], span: float) -> tuple[Field, list[Property]]:
     """One property of a member from the rows that apply to it, and the rows that gave it.
 
-    The rows with the most selectors win. A table is read along straight lines.
+    The rows with the most selectors win. A table is interpolated linearly.
     """
     most = max(len(row.only_for) for row in rows)
     rows = sorted((r for r in rows if len(r.only_for) == most), key=lambda row: row.span or 0)
-    name, last = rows[0].name, rows[-1]
     for one, other in pairwise(rows):
         if one.span is None or other.span is None or other.span - one.span < _SAME_SPAN:
-            cause = f"{name} is also given at {one.value.cell.address}."
+            cause = f"{one.name} is also given at {one.value.cell.address}."
             raise other.value.cell.refusal(cause, "Keep one value or one table for each member.")
     for row in rows:
         if row.span is None or abs(row.span - span) < _SAME_SPAN:
@@ -167,28 +148,26 @@ def value_for(rows: Sequence[Property], span: float) -> tuple[Field, list[Proper
     for below, above in pairwise(rows):
         if below.span and above.span and below.span < span < above.span:
             share = (span - below.span) / (above.span - below.span)
-            return _between(below, above, share), rows
-    cause = (
-        f"The table of {name} runs from {rows[0].span:g} to {last.span:g} m, and is not extended."
-    )
-    raise last.value.cell.refusal(cause, "Add a row for the missing span, or narrow the spans.")
+            return _interpolated(below, above, share), rows
+    first, last = rows[0], rows[-1]
+    cause = f"The table of {last.name} covers only the spans {first.span:g} to {last.span:g} m."
+    raise last.value.cell.refusal(cause, "Add a row for the missing span, or study fewer spans.")
 
 
-def _between(below: Property, above: Property, share: float) -> Field:
+def _interpolated(below: Property, above: Property, share: float) -> Field:
     parameter = below.parameter
-    if parameter and (
-        not parameter.unit or (parameter.whole and below.value.cell.text != above.value.cell.text)
-    ):
-        cause = f"{below.name} has no value between two spans."
+    differ = below.value.cell.text != above.value.cell.text
+    if parameter and (not parameter.unit or (parameter.whole and differ)):
+        cause = f"{below.name} cannot be interpolated between two spans."
         raise above.value.cell.refusal(cause, "Give it a row for every span.")
-
-    def not_a_number(_: str, cell: Cell) -> Formula:
-        raise cell.refusal("A table holds numbers.", "Clear the row's span to give a formula.")
-
-    # The unit of a user's own variable is only a label.
+    # The unit of one of the user's own variables is only a label.
     fields = [row.value if parameter else Field(row.value.cell) for row in (below, above)]
-    plain = Parameter(below.name, "", "-")
-    low, high = (read_unbounded(each, parameter or plain, not_a_number, {}) for each in fields)
+    read_as = parameter or Parameter(below.name, "", "-")
+    low, high = (read_unbounded(end, read_as, Names(_refuse_formula, {})) for end in fields)
     number = float(f"{(low.value + share * (high.value - low.value)) / low.unit_size:.12g}")
     cell = replace(below.value.cell, text=f"{number:.6g}", number=number)
     return replace(below.value, cell=cell, unit=low.unit if parameter else below.value.unit)
+
+
+def _refuse_formula(name: str, cell: Cell) -> Formula:
+    raise cell.refusal("A table can hold only numbers.", "For a formula, clear the row's span.")

@@ -1,48 +1,68 @@
 """The values of the Study sheet's settings."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from checker.inputs.cells.grid import Findings
-from checker.inputs.cells.lists import read_choices, read_list
-from checker.inputs.cells.records import Field
+from checker.inputs.cells.grid import key_of
+from checker.inputs.cells.lists import names_listed, read_choices, read_list
+from checker.inputs.cells.records import Field, Record
 from checker.inputs.cells.values import read_choice
-from checker.inputs.sheets.study.rows import CROSSED, StudySheet
+from checker.inputs.findings import Findings
+from checker.inputs.sheets.study.rows import VARIED, StudySheet
+from checker.model.errors import suggestion
 from checker.model.family import Family
 from checker.model.parameters import FAMILY
 
 
-def crossed_values(setting: Field, name: str) -> list[Field]:
+def varied_values(setting: Field, name: str) -> list[Field]:
     """Each value of a setting, as a cell of the Bridges sheet would give it."""
-    parameter, cell = FAMILY[CROSSED[name]], setting.cell
+    parameter = FAMILY[VARIED[name]]
     if parameter.choices:
+        # A cell with only separators lists nothing, and is refused as a single choice.
         choices = read_choices(setting, parameter) or [read_choice(setting, parameter)]
-        return [Field(replace(cell, text=choice)) for choice in choices]
-    values = read_list(setting, parameter)
-    fields = []
-    for each in sorted(values, key=lambda q: q.value) if name == "span" else values:
-        number = float(f"{each.value / values[0].unit_size:.12g}")
-        unit = "" if values[0].unit == "-" else values[0].unit
-        fields.append(Field(replace(cell, text=f"{number:.12g}", number=number), unit))
-    return fields
+        return [Field(replace(setting.cell, text=choice)) for choice in choices]
+    quantities = read_list(setting, parameter)
+    first = quantities[0]  # All values take its unit.
+    unit = "" if first.unit == "-" else first.unit
+    numbers = [float(f"{quantity.value / first.unit_size:.12g}") for quantity in quantities]
+    if name == "span":
+        numbers.sort()
+    return [Field(replace(setting.cell, text=f"{n:.12g}", number=n), unit) for n in numbers]
+
+
+def chosen_bases(study: StudySheet, records: Sequence[Record]) -> list[Record]:
+    listed = study.settings.get("base")
+    if not listed:
+        return list(records)
+    by_key = {key_of(record.cell("name").text): record for record in records}
+    parts = [listed]
+    if key_of(listed.cell.text) not in by_key:  # One name may itself have commas.
+        parts = names_listed(listed) or parts
+    for cell in (part.cell for part in parts):
+        if key_of(cell.text) not in by_key:
+            names = [record.cell("name").text for record in records]
+            raise cell.refusal(f"{cell.quoted} is not a bridge.", suggestion(cell.text, names))
+    return [by_key[key] for key in dict.fromkeys(key_of(part.cell.text) for part in parts)]
 
 
 def family_without_members(study: StudySheet) -> Family:
-    settings, findings = study.settings, Findings()
-    sizing, edges = "none", None
+    findings = Findings()
+    sizing = band_edges = None
     least, greatest = map(float, FAMILY["size_range"].default_text.split(" to "))
     with findings.collecting():
-        if given := settings.get("sizing"):
-            sizing = read_choice(given, FAMILY["sizing"])
+        if field := study.settings.get("sizing"):
+            choice = read_choice(field, FAMILY["sizing"])
+            sizing = None if choice == "none" else choice
     with findings.collecting():
-        if given := settings.get("size_range"):
-            ends = [q.value for q in read_list(given, FAMILY["size_range"], stepped=False)]
+        if field := study.settings.get("size_range"):
+            ends = [end.value for end in read_list(field, FAMILY["size_range"], stepped=False)]
             if len(ends) != 2 or ends[0] > ends[1]:
-                cause = f"{given.cell.quoted} is not a least and a greatest factor."
-                raise given.cell.refusal(cause, "Write it like '0.5 to 4'.")
+                cause = f"{field.cell.quoted} is not a smallest and a largest factor."
+                raise field.cell.refusal(cause, "Write it like '0.5 to 4'.")
             least, greatest = ends
     with findings.collecting():
-        if given := settings.get("span_bands"):
-            edges = tuple(sorted(q.value for q in read_list(given, FAMILY["span_bands"])))
+        if field := study.settings.get("span_bands"):
+            edges = read_list(field, FAMILY["span_bands"])
+            band_edges = tuple(sorted(edge.value for edge in edges))
     findings.raise_any()
-    chosen = None if sizing == "none" else sizing
-    return Family((), chosen, (least, greatest), edges, tuple(study.entries))
+    return Family((), sizing, (least, greatest), band_edges, tuple(study.entries))

@@ -1,18 +1,21 @@
-"""The Coaches sheet: trains of equal coaches, whose every value may follow the variables."""
+"""The Coaches sheet: trains of equal coaches, whose values may depend on the variables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from checker.inputs.cells.grid import Findings, Sheet, key_of
+from checker.inputs.cells.grid import Sheet
 from checker.inputs.cells.records import Record
 from checker.inputs.cells.tables import read_records
-from checker.inputs.cells.values import Lookup, read_choice, read_quantity, required_field
-from checker.inputs.sheets.trains.axles import check_name
+from checker.inputs.cells.values import Names, read_quantity, required_choice, required_field
+from checker.inputs.findings import Findings
+from checker.inputs.sheets.trains.names import check_name
 from checker.inputs.sheets.trains.speeds import with_own_speeds
 from checker.model.formula import Formula, evaluate
 from checker.model.parameters import COACHES, TRAIN_SPEEDS
 from checker.model.train import COACH_FIELDS, Train, coach_train, coaches_fit
 from checker.rules.catalogue import default_scatter
+
+_NUMBERS = {name: p for name, p in COACHES.items() if p.unit and name not in TRAIN_SPEEDS}
 
 
 @dataclass(frozen=True)
@@ -23,39 +26,40 @@ class CoachTrain:
     """For each of `COACH_FIELDS`."""
 
 
-def read_coach_rows(sheet: Sheet, others: list[Train], findings: Findings) -> dict[str, Record]:
+def read_coach_rows(sheet: Sheet, taken: Sequence[str], findings: Findings) -> dict[str, Record]:
     """By name. A row is read in full by each bridge that lists it, with that bridge's variables."""
     rows: dict[str, Record] = {}
-    for record in read_records(sheet, COACHES, findings, either_way=False):
+    for record in read_records(sheet, COACHES, findings):
         with findings.collecting():
             cell = required_field(record, COACHES["train"]).cell
-            check_name(cell)
-            if key_of(cell.text) in map(key_of, [*rows, *(train.name for train in others)]):
-                raise cell.refusal(f"There is another train {cell.quoted}.", "Rename one.")
+            check_name(cell, [*rows, *taken])
             rows[cell.text] = record
     return rows
 
 
-def read_coach_train(record: Record, lookup: Lookup, means: Mapping[str, float]) -> CoachTrain:
-    findings, articulated = Findings(), True
+def read_coach_train(record: Record, names: Names) -> CoachTrain:
+    findings = Findings()
+    articulated = True
     with findings.collecting():
-        kind = read_choice(required_field(record, COACHES["type"]), COACHES["type"])
-        articulated = kind == "articulated"
-    payload = 1e3 * default_scatter()["payload"]["load_kn"]
-    formulas: dict[str, Formula] = {"bogie_distance": 1.0, "occupancy": 0.0, "payload": payload}
-    for name, parameter in COACHES.items():
-        with findings.collecting():
-            needed = parameter.required or (name == "bogie_distance" and not articulated)
-            if parameter.unit and name not in TRAIN_SPEEDS and (needed or record.given(name)):
+        articulated = required_choice(record, COACHES["type"]) == "articulated"
+    formulas: dict[str, Formula] = {
+        "bogie_distance": 1.0,  # Articulated coaches do not use it.
+        "occupancy": 0.0,
+        "payload": 1e3 * default_scatter()["payload"]["load_kn"],
+    }
+    for name, parameter in _NUMBERS.items():
+        needed = parameter.required or (name == "bogie_distance" and not articulated)
+        if needed or record.has(name):
+            with findings.collecting():
                 field = required_field(record, parameter)
-                formulas[name] = read_quantity(field, parameter, lookup, means).formula
+                formulas[name] = read_quantity(field, parameter, names).formula
     findings.raise_any()
-    if articulated and record.given("bogie_distance"):
-        cause = "The bogies of articulated coaches are one coach_length apart."
+    if articulated and record.has("bogie_distance"):
+        cause = "The bogies of articulated coaches are always one coach_length apart."
         raise record.cell("bogie_distance").refusal(cause, "Clear this cell.")
     carried = ("*", formulas.pop("occupancy"), formulas.pop("payload"))
     formulas["axle_load"] = ("+", formulas["axle_load"], carried)
-    values = [float(evaluate(formulas[name], means)) for name in COACH_FIELDS]
+    values = [float(evaluate(formulas[name], names.means)) for name in COACH_FIELDS]
     if not coaches_fit(articulated, values):
         remedy = "Check wheelbase, bogie_distance and coach_length."
         raise record.cell("wheelbase").refusal("The bogies would overlap.", remedy)
