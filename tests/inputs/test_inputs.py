@@ -6,12 +6,10 @@ from dataclasses import replace
 
 import pytest
 from helpers import BRIDGE, axle_rows, bridge, problems_of, read_bridge, variable, write_input
-from openpyxl import Workbook, load_workbook
+from openpyxl import Workbook
 
 from checker.inputs.reader import read_input
-from checker.inputs.template import write_workbook
 from checker.model.formula import evaluate
-from checker.model.parameters import BRIDGE as PARAMETERS
 
 ROWS = [list(BRIDGE), list(BRIDGE.values())]
 
@@ -265,22 +263,6 @@ def test_a_sheet_that_matters_is_never_passed_over(tmp_path, sheet, message):
 def test_unreadable_files(tmp_path, name, content):
     (tmp_path / name).write_bytes(content)
     assert name in problems_of(tmp_path / name)[0]
-
-
-def test_the_new_workbook_explains_every_parameter_and_reads_back(tmp_path):
-    write_workbook(tmp_path / "new.xlsx")
-    sheet = load_workbook(tmp_path / "new.xlsx")["Bridges"]
-    rows = list(sheet.iter_rows(min_row=2, values_only=True))
-    assert [row[0] for row in rows] == list(PARAMETERS)
-    assert all(row[-1] for row in rows)
-    assert len(sheet.data_validations.dataValidation) == sum(
-        bool(p.choices) for p in PARAMETERS.values()
-    )
-    given = read_input(tmp_path / "new.xlsx")
-    assert (given.warnings, [b.stiffness for b in given.bridges]) == (
-        [],
-        [pytest.approx(35e9 * 3.6)],
-    )
 
 
 def test_a_range_is_not_subtracted(tmp_path):

@@ -9,7 +9,7 @@ from checker.inputs.cells.grid import Cell, key_of
 from checker.inputs.cells.units import is_unit
 from checker.inputs.findings import Findings
 from checker.model.errors import InputError, closest
-from checker.model.parameters import BRIDGE, SHEET_COLUMNS, Parameter
+from checker.model.parameters import BRIDGE, BRIDGE_GROUPS, SHEET_COLUMNS, Parameter
 
 _HEADING = re.compile(r"(.*?) ?(?:\[(.*)\]|\((.*)\))?")
 _BEFORE_A_UNIT = re.compile(r" in |, ?| ?/ ?|[ _]")
@@ -18,6 +18,7 @@ NOTES = {"note", "comment", "remark", "description", "source", "reference"}
 _ALIASES = {"rule_set": "rules", "ruleset": "rules", "skew_angle": "skew"}
 _QUANTITY = re.compile(r"[-+−]?[\d.,]*\d(?:[eE][-+]?\d+)? ?(.*)")
 ALL_KEYS = {key_of(name) for columns in SHEET_COLUMNS.values() for name in columns}
+_GROUP_TITLES = set(map(key_of, BRIDGE_GROUPS))
 # How alike two spellings are, from 0 to 1.
 _VERY_SIMILAR, _SIMILAR, _WORTH_SUGGESTING = 0.8, 0.75, 0.7
 
@@ -83,6 +84,10 @@ def match_headings(
             _add_known(headings, names[key], heading, values, findings)
         elif is_note(heading) or (not values and not closest(key, parameters, _VERY_SIMILAR)):
             continue
+        elif values and key in _GROUP_TITLES:
+            cause = f"{heading.quoted} is the title of a group, and takes no value."
+            remedy = "Click + in the left margin, and move the value to the row of its parameter."
+            findings.add(values[0].refusal(cause, remedy))
         elif not heading.text:
             if ragged or any(_could_be_a_value(value, parameters) for value in values):
                 headings.strays += values
