@@ -153,8 +153,8 @@ SAMPLES = {
             variable(
                 "EI", "lognormal", note="The lower bound is the 5 % fractile.", bias=1.14, cov=0.08
             ),
-            variable("mass", "uniform", note="From one mass case to the other.", cov=0.04),
-            variable("damping", "lognormal", "%", "About the code's lower bound.", std=0.3),
+            variable("mass", "uniform", note="From mass_min to mass_max.", cov=0.04),
+            variable("damping", "lognormal", "%", "The mean is the code's lower bound.", std=0.3),
             variable("model_uncertainty", "normal", std=0.086),
         ],
         "study": [

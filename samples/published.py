@@ -66,7 +66,7 @@ def canelas_under_the_tgv():
     )
     sheets["variables"] += [
         uniform("E_b", "MPa", 80, 160, f"Modulus of ballast. {TRACK_TABLE}"),
-        uniform("alpha_b", "°", 15, 35, f"Angle of its cone. {TRACK_TABLE}"),
+        uniform("alpha_b", "°", 15, 35, f"Angle of the ballast cone. {TRACK_TABLE}"),
         uniform("k_p", "kN/mm", 100, 600, f"Stiffness of one pad. {TRACK_TABLE}"),
         uniform("sleeper_mass", "kg", 220, 325, TRACK_TABLE),
         uniform("irregularity_level", None, 160, 275, TRACK_TABLE),
@@ -130,7 +130,7 @@ def ballastless_study():
             uniform("d", "m", 2, 3.5, f"Wheelbase. {note}"),
             variable("P", "weibull", "kN", f"Scale {scale} and shape {shape}. {note}", **weibull),
             normal("t_s", "m", 0.3, 0.01, f"Thickness of the track slab. {note}"),
-            normal("rho_s", "kg/m3", 2500, 100, f"Its density. {note}"),
+            normal("rho_s", "kg/m3", 2500, 100, f"Density of the track slab. {note}"),
             variable("model_uncertainty", "normal", note=note, std=0.086),
         ],
         "coaches": [articulated(15, "P", min_speed=144)],
