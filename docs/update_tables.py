@@ -10,9 +10,9 @@ PAGES = [
 ]
 
 
-def table(name):
+def table(rows):
     lines = ["| Name | Meaning | Values | If blank |", "|---|---|---|---|"]
-    for parameter in getattr(parameters, name).values():
+    for parameter in rows:
         values = ", ".join(f"`{choice}`" for choice in parameter.choices)
         if parameter.unit:
             unit = "" if parameter.unit == "-" else f" {parameter.unit}"
@@ -26,10 +26,20 @@ def table(name):
     return "\n".join(lines)
 
 
+def tables(name):
+    """The parameters of a bridge have a table for each group of the blank workbook."""
+    if name != "BRIDGE":
+        return table(getattr(parameters, name).values())
+    return "\n\n".join(
+        f"### {title}\n\n{table(map(parameters.BRIDGE.get, names))}"
+        for title, names in parameters.BRIDGE_GROUPS.items()
+    )
+
+
 def updated(text):
     return re.sub(
         r"<!-- (\w+) -->\n.*?<!-- end -->",
-        lambda match: f"<!-- {match[1]} -->\n{table(match[1])}\n<!-- end -->",
+        lambda match: f"<!-- {match[1]} -->\n{tables(match[1])}\n<!-- end -->",
         text,
         flags=re.DOTALL,
     )
