@@ -48,11 +48,11 @@ def expected_crossings(deck: CoupledDeck, settings: Settings) -> tuple[float, fl
     trains_at_a_speed = min(rolling + 1, len(trains))
     budget = budget_of(bridge, settings)
     in_pilot = min(PILOT, budget) * len(sampled_speeds(bridge, rules)) * trains_at_a_speed
-    searches_for_second = bridge.second_target and budget >= FEWEST_FOR_AUTO and not more_profiles
+    can_search = budget >= FEWEST_FOR_AUTO and not (more_profiles or settings.in_study)
 
     def total(of_deck: float, of_vehicles: float, second_estimates: int) -> float:
         sampled = in_pilot + budget * (trains_at_a_speed * of_deck + rolling * of_vehicles)
-        if searches_for_second:
+        if bridge.second_target and can_search:
             sampled += second_estimates * FEWEST_FOR_AUTO * (trains_at_a_speed + 2)
         return in_code_check + ways * sampled
 

@@ -20,7 +20,7 @@ def solve_passage(bridge: Bridge, rules: RuleSet, speed: float, direction: str |
     """Of the bridge's first train, at the nominal mass."""
     deck = deck_of(bridge, rules)
     if speed < slowest_affordable(bridge, deck.frequencies) / _SLOWER_THAN_A_CHECK:
-        raise refusal("--speed", "So slow a crossing is too much to solve.", "Give a higher speed.")
+        raise refusal("--speed", "This speed is too low to compute.", "Give a higher speed.")
     way = DIRECTIONS.index(direction) if direction else deck.usual_way
     passage = passage_over(deck, 0, speed, way)
     if not deck.loads_act_on_deck:

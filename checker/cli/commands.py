@@ -18,8 +18,8 @@ from checker.dynamics.models import notes_on_trains
 from checker.execution.pools import Processes, release_processes
 from checker.execution.store import Store
 from checker.inputs.reader import read_input
+from checker.inputs.sheets.trains.names import select_trains
 from checker.inputs.template import write_workbook
-from checker.inputs.trains import select_trains
 from checker.job import Job, Request
 from checker.model.errors import refusal
 from checker.model.layout import MOST_SPANS

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import checker
-from checker.inputs.cells import Cell
-from checker.inputs.lists import read_list
+from checker.inputs.cells.grid import Cell
+from checker.inputs.cells.lists import read_list
+from checker.inputs.cells.records import Field
 from checker.inputs.reader import read_input
-from checker.inputs.records import Field
 from checker.inputs.template import write_workbook
 from checker.model.parameters import FAMILY
 
@@ -157,15 +157,15 @@ def test_a_workbook_of_the_first_format_opens_for_both_jobs():
         ([setting("acceleration_limit", 7)], "Give it on Variables"),
         ([setting("base", "B9")], "Study!C2: 'B9' is not a bridge"),
         ([setting("spans", 10), setting("span", 12)], "Study!C3: spans is also at Study!C2"),
-        ([setting("spans", 10, deck_type="steel")], "Study!D2: spans holds for the whole family"),
+        ([setting("spans", 10, deck_type="steel")], "Study!D2: spans applies to the whole family"),
         ([setting("spans", 40, "ft")], "Study!C2: The spans are in ft"),
-        ([setting("size_range", "2")], "Study!C2: '2' is not a least and a greatest"),
+        ([setting("size_range", "2")], "Study!C2: '2' is not a smallest and a largest"),
         ([setting("mass", 9, "t/m"), setting("mass", 8, "t/m")], "Study!C3: mass is also given"),
         ([setting("mass", 9, "t/m", span=5), setting("mass", 9, "t/m", span=9)], "5 to 9 m"),
         ([setting("mass", "", "t/m", span=5)], "Study!C2: 'value' is missing"),
         (
             [setting("spans", "10, 20, 30"), setting("mass", "15 - span", "t/m"), BY_SPAN],
-            "Study!C3: mass comes to -5000 kg/m",
+            "Study!C3: mass is -5000 kg/m",
         ),
         ([setting("spans", "5 to 400 by 1"), setting("line_speeds", "100 to 300 by 10")], "8,316"),
     ],
