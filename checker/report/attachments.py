@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path, PurePosixPath
@@ -12,11 +12,12 @@ from pathlib import Path, PurePosixPath
 from checker.model.originals import Originals
 from checker.results.assessment import Assessment
 
-RESULTS, MANIFEST = "results.json", "railspan.json"
+RESULTS = "results.json"
+MANIFEST = "railspan.json"
 LIBRARIES = ("matplotlib", "numba", "numpy", "scipy", "weasyprint")
 GROUPS = {"input": "The input", "rule_files": "The rule set", "axle_files": "A train's axles"}
-"""Those of `Originals`, with their description."""
-_TYPES = {
+"""The groups of files in `Originals`, with their description."""
+_MEDIA_TYPES = {
     ".json": "application/json",
     ".toml": "application/toml",
     ".csv": "text/csv",
@@ -41,50 +42,62 @@ class Attachment:
 
     @property
     def media_type(self) -> str:
-        return _TYPES.get(PurePosixPath(self.name).suffix.casefold(), "application/octet-stream")
+        suffix = PurePosixPath(self.name).suffix.casefold()
+        return _MEDIA_TYPES.get(suffix, "application/octet-stream")
 
 
 def attachments_of(
     assessment: Assessment, originals: Originals, results: Iterable[bytes], scratch: Path
 ) -> list[Attachment]:
     """`results` are the parts of results.json. Each file is left compressed in `scratch`."""
-    found = {RESULTS: _packed(RESULTS, "The results", "Data", results, scratch / "0")}
-    names: dict[str, dict[str, str]] = {group: {} for group in GROUPS}
+    attachments: list[Attachment] = []
+
+    def attach(name: str, description: str, relationship: str, parts: Iterable[bytes]) -> None:
+        path = scratch / str(len(attachments))
+        size, md5 = _deflate(parts, path)
+        attachments.append(Attachment(name, description, relationship, path, size, md5))
+
+    attach(RESULTS, "The results", "Data", results)
+    attached_names: dict[str, dict[str, str]] = {group: {} for group in GROUPS}
     for group, description in GROUPS.items():
         for original, content in getattr(originals, group).items():
-            name = names[group][original] = _free_name(original, found)
-            found[name] = _packed(name, description, "Source", [content], scratch / str(len(found)))
+            name = _free_name(original, [attachment.name for attachment in attachments])
+            attached_names[group][original] = name
+            attach(name, description, "Source", [content])
     assert assessment.options, "a job records them"
     manifest = {
         "tool_version": assessment.tool_version,
         "seed": assessment.seed,
         "options": asdict(assessment.options),
-        "originals": vars(originals) | names,
+        "originals": vars(originals) | attached_names,
         "libraries": {name: version(name) for name in LIBRARIES},
     }
-    text = json.dumps(manifest, ensure_ascii=False, indent=1).encode()
-    listing = _packed(MANIFEST, "How it was made", "Supplement", [text], scratch / "manifest")
-    return [*found.values(), listing]
+    text = json.dumps(manifest, ensure_ascii=False, indent=1)
+    attach(MANIFEST, "How it was made", "Supplement", [text.encode()])
+    return attachments
 
 
-def _free_name(original: str, taken: Mapping[str, object]) -> str:
+def _free_name(original: str, taken: list[str]) -> str:
     """A plain file name, since a PDF reader may save it as it is."""
-    name = plain = re.sub(r'[<>:"|?*]', "_", re.split(r"[/\\]", original)[-1]).lstrip(".") or "file"
-    used, number = {each.casefold() for each in (*taken, MANIFEST)}, 1
+    without_folders = re.split(r"[/\\]", original)[-1]
+    plain = re.sub(r'[<>:"|?*]', "_", without_folders).lstrip(".") or "file"
+    used = {name.casefold() for name in (*taken, MANIFEST)}
+    name, number = plain, 1
     while name.casefold() in used:
         number += 1
         name = f"{number}-{plain}"
     return name
 
 
-def _packed(
-    name: str, description: str, relationship: str, parts: Iterable[bytes], path: Path
-) -> Attachment:
-    packer, md5, size = zlib.compressobj(_FASTEST), hashlib.md5(usedforsecurity=False), 0
+def _deflate(parts: Iterable[bytes], path: Path) -> tuple[int, str]:
+    """Returns the size and the checksum before compression, which a PDF states."""
+    compressor = zlib.compressobj(_FASTEST)
+    md5 = hashlib.md5(usedforsecurity=False)
+    size = 0
     with path.open("wb") as file:
         for part in parts:
-            file.write(packer.compress(part))
+            file.write(compressor.compress(part))
             md5.update(part)
             size += len(part)
-        file.write(packer.flush())
-    return Attachment(name, description, relationship, path, size, md5.hexdigest())
+        file.write(compressor.flush())
+    return size, md5.hexdigest()

@@ -3,7 +3,7 @@
 import os
 import re
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,18 +13,20 @@ from checker.report.attachments import RESULTS, attachments_of
 from checker.report.json_file import as_json, json_parts
 from checker.report.overview import subject_of
 from checker.report.study.rule_file import as_rule_file
-from checker.report.study.workbook import write_study_workbook
 from checker.report.typesetter import Typesetter
 from checker.report.wording import short
-from checker.report.workbook import write_check_workbook
+from checker.report.workbook.check import write_check_workbook
+from checker.report.workbook.study import write_study_workbook
 from checker.results.assessment import Assessment
 from checker.results.deterministic import Passage
 from checker.results.study import StudyAssessment
 
-_WORKBOOK, _REPORTS = "results.xlsx", ("report.pdf", "report.html")
+_WORKBOOK = "results.xlsx"
+_REPORTS = ("report.pdf", "report.html")
 PASSAGE_FILES = ("passage.json", "passage.csv", "passage.svg")
 _PROPOSAL = re.compile(r"proposal(-single)?(-\d[\d.e-]*)?\.toml")
 _OUTDATED = "-outdated"
+_BLOCK_BYTES = 2**20
 _GET_PANGO = (
     "No PDF was written, because WeasyPrint could not load the Pango library. report.html is the "
     "same report; a browser can print it. For the PDF, install Pango and run this again:\n"
@@ -49,13 +51,14 @@ def files_at_stake(folder: Path, *, study: bool) -> list[Path]:
 
 def _earlier(folder: Path, *, study: bool) -> list[Path]:
     """Reports and proposals, which must not be taken for those of new results."""
-    proposals = (p for p in folder.glob("proposal*.toml") if study and _PROPOSAL.fullmatch(p.name))
-    own = (
-        path
-        for path in folder.glob(f"{own_reports.FOLDER}/*")
-        if own_reports.NAME.fullmatch(path.name) and not path.stem.endswith(_OUTDATED)
-    )
-    return [*(folder / name for name in _REPORTS), *sorted(proposals), *sorted(own)]
+    paths = [folder / name for name in _REPORTS]
+    if study:
+        proposals = sorted(folder.glob("proposal*.toml"))
+        paths += [path for path in proposals if _PROPOSAL.fullmatch(path.name)]
+    for path in sorted(folder.glob(f"{own_reports.FOLDER}/*")):
+        if own_reports.NAME.fullmatch(path.name) and not path.stem.endswith(_OUTDATED):
+            paths.append(path)
+    return paths
 
 
 def _outdated(path: Path) -> Path:
@@ -66,43 +69,43 @@ def draft_assessment(
     assessment: Assessment, originals: Originals, work: Path, typesetter: Typesetter | None
 ) -> dict[str, Path]:
     """The drafts in `work`, by their names. Without a typesetter there is no report."""
-    finish = typesetter.start(subject_of(assessment)) if typesetter else None
+    subject = subject_of(assessment)
+    write_report = typesetter.start(subject) if typesetter else None
     folder = Path(tempfile.mkdtemp(dir=work))
     drafts = {name: folder / name for name in (RESULTS, _WORKBOOK)}
-    parts = _saved(json_parts(assessment), drafts[RESULTS])
-    attachments = attachments_of(assessment, originals, parts, folder) if finish else []
-    for _ in parts:
-        pass
+    with drafts[RESULTS].open("wb") as file:
+        file.writelines(json_parts(assessment))
     if isinstance(assessment, StudyAssessment):
         write_study_workbook(assessment, drafts[_WORKBOOK])
         for proposal in assessment.study.proposals:
             drafts[proposal.file] = folder / proposal.file
             drafts[proposal.file].write_bytes(as_rule_file(assessment, proposal))
     else:
-        write_check_workbook(assessment, drafts[_WORKBOOK])
-    if finish:
-        report = finish(attachments, folder)
+        write_check_workbook(assessment, subject.overview, drafts[_WORKBOOK])
+    if write_report:
+        attachments = attachments_of(assessment, originals, _blocks(drafts[RESULTS]), folder)
+        report = write_report(attachments, folder)
         drafts[report.name] = report
     return drafts
 
 
-def _saved(parts: Iterable[bytes], path: Path) -> Iterator[bytes]:
-    with path.open("wb") as file:
-        for part in parts:
-            file.write(part)
-            yield part
+def _blocks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK_BYTES):
+            yield block
 
 
 def publish_assessment(drafts: Mapping[str, Path], folder: Path, *, study: bool) -> Written:
-    notices, replaced = [_GET_PANGO] * ("report.html" in drafts), {folder / name for name in drafts}
-    old = [
+    notices = [_GET_PANGO] if "report.html" in drafts else []
+    replaced = {folder / name for name in drafts}
+    stale = [
         path for path in _earlier(folder, study=study) if path not in replaced and path.is_file()
     ]
-    for path in old:
+    for path in stale:
         renamed = path.replace(_outdated(path))
         if path.parent == folder:
             notices.append(f"An earlier {path.name} was renamed to {renamed.name}.")
-    if any(path.parent != folder for path in old):
+    if any(path.parent != folder for path in stale):
         notices.append(f"Earlier reports in {own_reports.FOLDER} now end in {_OUTDATED}.")
     return Written(_publish(drafts, folder), notices)
 
@@ -110,17 +113,18 @@ def publish_assessment(drafts: Mapping[str, Path], folder: Path, *, study: bool)
 def write_passage(passage: Passage, folder: Path, work: Path) -> Written:
     import pandas as pd  # Both are slow to load, and `check` may need neither.
 
-    from checker.report.figures import passage_figure
+    from checker.report.figures.passage import passage_figure
 
-    histories = pd.DataFrame(passage.histories).to_csv(index=False, float_format="%.10g")
     title = (
         f"{short(passage.bridge, 40)}: {short(passage.train, 30)} at {passage.speed_kmh:g} km/h, "
         f"{passage.direction}"
     )
-    contents = as_json(passage), histories.encode(), passage_figure(passage, title=title)
-    for name, content in zip(PASSAGE_FILES, contents, strict=True):
-        (work / name).write_bytes(content)
-    return Written(_publish({name: work / name for name in PASSAGE_FILES}, folder), [])
+    drafts = {name: work / name for name in PASSAGE_FILES}
+    drafts["passage.json"].write_bytes(as_json(passage))
+    histories = pd.DataFrame(passage.histories)
+    histories.to_csv(drafts["passage.csv"], index=False, float_format="%.10g")
+    drafts["passage.svg"].write_bytes(passage_figure(passage, title=title))
+    return Written(_publish(drafts, folder), [])
 
 
 def _publish(drafts: Mapping[str, Path], folder: Path) -> list[Path]:

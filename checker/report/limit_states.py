@@ -1,9 +1,12 @@
 """A coupled model's limit states as text, the same in the report, workbook and terminal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from checker.report import wording
 from checker.results.bridge import BridgeAssessment
+from checker.results.coupled import LimitState, MovingLoads
+
+_NOT_CHECKED = "not checked"
 
 
 @dataclass(frozen=True)
@@ -14,84 +17,87 @@ class StateRow:
     unit: str
     train_speed: str
     line_speed: str
-    train_speed_by_probability: str
-    line_speed_by_probability: str
+    train_speed_by_probability: str = _NOT_CHECKED
+    line_speed_by_probability: str = _NOT_CHECKED
     governs: bool = False
 
 
 def state_rows(bridge: BridgeAssessment) -> list[StateRow]:
     """The last is the deck under moving loads, which is there only for comparison."""
-    if not (coupled := bridge.coupled):
+    if not bridge.coupled:
         return []
-    assert bridge.safety_factors, "an analysed bridge has them"
-    overs = 1.0, bridge.safety_factors.rule_sets[0].speed_factor
-
-    def speeds(
-        train: float | None, line: float | None, converged: bool | None = None
-    ) -> tuple[str, str]:
-        first, second = (
-            wording.speed_limit(v, bridge, over, converged)
-            for v, over in zip((train, line), overs, strict=True)
-        )
-        return first, second
-
-    rows, unsampled = [], ("not checked", "not checked")
-    for state in coupled.limit_states:
-        own = state.probabilistic
-        sampled = (
-            speeds(own.train_speed_kmh, own.line_speed_kmh, own.converged) if own else unsampled
-        )
-        by_code = speeds(state.train_speed_kmh, state.line_speed_kmh)
-        rows.append(
-            StateRow(
-                state.title,
-                state.value,
-                state.limit,
-                state.unit,
-                *by_code,
-                *sampled,
-                state.id == coupled.governing,
-            )
-        )
-    beam, deck = coupled.moving_loads, rows[0]
-    sampled = (
-        unsampled
-        if beam.probabilistic_converged is None
-        else speeds(
-            beam.probabilistic_train_speed_kmh,
-            beam.probabilistic_line_speed_kmh,
-            beam.probabilistic_converged,
-        )
-    )
-    by_code = speeds(beam.train_speed_kmh, beam.line_speed_kmh)
-    return [
-        *rows,
-        StateRow(
-            "Deck acceleration under moving loads",
-            beam.max_acceleration_m_s2,
-            deck.limit,
-            deck.unit,
-            *by_code,
-            *sampled,
-        ),
+    states = bridge.coupled.limit_states
+    rows = [
+        replace(_state_row(state, bridge), governs=state.id == bridge.coupled.governing)
+        for state in states
     ]
+    return [*rows, _moving_loads_row(bridge.coupled.moving_loads, states[0], bridge)]
 
 
-def permitted_by_probability(bridge: BridgeAssessment) -> tuple[str, str]:
-    factors, coupled = bridge.safety_factors, bridge.coupled
+def _state_row(state: LimitState, bridge: BridgeAssessment) -> StateRow:
+    speeds = _speeds(bridge, state.train_speed_kmh, state.line_speed_kmh)
+    row = StateRow(state.title, state.value, state.limit, state.unit, *speeds)
+    if sampled := state.probabilistic:
+        speeds = _speeds(bridge, sampled.train_speed_kmh, sampled.line_speed_kmh, sampled.converged)
+        return _with_probability(row, *speeds)
+    return row
+
+
+def _moving_loads_row(loads: MovingLoads, deck: LimitState, bridge: BridgeAssessment) -> StateRow:
+    title = "Deck acceleration under moving loads"
+    speeds = _speeds(bridge, loads.train_speed_kmh, loads.line_speed_kmh)
+    row = StateRow(title, loads.max_acceleration_m_s2, deck.limit, deck.unit, *speeds)
+    if loads.probabilistic_converged is None:
+        return row
+    speeds = _speeds(
+        bridge,
+        loads.probabilistic_train_speed_kmh,
+        loads.probabilistic_line_speed_kmh,
+        loads.probabilistic_converged,
+    )
+    return _with_probability(row, *speeds)
+
+
+def _with_probability(row: StateRow, train_speed: str, line_speed: str) -> StateRow:
+    return replace(
+        row, train_speed_by_probability=train_speed, line_speed_by_probability=line_speed
+    )
+
+
+def _speed_factor(bridge: BridgeAssessment) -> float:
+    assert bridge.safety_factors, "an analysed bridge has them"
+    return bridge.safety_factors.rule_sets[0].speed_factor
+
+
+def _speeds(
+    bridge: BridgeAssessment,
+    train_kmh: float | None,
+    line_kmh: float | None,
+    converged: bool | None = None,
+) -> tuple[str, str]:
+    return (
+        wording.speed_limit(train_kmh, bridge, 1.0, converged),
+        wording.speed_limit(line_kmh, bridge, _speed_factor(bridge), converged),
+    )
+
+
+def permitted_by_probability(bridge: BridgeAssessment, unit: str = "") -> tuple[str, str]:
+    """The lowest line speed by probability, and the limit state that sets it."""
+    factors = bridge.safety_factors
     if not (factors and factors.probabilistic):
-        return "not checked", ""
-    if not coupled:
-        return wording.line_speed(factors.probabilistic, bridge), "deck acceleration"
-    ids, rows = [state.id for state in coupled.limit_states], state_rows(bridge)
-    if coupled.governing_by_probability is None:
-        unproven = (row for row in rows[:-1] if "unproven" in row.line_speed_by_probability)
-        return next(unproven, rows[0]).line_speed_by_probability, "each limit state"
-    row = rows[ids.index(coupled.governing_by_probability)]
-    text = row.line_speed_by_probability
-    doubted = any("unproven" in other.line_speed_by_probability for other in rows[:-1])
-    return text + ", unproven" * (doubted and "unproven" not in text), _named(row)
+        return _NOT_CHECKED, ""
+    if not bridge.coupled:
+        return wording.line_speed(factors.probabilistic, bridge, unit), "deck acceleration"
+    states = bridge.coupled.limit_states
+    line_kmh, set_by = None, "each limit state"
+    for state in states:
+        if state.probabilistic and state.id == bridge.coupled.governing_by_probability:
+            line_kmh, set_by = state.probabilistic.line_speed_kmh, state_name(state).lower()
+    # Any limit state that is unproven might set a lower speed.
+    converged = all(state.probabilistic.converged for state in states if state.probabilistic)
+    return wording.speed_limit(line_kmh, bridge, _speed_factor(bridge), converged, unit), set_by
 
 
-def _named(row: StateRow) -> str:
-    return row.title.split(",")[0].lower()
+def state_name(state: LimitState) -> str:
+    """Its title without what follows a comma, such as the level of comfort."""
+    return state.title.split(",")[0]

@@ -6,45 +6,52 @@ from collections.abc import Iterable, Sequence
 
 from checker.report import wording
 
-_FIGURES = re.compile(r"\d[\d.,e+-]*(?:(?: to |, )\d[\d.,]*)*")
-# Up to so many bridges, notes that differ in their figures are each given.
-_MOST_APART, _LONGEST_NAME = 3, 60
+# A number, a range of numbers, or a list of them.
+_NUMBERS = re.compile(r"\d[\d.,e+-]*(?:(?: to |, )\d[\d.,]*)*")
+_MOST_VARIANTS = 3  # Of one kind of note. With more, one stands for all.
+_MOST_WITHOUT_A_COUNT = 3
+_LONGEST_NAME = 60
 
 
 class SharedNotes:
-    """Two notes are of one kind if they differ only in their figures."""
+    """Two notes are of one kind if they differ only in their numbers."""
 
     def __init__(self, noun: str = "bridge", most_named: int = 100) -> None:
         """`noun` is what the bridges are called."""
-        self._noun, self._most_named, self._names = noun, most_named, list[str]()
-        self._kinds: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        self._noun = noun
+        self._most_named = most_named
+        self._bridge_count = 0
+        self._by_kind: dict[str, list[tuple[str, str]]] = defaultdict(list)
 
     def add(self, name: str, notes: Iterable[str], *, as_they_are: bool = False) -> None:
-        """`as_they_are` keeps notes apart whose figures all matter, such as the cells at fault."""
-        self._names.append(name)
+        """`as_they_are` keeps notes apart whose numbers all matter, such as the cells at fault."""
+        self._bridge_count += 1
         for note in notes:
-            self._kinds[note if as_they_are else _FIGURES.sub("", note)].append((name, note))
+            kind = note if as_they_are else _NUMBERS.sub("", note)
+            self._by_kind[kind].append((name, note))
 
     def texts(self) -> list[str]:
         """The commonest first."""
-        found = []
-        for kind in sorted(self._kinds.values(), key=len, reverse=True):
-            by_text: dict[str, list[str]] = defaultdict(list)
-            for name, text in kind:
-                by_text[text].append(name)
-            if len(by_text) <= _MOST_APART:
-                found += [f"{self._who(names)}: {text}" for text, names in by_text.items()]
+        texts = []
+        for named_notes in sorted(self._by_kind.values(), key=len, reverse=True):
+            names_by_note: dict[str, list[str]] = defaultdict(list)
+            for name, note in named_notes:
+                names_by_note[note].append(name)
+            if len(names_by_note) <= _MOST_VARIANTS:
+                texts += [f"{self._named(names)}: {note}" for note, names in names_by_note.items()]
             else:
-                (name, text), names = kind[0], list(dict.fromkeys(name for name, _ in kind))
-                example = wording.short(name, _LONGEST_NAME).strip()
-                found.append(f"{self._who(names)}, here with the figures of {example}: {text}")
-        return found
+                all_names = list(dict.fromkeys(name for name, _ in named_notes))
+                name, note = named_notes[0]
+                example = wording.short(name, _LONGEST_NAME)
+                texts.append(f"{self._named(all_names)}, with the numbers of {example}: {note}")
+        return texts
 
-    def _who(self, names: Sequence[str]) -> str:
-        if len(names) == len(self._names) > 1:
+    def _named(self, names: Sequence[str]) -> str:
+        if len(names) > 1 and len(names) == self._bridge_count:
             return f"All {self._noun}s"
-        shown = [wording.short(name, _LONGEST_NAME).strip() for name in names[: self._most_named]]
-        if len(names) <= _MOST_APART:
-            return "; ".join(shown)
-        more = f"; and {len(names) - len(shown):,} more" if len(names) > len(shown) else ""
-        return f"{wording.counted(len(names), self._noun)} ({'; '.join(shown)}{more})"
+        listed = "; ".join(wording.short(name, _LONGEST_NAME) for name in names[: self._most_named])
+        if len(names) <= _MOST_WITHOUT_A_COUNT:
+            return listed
+        if len(names) > self._most_named:
+            listed += f"; and {len(names) - self._most_named:,} more"
+        return f"{wording.counted(len(names), self._noun)} ({listed})"

@@ -28,38 +28,43 @@ def own_reports(
     pool: Pool,
     done: Callable[[int, int], object],
 ) -> dict[str, Path]:
-    """Their drafts in `work`, by their paths in the output folder. One that is there is kept."""
+    """Their drafts in `work`, by their paths in the output folder. A finished draft is reused."""
     stems: list[str] = []
 
-    def alone() -> Iterator[Assessment]:
+    # One at a time, as the pool asks for them, since a long line does not fit into memory.
+    def single_assessments() -> Iterator[Assessment]:
         assert line.options, "a job records them"
         for ranked in sorted(line.ranking, key=lambda ranked: ranked.number):
-            if not (bridge := line.bridges[ranked.number - 1]).problems:
-                stems.append(_stem(ranked.number, len(line.ranking), bridge.name))
-                options = replace(line.options, bridge=bridge.name)
-                yield replace(
-                    line, options=options, ranking=[replace(ranked, number=1)], bridges=[bridge]
-                )
+            bridge = line.bridges[ranked.number - 1]
+            if bridge.problems:
+                continue
+            stems.append(_stem(ranked.number, len(line.ranking), bridge.name))
+            options = replace(line.options, bridge=bridge.name)
+            ranking = [replace(ranked, number=1)]
+            yield replace(line, options=options, ranking=ranking, bridges=[bridge])
 
-    found = {}
-    for index, draft in pool.results(partial(_own_report, originals, work), alone()):
-        found[f"{FOLDER}/{stems[index]}{draft.suffix}"] = draft
-        done(len(found), len(line.ranking))
-    return dict(sorted(found.items()))
+    drafts = {}
+    for index, draft in pool.results(partial(_draft_report, originals, work), single_assessments()):
+        drafts[f"{FOLDER}/{stems[index]}{draft.suffix}"] = draft
+        done(len(drafts), len(line.ranking))
+    return dict(sorted(drafts.items()))
 
 
 def _stem(number: int, count: int, name: str) -> str:
     """Letters and digits only, so that no name is a path. The number keeps like names apart."""
-    words = re.sub(r"[\W_]+", "-", name)[:_LONGEST_NAME].strip("-").removesuffix("outdated")
-    return f"{number:0{len(str(count))}}-{words or 'bridge'}"
+    words = re.sub(r"[\W_]+", "-", name)[:_LONGEST_NAME].strip("-")
+    words = words.removesuffix("outdated")  # That ending marks the report of an earlier run.
+    digits = len(str(count))
+    return f"{number:0{digits}}-{words or 'bridge'}"
 
 
-def _own_report(originals: Originals, work: Path, assessment: Assessment) -> Path:
+def _draft_report(originals: Originals, work: Path, assessment: Assessment) -> Path:
     results = as_json(assessment)
     draft = work / f"{digest_of(program_digest(), results, originals)}.pdf"
     if draft.is_file():
         return draft
-    with tempfile.TemporaryDirectory(dir=work) as name:
-        attachments = attachments_of(assessment, originals, [results], Path(name))
-        made = typeset(subject_of(assessment))(attachments, Path(name))
-        return made.replace(draft.with_suffix(made.suffix))
+    with tempfile.TemporaryDirectory(dir=work) as scratch:
+        attachments = attachments_of(assessment, originals, [results], Path(scratch))
+        write_report = typeset(subject_of(assessment))
+        report = write_report(attachments, Path(scratch))
+        return report.replace(draft.with_suffix(report.suffix))

@@ -16,26 +16,27 @@ if TYPE_CHECKING:
     from checker.report.attachments import Attachment
     from checker.report.overview import Subject
 
-Finish = Callable[[Sequence["Attachment"], Path], Path]
+WriteReport = Callable[[Sequence["Attachment"], Path], Path]
 """Writes the report into a folder and returns its path: a PDF, or HTML where Pango is missing."""
 
 
-def typeset(subject: "Subject") -> Finish:
-    from checker.report.document import laid_out_report  # Slow to load.
+def typeset(subject: "Subject") -> WriteReport:
+    from checker.report.pdf.document import Document  # Slow to load.
 
-    return laid_out_report(subject)
+    return Document(subject).write
 
 
-def _serve(own: Connection, parents: Connection, parent: int) -> None:
-    parents.close()  # So that its closing ends the waits below.
-    follow(parent)
+def _serve(child_end: Connection, parent_end: Connection, parent_id: int) -> None:
+    parent_end.close()  # Or the waits below would go on after the parent has closed its copy.
+    follow(parent_id)
     # Whatever goes wrong here, the parent does the work again and reports it.
     with contextlib.suppress(Exception):
-        from checker.report.document import warm_up
+        from checker.report.pdf.document import warm_up
 
         warm_up()
-        finish = typeset(own.recv())
-        own.send(finish(*own.recv()))
+        write_report = typeset(child_end.recv())
+        attachments, folder = child_end.recv()
+        child_end.send(write_report(attachments, folder))
 
 
 class Typesetter:
@@ -45,25 +46,27 @@ class Typesetter:
         if in_background and sys.platform == "linux" and threading.active_count() == 1:
             with contextlib.suppress(OSError):
                 context = multiprocessing.get_context("fork")
-                own, childs = context.Pipe()
-                context.Process(target=_serve, args=(childs, own, os.getpid()), daemon=True).start()
-                childs.close()
-                self._connection = own
+                parent_end, child_end = context.Pipe()
+                arguments = (child_end, parent_end, os.getpid())
+                context.Process(target=_serve, args=arguments, daemon=True).start()
+                child_end.close()
+                self._connection = parent_end
 
-    def start(self, subject: "Subject") -> Finish:
+    def start(self, subject: "Subject") -> WriteReport:
+        """The pages are laid out while the caller writes the files that are to be attached."""
         connection = self._connection
         if connection:
             with contextlib.suppress(OSError):
                 connection.send(subject)
 
-        def finish(attachments: Sequence["Attachment"], folder: Path) -> Path:
+        def write_report(attachments: Sequence["Attachment"], folder: Path) -> Path:
             if connection:
                 with contextlib.suppress(EOFError, OSError):
                     connection.send((attachments, folder))
                     return Path(connection.recv())
             return typeset(subject)(attachments, folder)
 
-        return finish
+        return write_report
 
     def close(self) -> None:
         if self._connection:

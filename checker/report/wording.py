@@ -1,17 +1,24 @@
-"""Numbers and speed limits as text, the same in the report and in the terminal."""
+"""Numbers, speed limits and verdicts as text, the same in the report, workbook and terminal."""
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from statistics import NormalDist
 
 from checker.results.assessment import Options, Ranked
 from checker.results.bridge import BridgeAssessment
+from checker.results.checks import Check
 from checker.results.design import Fix
 from checker.results.deterministic import Deterministic, Passage, TrainResponse
 from checker.results.factors import SpeedLimit
 from checker.results.probability import is_only_a_bound
 
+# Words after "limited by", for the checks whose titles do not fit there. A check that is not
+# listed needs no entry: it is named by its title.
 _LIMITED_BY = {
+    "deck_acceleration": "deck acceleration",
+    "deflection": "deflection",
+    "uplift": "uplift",
     "deck_end": "vertical deck-end movement",
     "deck_end_horizontal": "horizontal deck-end movement",
     "comfort": "passenger comfort",
@@ -19,31 +26,43 @@ _LIMITED_BY = {
     "hslm_b": "HSLM-B, which is not checked",
     "skew": "skew, which is not modelled",
     "torsion_modes": "torsion, which is not modelled",
+    "missing_modes": "missing modes",
+    "doubtful_modes": "doubtful modes",
     "doubtful_input": "a doubtful input",
     "soft_track": "a track that is too soft for the model",
     "time_step": "the error of the time step",
 }
-"""By the id of a check, where that id is not plain enough."""
-_MOST_RANGES = 3
+_MOST_SPEED_RANGES = 3  # More do not fit into the table on page one.
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def power_of_ten(exponent: int) -> str:
-    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+# Numbers
+
+
+def superscript(exponent: int) -> str:
+    return str(exponent).translate(_SUPERSCRIPTS)
 
 
 def scientific(value: float, decimals: int = 1) -> str:
     mantissa, exponent = f"{value:.{decimals}e}".split("e")
-    mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
-    return f"{mantissa}×{power_of_ten(int(exponent))}"
+    if "." in mantissa:
+        mantissa = mantissa.rstrip("0").rstrip(".")
+    return f"{mantissa}×10{superscript(int(exponent))}".replace("-", "−")
 
 
 def number(value: float | None, digits: int = 5) -> str:
+    """To so many significant digits."""
     if value is None:
         return "–"
     if value and not 1e-3 <= abs(value) < 1e6:
         return scientific(value, digits - 1)
-    return f"{float(f'{value:.{digits}g}'):g}".replace("-", "−")
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:g}".replace("-", "−")
+
+
+def signed(value: float, decimals: int = 0) -> str:
+    text = f"{value:+.{decimals}f}".replace("-", "−")
+    return text if round(value, decimals) else text[1:]  # Zero has no sign.
 
 
 def fixed(value: float | None, decimals: int = 2) -> str:
@@ -51,35 +70,62 @@ def fixed(value: float | None, decimals: int = 2) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def signed(value: float, decimals: int = 0) -> str:
-    text = f"{value:+.{decimals}f}".replace("-", "−")
-    return text if round(value, decimals) else text[1:]
+def speed(value: float) -> str:
+    return f"{round(value, 1):g}"
+
+
+def unit(text: str | None) -> str:
+    if text is None or text == "-":
+        return ""
+    return text.replace("m2", "m²").replace("m3", "m³").replace("m4", "m⁴").replace("s2", "s²")
+
+
+def with_unit(value: str, unit_text: str | None) -> str:
+    return f"{value} {unit(unit_text)}".rstrip()
+
+
+def short(name: str, length: int = 18) -> str:
+    return name if len(name) <= length else name[: length - 1] + "…"
+
+
+# Probabilities
 
 
 def probability(value: float) -> str:
-    if 0.999 < value < 1:
+    if 0.999 < value < 1:  # Rounded down, so that it does not read as certain.
         return f"{math.floor(value * 1e5) / 1e5:g}"
     return f"{value:.3g}" if value >= 0.01 or value == 0 else scientific(value)
 
 
-def estimated(value: float, interval: list[float]) -> str:
-    """A probability. With no failure seen, only its upper bound is known."""
-    if value:
-        return probability(value)
+def estimated(pf: float, interval: list[float]) -> str:
+    """With no failure seen, only the upper end of the interval is known."""
+    if pf:
+        return probability(pf)
     return f"< {probability(interval[1])}" if interval[1] < 1 else "not found"
 
 
+def estimated_or_bound(pf: float, interval: list[float]) -> str:
+    """For a headline, which stands without its interval."""
+    return estimated(0 if is_only_a_bound(pf, interval) else pf, interval)
+
+
+def interval(bounds: list[float]) -> str:
+    return "none" if bounds == [0, 1] else " to ".join(map(probability, bounds))
+
+
 def index_or_bound(pf: float, interval: list[float]) -> tuple[float | None, str]:
-    """β, or the bound on it that is all that is known, with ">" or "<"."""
+    """The reliability index β and "", or a bound on β and ">" or "<"."""
     low, high = interval
     if is_only_a_bound(pf, interval):
         return -NormalDist().inv_cdf(high), ">"
     if pf == 1 and 0 < low < 1:
         return -NormalDist().inv_cdf(low), "<"
-    return -NormalDist().inv_cdf(pf) if 0 < pf < 1 else None, ""
+    if 0 < pf < 1:
+        return -NormalDist().inv_cdf(pf), ""
+    return None, ""
 
 
 def index(pf: float, interval: list[float]) -> str:
@@ -87,196 +133,209 @@ def index(pf: float, interval: list[float]) -> str:
     return "–" if beta is None else f"{side}\u00a0{beta:.2f}".strip().replace("-", "−")
 
 
-def index_or_text(pf: float, interval: list[float]) -> float | str:
-    beta, side = index_or_bound(pf, interval)
-    return index(pf, interval) if side or beta is None else beta
+# Speed limits. In each, None means that the limit lies above the highest speed calculated, and 0
+# that no speed qualifies.
 
 
-def interval(bounds: list[float]) -> str:
-    return "none" if bounds == [0, 1] else " to ".join(map(probability, bounds))
+def limit_text(limit_kmh: float | None, highest_kmh: float, unit: str = "") -> str:
+    if limit_kmh == 0:
+        return "none"
+    if limit_kmh is None:
+        return with_unit(f"at least {_rounded_down(highest_kmh)}", unit)
+    return with_unit(speed(limit_kmh), unit)
 
 
-def speed(value: float) -> str:
-    return f"{round(value, 1):g}"
+def _rounded_down(speed_kmh: float) -> int:
+    return int(speed_kmh + 1e-6)  # Dividing by the speed factor can fall just short of a whole.
 
 
-def unit(text: str) -> str:
-    shown = text.replace("m2", "m²").replace("m3", "m³").replace("m4", "m⁴").replace("s2", "s²")
-    return "" if shown == "-" else shown
-
-
-def limit_text(value: float | None, at_least: float) -> str:
-    """A speed limit: None means that it lies beyond the sweep, and 0 that no speed qualifies."""
-    if value is None:
-        return f"at least {int(at_least + 1e-6)}"
-    return speed(value) if value else "none"
-
-
-def sampled_speed(value: float | None, bridge: BridgeAssessment) -> str:
-    """A speed that is looked for only within the sweep."""
+def _code_check(bridge: BridgeAssessment) -> Deterministic:
     assert bridge.deterministic, "only an analysed bridge has speed limits"
-    if value is None:
-        return f"≥\u00a0{speed(bridge.deterministic.speeds_kmh[-1])}"
-    return speed(value) if value else f"<\u00a0{speed(bridge.deterministic.lowest_speed_kmh)}"
+    return bridge.deterministic
 
 
-def train_speed(limit: SpeedLimit, bridge: BridgeAssessment) -> str:
-    return speed_limit(limit.train_speed_kmh, bridge, 1.0, limit.converged)
+def sampled_speed(limit_kmh: float | None, bridge: BridgeAssessment) -> str:
+    """A train speed that is searched for only within the speeds calculated."""
+    code_check = _code_check(bridge)
+    if limit_kmh is None:
+        return f"≥\u00a0{speed(code_check.speeds_kmh[-1])}"
+    return speed(limit_kmh) if limit_kmh else f"<\u00a0{speed(code_check.lowest_speed_kmh)}"
 
 
-def line_speed(limit: SpeedLimit, bridge: BridgeAssessment) -> str:
-    return speed_limit(limit.line_speed_kmh, bridge, limit.speed_factor, limit.converged)
+def train_speed(limit: SpeedLimit, bridge: BridgeAssessment, unit: str = "") -> str:
+    return speed_limit(limit.train_speed_kmh, bridge, 1.0, limit.converged, unit)
+
+
+def line_speed(limit: SpeedLimit, bridge: BridgeAssessment, unit: str = "") -> str:
+    return speed_limit(limit.line_speed_kmh, bridge, limit.speed_factor, limit.converged, unit)
 
 
 def speed_limit(
-    value: float | None, bridge: BridgeAssessment, over: float, converged: bool | None
+    limit_kmh: float | None,
+    bridge: BridgeAssessment,
+    speed_factor: float,
+    converged: bool | None,
+    unit: str = "",
 ) -> str:
-    """`over` is the train speed over this one. `converged` is None for a rule set's limit."""
-    assert bridge.deterministic, "only an analysed bridge has speed limits"
-    text = limit_text(value, bridge.deterministic.speeds_kmh[-1] / over)
-    if converged is not None and value == 0:
-        return f"below {int(bridge.deterministic.lowest_speed_kmh / over + 1e-6)}"
+    """`speed_factor` is 1 for a train speed. `converged` is None for the limit of a rule set."""
+    code_check = _code_check(bridge)
+    if converged is not None and limit_kmh == 0:  # No lower speed was sampled.
+        return with_unit(f"below {_rounded_down(code_check.lowest_speed_kmh / speed_factor)}", unit)
+    text = limit_text(limit_kmh, code_check.speeds_kmh[-1] / speed_factor, unit)
     if converged is False:
         text += ", unproven"
     return f"{text}, provisional" if bridge.provisional else text
 
 
-def verdict(result: BridgeAssessment) -> str:
-    """A pass says what it is for, if that is less than the code asks for."""
-    scope = result.scope if result.verdict == "pass" else ""
-    return f"{result.verdict.upper()} {scope}".strip()
+def highest_line_speed(bridge: BridgeAssessment) -> float:
+    """The line speed whose design speed is the highest speed calculated."""
+    if not (bridge.deterministic and bridge.safety_factors):
+        return 0.0
+    return bridge.deterministic.speeds_kmh[-1] / bridge.safety_factors.rule_sets[0].speed_factor
+
+
+def permitted_speed(bridge: BridgeAssessment, unit: str = "") -> str:
+    return _permitted(bridge.permitted_speed_kmh, highest_line_speed(bridge), bridge.scope, unit)
+
+
+def ranked_speed(ranked: Ranked, unit: str = "") -> str:
+    return _permitted(ranked.permitted_speed_kmh, ranked.checked_up_to_kmh or 0, ranked.scope, unit)
+
+
+def _permitted(limit_kmh: float | None, highest_kmh: float, scope: str, unit: str) -> str:
+    text = limit_text(limit_kmh, highest_kmh, unit)
+    return f"{text}, provisional" if scope and limit_kmh != 0 else text
+
+
+def limiting_check(check_id: str | None, checks: Sequence[Check] = ()) -> str:
+    """What sets a permitted speed. `checks` are the bridge's, and give the title."""
+    if not check_id:
+        return ""
+    if check_id in _LIMITED_BY:
+        return _LIMITED_BY[check_id]
+    for check in checks:
+        if check.id == check_id:
+            return in_a_sentence(check.title)
+    # A check that applies only on a faster line is not among the bridge's.
+    return check_id.replace("_", " ")
+
+
+def in_a_sentence(title: str) -> str:
+    """Without its capital, unless it starts with a symbol or an abbreviation such as HSLM."""
+    return title[0].lower() + title[1:] if title[1:2].islower() else title
+
+
+def permitted_headline(bridge: BridgeAssessment) -> str:
+    permitted = permitted_speed(bridge, "km/h")
+    if not bridge.deterministic:
+        return f"{permitted}, because the bridge was not analysed"
+    if bridge.permitted_speed_kmh is None:
+        return f"{permitted}; no check reaches its limit at the speeds calculated"
+    limited_by = limiting_check(bridge.permitted_speed_limited_by, bridge.checks)
+    return f"{permitted}, limited by {limited_by}"
+
+
+# Verdicts and fixes
+
+
+def verdict(bridge: BridgeAssessment) -> str:
+    """A pass says what it is for, if that is less than the code requires."""
+    if bridge.verdict == "pass" and bridge.scope:
+        return f"PASS {bridge.scope}"
+    return bridge.verdict.upper()
 
 
 def ranked_verdict(ranked: Ranked) -> str:
     """The same, short enough for a table."""
-    for_less = ranked.verdict == "pass" and ranked.scope
-    return "PASS for fewer trains or modes" if for_less else ranked.verdict.upper()
+    if ranked.verdict == "pass" and ranked.scope:
+        return "PASS for fewer trains or modes"
+    return ranked.verdict.upper()
 
 
-def ranked_speed(ranked: Ranked) -> str:
-    return _permitted(ranked.permitted_speed_kmh, ranked.checked_up_to_kmh or 0, ranked.scope)
+def titles_of(bridge: BridgeAssessment, status: str) -> list[str]:
+    return [check.title for check in bridge.checks if check.status == status]
 
 
-def permitted_speed(bridge: BridgeAssessment, unit: str = "") -> str:
-    result, factors, swept = bridge.deterministic, bridge.safety_factors, 0.0
-    if result and factors:
-        swept = result.speeds_kmh[-1] / factors.rule_sets[0].speed_factor
-    return _permitted(bridge.permitted_speed_kmh, swept, bridge.scope, unit)
+def fix(change: Fix) -> str:
+    def amount(value: float) -> str:
+        return f"{value:,.2f}".rstrip("0").rstrip(".") + f" {change.unit}"
+
+    if change.added is None:
+        return f"adding up to {amount(change.searched_up_to)} of {change.change} is not enough"
+    text = f"add {amount(change.added)} of {change.change}"
+    return f"{text} (still incomplete)" if change.verdict == "incomplete" else text
 
 
-def _permitted(value: float | None, swept: float, scope: str, unit: str = "") -> str:
-    if value == 0:
-        return "none"
-    text = f"{limit_text(value, swept)} {unit}".strip()
-    return f"{text}, provisional" if scope else text
+def fix_probability(change: Fix) -> str:
+    if change.pf is None or change.pf_interval is None:
+        return "–" if change.added is None else "not checked"
+    text = estimated_or_bound(change.pf, change.pf_interval)
+    return f"{text}, above the target" if change.target_at_design_speed == "missed" else text
 
 
-def limiting_check(check: str | None) -> str:
-    """What sets a permitted speed."""
-    return _LIMITED_BY.get(check, check.replace("_", " ")) if check else ""
+def fix_with_probability(change: Fix) -> str:
+    if change.pf is None or change.pf_interval is None:
+        return fix(change)
+    return f"{fix(change)} (pf {fix_probability(change)})"
 
 
-def permitted_headline(bridge: BridgeAssessment) -> str:
-    speed = permitted_speed(bridge, "km/h")
-    if not bridge.deterministic:
-        return f"{speed}, since the bridge was not analysed"
-    if bridge.permitted_speed_kmh is None:
-        return f"{speed}; no check reaches its limit within the speeds that were swept"
-    return f"{speed}, limited by {limiting_check(bridge.permitted_speed_limited_by)}"
-
-
-def supports(bridge: BridgeAssessment) -> str:
-    assert bridge.model, "only an analysed bridge has one"
-    if bridge.model.imported:
-        return "with imported modes"
-    vertical = {support.vertical_stiffness_n_m for support in bridge.model.supports}
-    restrained = any(s.rotational_stiffness_n_m_rad != 0 for s in bridge.model.supports)
-    text = "on elastic bearings"
-    if len(vertical) == 1:
-        spring = vertical.pop()
-        text = f"on bearings of {number(spring / 1e6)} MN/m" if spring else "on rigid supports"
-    return text + ", with rotational restraint" * restrained
+# What was calculated
 
 
 def place(passage: Passage) -> str:
     """Where the acceleration peaks."""
-    point, position = passage.peak_acceleration_point, passage.peak_acceleration_position_m
-    parts = (
-        point and short(point, 30).strip(),
-        "" if position is None else f"x = {fixed(position)} m",
-    )
-    return ", ".join(filter(None, parts))
+    parts = []
+    if passage.peak_acceleration_point:
+        parts.append(short(passage.peak_acceleration_point, 30))
+    if passage.peak_acceleration_position_m is not None:
+        parts.append(f"x = {fixed(passage.peak_acceleration_position_m)} m")
+    return ", ".join(parts)
 
 
-def fix(found: Fix) -> str:
-    def amount(value: float) -> str:
-        return f"{value:,.2f}".rstrip("0").rstrip(".") + f" {found.unit}"
-
-    if found.added is None:
-        return f"no added {found.change} up to {amount(found.searched_up_to)} will do"
-    return f"add {amount(found.added)} of {found.change}" + " (still incomplete)" * (
-        found.verdict == "incomplete"
-    )
-
-
-def fix_with_probability(found: Fix) -> str:
-    if found.pf is None or found.pf_interval is None:
-        return fix(found)
-    return f"{fix(found)} (pf {fix_probability(found)})"
-
-
-def fix_probability(found: Fix) -> str:
-    if found.pf is None or found.pf_interval is None:
-        return "–"
-    vague = is_only_a_bound(found.pf, found.pf_interval)
-    text = estimated(0 if vague else found.pf, found.pf_interval)
-    return f"{text}, above the target" if found.target_at_design_speed == "missed" else text
+def between_the_mass_cases(code_check: Deterministic) -> str:
+    """While the limit is met, the stated peak is that of the bounds, and may not be the highest."""
+    between = code_check.worst_mass_between
+    if between and between.max_acceleration_m_s2 > code_check.max_acceleration_m_s2:
+        peak = fixed(between.max_acceleration_m_s2)
+        return f"That is for the two mass cases; a mass between them gives {peak} m/s²."
+    return ""
 
 
 def speed_range(train: TrainResponse) -> str:
     return f"{speed(train.lowest_speed_kmh or 0)} to {speed(train.design_speed_kmh or 0)}"
 
 
-def speeds_checked(result: Deterministic) -> str:
-    """Each range with its trains, unless all have the same."""
-    by_range = defaultdict(list)
-    for name, train in result.trains.items():
-        by_range[speed_range(train)].append(name)
-    if len(by_range) == 1:
-        return f"{next(iter(by_range))} km/h"
-    if len(by_range) > _MOST_RANGES:
-        whole = f"{speed(result.lowest_speed_kmh)} to {speed(result.design_speed_kmh)}"
-        return f"{whole} km/h, each train over its own range"
+def speeds_checked(code_check: Deterministic) -> str:
+    """Each range of speeds with its trains, unless all trains have the same."""
+    trains_by_range = defaultdict(list)
+    for name, train in code_check.trains.items():
+        trains_by_range[speed_range(train)].append(name)
+    if len(trains_by_range) == 1:
+        return f"{next(iter(trains_by_range))} km/h"
+    if len(trains_by_range) > _MOST_SPEED_RANGES:
+        lowest, highest = speed(code_check.lowest_speed_kmh), speed(code_check.design_speed_kmh)
+        return f"{lowest} to {highest} km/h; each train has its own range"
+    return "; ".join(
+        f"{speeds} km/h for {_train_names(names)}" for speeds, names in trains_by_range.items()
+    )
 
-    def named(names: list[str]) -> str:
-        if all(name.startswith("HSLM") for name in names):
-            return "HSLM"
-        return short(names[0], 24).strip() if len(names) == 1 else counted(len(names), "train")
 
-    return "; ".join(f"{own} km/h for {named(names)}" for own, names in by_range.items())
+def _train_names(names: list[str]) -> str:
+    if all(name.startswith("HSLM") for name in names):
+        return "HSLM"
+    return short(names[0], 24) if len(names) == 1 else counted(len(names), "train")
 
 
 def options(chosen: Options) -> str:
-    parts = (
-        chosen.command,
-        f"method {chosen.method}" if chosen.probabilistic else "no probabilistic assessment",
-        chosen.probabilistic and chosen.samples and counted(chosen.samples, "sample"),
-        chosen.probabilistic and chosen.compare_methods and "methods compared",
-        chosen.bridge and f"only {chosen.bridge}",
-    )
-    return "; ".join(part for part in parts if part)
-
-
-def never_checked(bridges: list[BridgeAssessment]) -> list[str]:
-    """The titles of the checks that no bridge has had, unless they have a note of their own."""
-    first, *others = (
-        [check.title for check in bridge.checks if check.status == "not checked" and not check.note]
-        for bridge in bridges
-    )
-    return [title for title in first if all(title in own for own in others)]
-
-
-def short(name: str, length: int = 18) -> str:
-    """A name that fits a legend, which would also hide one that starts with '_'."""
-    text = name if len(name) <= length else name[: length - 1] + "…"
-    return f" {text}" if text.startswith("_") else text
+    parts = [chosen.command]
+    if chosen.probabilistic:
+        parts.append(f"method {chosen.method}")
+        if chosen.samples:
+            parts.append(counted(chosen.samples, "sample"))
+        if chosen.compare_methods:
+            parts.append("methods compared")
+    else:
+        parts.append("no probabilistic assessment")
+    if chosen.bridge:
+        parts.append(f"only {chosen.bridge}")
+    return "; ".join(parts)

@@ -101,7 +101,7 @@ class Influence:
 class Sensitivity:
     speed_kmh: float
     correlation_speeds_kmh: list[float]
-    form: PointEstimate
+    form: PointEstimate | None
     design_points: int
     variables: list[Influence]
     """The most important first."""

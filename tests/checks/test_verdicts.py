@@ -260,7 +260,7 @@ def test_a_note_that_bridges_share_is_said_once_with_their_names():
         notes.add(f"B{n}", ["For all.", *own])
     assert notes.texts() == [
         "All bridges: For all.",
-        "5 bridges (B1; B2; B3; B4; B5), here with the figures of B1: HSLM-A1 gives 1.5 m/s².",
+        "5 bridges (B1; B2; B3; B4; B5), with the numbers of B1: HSLM-A1 gives 1.5 m/s².",
         "B0: Alone.",
     ]
 

@@ -235,6 +235,6 @@ def test_the_command_in_its_own_process_with_every_optional_section(tmp_path):
     run = subprocess.run([*command, "--out", tmp_path], cwd=ROOT, capture_output=True, check=False)
     assert (run.returncode in (0, 1), run.stderr) == (True, b"")
     text = " ".join(pages(tmp_path))
-    for part in ("Second target", "Which variables matter", "Methods compared", "LnBeta-QT"):
+    for part in ("Second target", "Importance of the variables", "Methods compared", "LnBeta-QT"):
         assert part in text
     assert results(tmp_path)["bridges"][0]["probabilistic"]["samples"] == 1_000_000

@@ -14,7 +14,7 @@ from pypdf import PdfReader, PdfWriter
 from pypdf.annotations import FreeText, Link
 from pypdf.generic import ContentStream, NameObject
 
-from checker.report.pdf import laid_out, pdf_library
+from checker.report.pdf.writer import laid_out, pdf_library
 from checker.verification.numbers import differences_in
 
 NAME = "<r>Γέφυρα Мост Río</r>"

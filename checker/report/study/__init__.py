@@ -1,1 +1,1 @@
-"""A study as a report, a workbook and rule-set files."""
+"""A study's members in groups, its findings in words, and its proposals as rule sets."""

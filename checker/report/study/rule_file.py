@@ -6,6 +6,7 @@ from typing import Any
 import tomli_w
 
 from checker.report.wording import counted
+from checker.results.bridge import BridgeAssessment
 from checker.results.study import Proposal, StudyAssessment
 from checker.rules.ruleset import BASE, BY_SPAN, shipped, shipped_names
 
@@ -34,10 +35,7 @@ def as_rule_file(report: StudyAssessment, proposal: Proposal) -> bytes:
         for bridge, member in zip(report.bridges, report.study.members, strict=True)
         if member.proposals and member.target_pf == proposal.target_pf
     ]
-    speeds = sorted({bridge.line_speed_kmh or 0.0 for bridge in bridges})
-    scope = ", ".join(sorted({bridge.deck_type for bridge in bridges})) + " decks"
-    if report.study.sizing:
-        scope += f" of {report.study.sizing} at {', '.join(f'{v:g}' for v in speeds)} km/h"
+    scope = _scope(bridges, report.study.sizing)
     limits = tables.setdefault("acceleration_limit", {})
     limits["clause"] = (
         f"Not a code value: calibrated on {counted(len(bridges), 'bridge')} ({scope}), "
@@ -47,8 +45,24 @@ def as_rule_file(report: StudyAssessment, proposal: Proposal) -> bytes:
     tables.setdefault("reliability", {}).update(
         clause="Not a code value: the target of the calibration", target_pf=proposal.target_pf
     )
-    title = f"Proposal for a target of {proposal.target_pf:g}, {proposal.name}; only for {scope}"
-    title += f"; rules out {proposal.not_allowed} of those studied" * bool(proposal.not_allowed)
-    title += "" if proposal.confirmed else "; NOT CONFIRMED"
-    text = tomli_w.dumps({"title": title, "extends": parent, **tables})
+    text = tomli_w.dumps({"title": _title(proposal, scope), "extends": parent, **tables})
     return (_HEADER + _BAND.sub(r"[\1, \2, \3]", text)).encode()
+
+
+def _scope(bridges: list[BridgeAssessment], sizing: str | None) -> str:
+    deck_types = ", ".join(sorted({bridge.deck_type for bridge in bridges}))
+    if not sizing:
+        return f"{deck_types} decks"
+    line_speeds = sorted({bridge.line_speed_kmh or 0.0 for bridge in bridges})
+    listed = ", ".join(f"{speed:g}" for speed in line_speeds)
+    return f"{deck_types} decks of {sizing} at {listed} km/h"
+
+
+def _title(proposal: Proposal, scope: str) -> str:
+    """It carries the proposal's limits, since page one of every check with it prints the title."""
+    title = f"Proposal for a target of {proposal.target_pf:g}, {proposal.name}; only for {scope}"
+    if proposal.not_allowed:
+        title += f"; rules out {proposal.not_allowed} of those studied"
+    if not proposal.confirmed:
+        title += "; NOT CONFIRMED"
+    return title

@@ -24,29 +24,31 @@ _FIGURE = re.compile(r'(?<=<img src="data:image/svg\+xml;base64,)[^"]*')
 
 
 @cache
-def _own_letters() -> frozenset[str]:
-    first, second = (FT2Font(str(path)).get_charmap().keys() for path, _ in FONTS.values())
-    return frozenset(map(chr, first & second)) | set("\n\t")
+def _letters_in_both_fonts() -> frozenset[str]:
+    regular, bold = (FT2Font(str(path)).get_charmap().keys() for path, _ in FONTS.values())
+    return frozenset(map(chr, regular & bold)) | set("\n\t")
 
 
 def with_every_letter(html: str, typeset: Callable[[str], object]) -> str:
     """A letter that no font has becomes its code point. PDF/A allows no empty box."""
-    foreign = "".join(sorted(set(html) - _own_letters()))
-    if not foreign:
+    doubtful = " ".join(sorted(set(html) - _letters_in_both_fonts()))
+    if not doubtful:
         return html
     missing: dict[int, str] = {}
 
-    def note(record: logging.LogRecord) -> bool:
+    def note_missing(record: logging.LogRecord) -> bool:
         if ".notdef" in str(record.msg) and isinstance(record.args, tuple):
             code = ord(str(record.args[0]))
             missing[code] = f"[U+{code:04X}]"
         return False
 
-    (logger := logging.getLogger("weasyprint")).addFilter(note)
+    # A system font may have them. Only WeasyPrint's warnings on a trial page tell.
+    logger = logging.getLogger("weasyprint")
+    logger.addFilter(note_missing)
     try:
-        typeset(f'<p style="font-family: Railspan Sans">{" ".join(foreign)} <b>{" ".join(foreign)}')
+        typeset(f'<p style="font-family: Railspan Sans">{doubtful} <b>{doubtful}')
     finally:
-        logger.removeFilter(note)
+        logger.removeFilter(note_missing)
 
     def in_figure(match: re.Match[str]) -> str:
         figure = base64.b64decode(match[0]).decode().translate(missing)

@@ -11,9 +11,11 @@ from typing import IO, Any
 import pydyf
 
 from checker.report.attachments import Attachment
-from checker.report.fonts import FONT_FACES, FONTS, with_every_letter
+from checker.report.pdf.fonts import FONT_FACES, FONTS, with_every_letter
 
-_NO_DATE, _NO_DATE_SECONDS = "D:20000101000000Z", "946684800"
+# 1 January 2000 stands wherever a date is required, so that the bytes do not depend on the day.
+_FIXED_DATE = "D:20000101000000Z"
+_FIXED_DATE_SECONDS = "946684800"
 
 
 def pdf_library() -> Any:
@@ -39,7 +41,8 @@ def _fetcher(weasyprint: Any) -> Any:
 
 
 def laid_out(html: str, weasyprint: Any) -> Any:
-    fetcher, fonts = _fetcher(weasyprint), weasyprint.text.fonts.FontConfiguration()
+    fetcher = _fetcher(weasyprint)
+    fonts = weasyprint.text.fonts.FontConfiguration()
     sheet = weasyprint.CSS(string=FONT_FACES, font_config=fonts, url_fetcher=fetcher)
 
     def rendered(text: str) -> Any:
@@ -50,41 +53,51 @@ def laid_out(html: str, weasyprint: Any) -> Any:
 
 
 def write_pdf(document: Any, attachments: Sequence[Attachment], path: Path) -> None:
-    with path.open("wb") as file, _no_date():
+    with path.open("wb") as file, _fixed_font_date():
         document.write_pdf(
             file, finisher=lambda _, pdf: _attach(pdf, attachments, file), pdf_variant="pdf/a-3b"
         )
 
 
 @contextlib.contextmanager
-def _no_date() -> Iterator[None]:
-    """fontTools stamps the fonts with this."""
-    before, os.environ["SOURCE_DATE_EPOCH"] = os.environ.get("SOURCE_DATE_EPOCH"), _NO_DATE_SECONDS
+def _fixed_font_date() -> Iterator[None]:
+    """fontTools stamps the fonts with the date in this variable."""
+    before = os.environ.get("SOURCE_DATE_EPOCH")
+    os.environ["SOURCE_DATE_EPOCH"] = _FIXED_DATE_SECONDS
     try:
         yield
     finally:
-        del os.environ["SOURCE_DATE_EPOCH"]
-        os.environ.update({} if before is None else {"SOURCE_DATE_EPOCH": before})
+        if before is None:
+            del os.environ["SOURCE_DATE_EPOCH"]
+        else:
+            os.environ["SOURCE_DATE_EPOCH"] = before
 
 
 def _attach(pdf: Any, attachments: Sequence[Attachment], output: IO[bytes]) -> None:
     """WeasyPrint's own attachments are held in memory several times over."""
-    names = pydyf.Array()
-    for each in sorted(attachments, key=lambda each: _as_stored(each.name)):
-        pdf.add_object(stream := _EmbeddedFile(each, pdf, output))
-        specification = {
-            "Type": "/Filespec",
-            "F": pydyf.String(each.name.encode("ascii", "replace").decode().replace("?", "_")),
-            "UF": pydyf.String(each.name),
-            "EF": pydyf.Dictionary({"F": stream.reference, "UF": stream.reference}),
-            "Desc": pydyf.String(each.description),
-            "AFRelationship": f"/{each.relationship}",
-        }
-        pdf.add_object(entry := pydyf.Dictionary(specification))
-        names += [pydyf.String(each.name), entry.reference]
-    pdf.add_object(tree := pydyf.Dictionary({"Names": names}))
+    names, references = pydyf.Array(), pydyf.Array()
+    # A PDF's tree of names must be sorted by their bytes.
+    for attachment in sorted(attachments, key=lambda attachment: _as_stored(attachment.name)):
+        stream = _EmbeddedFile(attachment, pdf, output)
+        pdf.add_object(stream)
+        ascii_name = attachment.name.encode("ascii", "replace").decode().replace("?", "_")
+        specification = pydyf.Dictionary(
+            {
+                "Type": "/Filespec",
+                "F": pydyf.String(ascii_name),
+                "UF": pydyf.String(attachment.name),
+                "EF": pydyf.Dictionary({"F": stream.reference, "UF": stream.reference}),
+                "Desc": pydyf.String(attachment.description),
+                "AFRelationship": f"/{attachment.relationship}",
+            }
+        )
+        pdf.add_object(specification)
+        names += [pydyf.String(attachment.name), specification.reference]
+        references.append(specification.reference)
+    tree = pydyf.Dictionary({"Names": names})
+    pdf.add_object(tree)
     pdf.catalog.setdefault("Names", pydyf.Dictionary())["EmbeddedFiles"] = tree.reference
-    pdf.catalog["AF"] = pydyf.Array(names[1::2])
+    pdf.catalog["AF"] = references
 
 
 def _as_stored(name: str) -> bytes:
@@ -98,18 +111,24 @@ class _EmbeddedFile(pydyf.Object):
 
     def __init__(self, attachment: Attachment, pdf: Any, output: IO[bytes]) -> None:
         super().__init__()
-        self._attachment, self._pdf, self._output = attachment, pdf, output
+        self._attachment = attachment
+        self._pdf = pdf
+        self._output = output
 
     @property
     def data(self) -> bytes:
-        own = self._attachment
-        facts = {"Size": own.size, "CheckSum": f"<{own.md5}>", "ModDate": pydyf.String(_NO_DATE)}
+        attachment = self._attachment
+        parameters = {
+            "Size": attachment.size,
+            "CheckSum": f"<{attachment.md5}>",
+            "ModDate": pydyf.String(_FIXED_DATE),
+        }
         head = {
             "Type": "/EmbeddedFile",
-            "Subtype": "/" + own.media_type.replace("/", "#2f"),
-            "Params": pydyf.Dictionary(facts),
+            "Subtype": "/" + attachment.media_type.replace("/", "#2f"),
+            "Params": pydyf.Dictionary(parameters),
             "Filter": "/FlateDecode",
-            "Length": own.deflated.stat().st_size,
+            "Length": attachment.deflated.stat().st_size,
         }
         return bytes(pydyf.Dictionary(head).data)
 
@@ -118,5 +137,6 @@ class _EmbeddedFile(pydyf.Object):
         self._output.write(b"%d 0 obj\n%s\nstream\n" % (self.number, self.data))
         with self._attachment.deflated.open("rb") as content:
             shutil.copyfileobj(content, self._output)
+        # pydyf counts only the bytes that it writes itself.
         self._pdf.current_position = self._output.tell()
         return b"\nendstream\nendobj"

@@ -1,0 +1,1 @@
+"""results.xlsx, of a check and of a study."""
