@@ -55,6 +55,12 @@ class Overview:
         return sum(row.ranked.verdict == verdict for row in self.rows)
 
     @property
+    def lowest_speed_label(self) -> str:
+        if all(row.ranked.speed_holds for row in self.rows):
+            return "Lowest permitted line speed"
+        return "Lowest speed of the bridges that have one"
+
+    @property
     def lowest_speed(self) -> str:
         """Among the bridges that have a permitted speed."""
         with_a_speed = [row for row in self.rows if row.ranked.speed_holds]

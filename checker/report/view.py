@@ -75,7 +75,7 @@ def _with_imported_modes(view: ModelView, model: DeckModel) -> ModelView:
         supports="with imported modes",
         notes_on_modes=(
             f"The modes are imported, with {points} off the track.",
-            "The drawing shows their shapes along the track.",
+            "The drawing shows the mode shapes along the track.",
         ),
         notes_on_load_effects=(
             "Imported modes give only the deflection of the track.",

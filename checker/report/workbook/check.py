@@ -94,8 +94,8 @@ def _front_of_line(assessment: Assessment, overview: Overview) -> FrontPage:
     charted = [assessment.bridges[ranked.number - 1] for ranked in analysed[:MOST_CHARTS]]
     facts = [
         ("Bridges", ", ".join(counts)),
-        ("Lowest permitted line speed", overview.lowest_speed),
         *(("Important note", text) for text in overview.reservations),
+        (overview.lowest_speed_label, overview.lowest_speed),
         ("Not checked on any bridge", "; ".join(overview.never_checked)),
         ("Single bridges", "See the sheets Ranking, Checks and Warnings"),
     ]
