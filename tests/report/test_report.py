@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import QUICK, axle_rows, bridge, pages, write_input
+from helpers import QUICK, axle_rows, bridge, write_input
 from markupsafe import Markup
 from openpyxl import load_workbook
 
@@ -19,7 +19,7 @@ from checker.report.figures.canvas import svg
 from checker.report.figures.sketch import sketch
 from checker.report.labels import defaults_in_effect
 from checker.report.overview import subject_of
-from checker.report.pdf.document import Document, as_html
+from checker.report.pdf.document import as_html
 from checker.report.pdf.formulas import exact, polynomial
 from checker.report.workbook.check import write_check_workbook
 from checker.results.assessment import RuleUsed
@@ -29,7 +29,6 @@ from checker.results.design import Fix
 
 NAME = "=Summary!A1"
 FIX = Fix("mass", "kg/m", 9000.0, 500.0, "pass", 9.1, 3.2, note="Not sampled again.")
-BLANK_FIGURE = b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 99 9"/>'
 RELEASED_HEADINGS = Path(__file__).with_name("released_headings.json")
 
 
@@ -54,7 +53,7 @@ def text_of(assessment):
 def no_drawing(monkeypatch):
     """Drawing takes most of the time of a report."""
     for module in ("bridge", "design", "line", "passage", "probability", "track"):
-        monkeypatch.setattr(f"checker.report.figures.{module}.svg", lambda *_: BLANK_FIGURE)
+        monkeypatch.setattr(f"checker.report.figures.{module}.svg", lambda *_: b"")
 
 
 def workbook_of(assessment, folder):
@@ -89,19 +88,18 @@ def with_a_new_check(assessment):
     )
 
 
-def test_a_new_check_on_a_new_structure_is_in_the_pdf_and_the_workbook(
+def test_a_new_check_on_a_new_structure_is_in_the_report_and_the_workbook(
     sampled, tmp_path, no_drawing
 ):
     assessment = with_a_new_check(sampled)
     assert b"Mode 1" in svg(2.2, sketch, assessment.bridges[0], "")
-    Document(subject_of(assessment)).write([], tmp_path)
-    first, *others = pages(tmp_path)
+    first, others = text_of(assessment).split("Contents")
     assert "120 km/h, provisional, limited by sway of the piers" in first
     assert "Sway of the piers fails: the value is 12.5 mm and the limit 10 mm." in first
     assert "Scour." in first
     for text in ("Clause 9.9 12.5 mm 10 mm 1.250 FAIL", "u = F/k", "Deck height 7 m"):
-        assert text in " ".join(others)
-    assert "x17" not in " ".join([first, *others])
+        assert text in others
+    assert "x17" not in first + others
 
     path = workbook_of(assessment, tmp_path)
     sheets = pd.read_excel(path, ["Summary", "Checks"])
@@ -251,9 +249,9 @@ def test_the_chart_shows_the_limit_and_the_governing_peak(sampled, tmp_path):
         cells = reference.split("!")[1].replace("$", "")
         return [row[0].value for row in data[cells if ":" in cells else f"{cells}:{cells}"]]
 
-    title, speeds, worst, _, limit, _, _, peak_speed, peak = map(values, references)
+    speeds, worst, _, limit, _, _, peak_speed, peak = map(values, references)
     by_train = [train.acceleration_m_s2 for train in code_check.trains.values()]
-    assert title == [NAME]
+    assert "<a:t>Deck acceleration: =Summary! A1</a:t>" in chart
     assert speeds == pytest.approx(code_check.speeds_kmh)
     assert worst == pytest.approx(list(map(max, *by_train)))
     assert set(limit) == {3.5}

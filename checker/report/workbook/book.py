@@ -2,6 +2,7 @@
 
 import datetime
 import tempfile
+import textwrap
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass
@@ -23,6 +24,9 @@ _VERDICT_STYLES = {
     "incomplete": {"font_color": "#8A5A00", "bg_color": "#FDF3DC"},
 }
 _TEXT_STYLE = {"text_wrap": True, "valign": "top"}
+# In characters.
+_LABEL_WIDTH = 27
+_TEXT_WIDTH = 72
 
 Fact = tuple[str, str]
 """A label and its text."""
@@ -66,8 +70,8 @@ def _write_overview(book: Any, assessment: Assessment, front: FrontPage, tabs: l
     worksheet = book.add_worksheet("Overview")
     worksheet.activate()
     worksheet.hide_gridlines(2)
-    worksheet.set_column(0, 0, 27)
-    worksheet.set_column(1, 1, 72)
+    worksheet.set_column(0, 0, _LABEL_WIDTH)
+    worksheet.set_column(1, 1, _TEXT_WIDTH)
     worksheet.set_column(2, 2, 2)
     worksheet.set_landscape()
     worksheet.fit_to_pages(1, 0)
@@ -80,11 +84,14 @@ def _write_overview(book: Any, assessment: Assessment, front: FrontPage, tabs: l
     )
 
     write_text(worksheet, 0, 0, assessment.project.title or assessment.input_name, title_style)
+    worksheet.set_row(0, 22)
+    worksheet.set_row(2, _row_height("Result", front.headline, scale=1.4))
     write_text(worksheet, 2, 0, "Result", verdict_style)
     write_text(worksheet, 2, 1, front.headline, verdict_style)
     row = 3
     for label, text in (*front.facts, ("Rule set", assessment.rule_set.title)):
         if text:
+            worksheet.set_row(row, _row_height(label, text))
             write_text(worksheet, row, 0, label, label_style)
             write_text(worksheet, row, 1, text, text_style)
             row += 1
@@ -102,6 +109,15 @@ def _write_overview(book: Any, assessment: Assessment, front: FrontPage, tabs: l
             write_text(worksheet, row, 1, tab.content, text_style)
             row += 1
     add_charts(book, worksheet, front.charted)
+
+
+def _row_height(label: str, text: str, scale: float = 1.0) -> float:
+    """In points. LibreOffice does not fit the rows beside a chart, and would cut their text off."""
+    lines = max(
+        len(textwrap.wrap(label, int(_LABEL_WIDTH / scale))),
+        len(textwrap.wrap(text, int(_TEXT_WIDTH / scale))),
+    )
+    return min(15 * scale * lines, 409)  # The highest row that Excel allows.
 
 
 def warnings_sheet(general_warnings: Sequence[str]) -> Sheet:

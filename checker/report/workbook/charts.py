@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from checker.report import wording
 from checker.report.workbook.tables import Row, Sheet
 from checker.results.bridge import BridgeAssessment
 
@@ -28,7 +29,9 @@ _SERIES: dict[str, dict[str, Any]] = {
         "marker": {"type": "circle", "size": 8, "fill": {"color": "#1C2430"}},
     },
 }
-_FIRST_ROW, _COLUMN = 2, 3  # Beside the summary.
+# Beside the summary.
+_FIRST_ROW = 2
+_COLUMN = 3
 _ROWS_OF_A_CHART = 19
 
 
@@ -53,7 +56,7 @@ def _rows(bridge: BridgeAssessment) -> list[Row]:
 
 def chart_sheet(bridges: Sequence[BridgeAssessment]) -> Sheet:
     rows = [row for bridge in bridges for row in _rows(bridge)]
-    return Sheet(_DATA_SHEET, "The numbers behind the charts on this sheet", rows=rows)
+    return Sheet(_DATA_SHEET, "The numbers behind the charts", rows=rows)
 
 
 def add_charts(book: Any, worksheet: Any, bridges: Sequence[BridgeAssessment]) -> None:
@@ -61,7 +64,7 @@ def add_charts(book: Any, worksheet: Any, bridges: Sequence[BridgeAssessment]) -
     for index, bridge in enumerate(bridges):
         rows = _rows(bridge)
         chart = _chart(book, rows, first_row)
-        # Of a fixed size, since the rows behind it grow with their text.
+        # Position 2 keeps its size when a user changes the rows behind it.
         options = {"object_position": 2, "description": "Deck acceleration against train speed"}
         worksheet.insert_chart(_FIRST_ROW + index * _ROWS_OF_A_CHART, _COLUMN, chart, options)
         first_row += len(rows)
@@ -76,9 +79,10 @@ def _chart(book: Any, rows: list[Row], first_row: int) -> Any:
         speeds = [_DATA_SHEET, filled[0], speed_column, filled[-1], speed_column]
         values = [_DATA_SHEET, filled[0], column, filled[-1], column]
         chart.add_series({"categories": speeds, "values": values, **style})
-    # From a cell, because XlsxWriter would take a name such as "=A!B1" for a formula.
-    chart.set_title({"name": [_DATA_SHEET, first_row, 0], "name_font": {"size": 11}})
-    lowest_speed = 10 * math.floor(min(row[_SPEED] for row in rows) / 10)
+    # Without the space, XlsxWriter would take a name such as "A!B1" for a reference to a cell.
+    name = wording.short(rows[0]["bridge"], 60).replace("!", "! ")
+    chart.set_title({"name": f"Deck acceleration: {name}", "name_font": {"size": 11}})
+    lowest_speed = 50 * math.floor(min(row[_SPEED] for row in rows) / 50)  # A round start.
     grid = {"visible": True, "line": {"color": "#E1E4E8"}}
     axis = {"num_format": "General", "major_gridlines": grid}
     chart.set_x_axis({"name": "Train speed (km/h)", "min": lowest_speed, **axis})

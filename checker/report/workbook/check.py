@@ -41,7 +41,7 @@ def write_check_workbook(assessment: Assessment, overview: Overview | None, path
         ),
         Sheet(
             "Ranking",
-            "Failing, incomplete and passing bridges, each from the lowest permitted speed",
+            "The bridges by verdict and permitted speed, the worst first",
             rows=_ranking(overview) if overview else (),
             plain_headings=_PLAIN_HEADINGS,
         ),

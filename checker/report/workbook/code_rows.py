@@ -250,7 +250,7 @@ RESULT_SHEETS = (
     ),
     Sheet(
         "DER and residual line",
-        "Acceleration by the DER method and the residual influence line, as a cross-check",
+        "Cross-check by the DER method and the residual influence line",
         _simplified_methods,
         readable_copy="Simplified methods",
         plain_headings={
@@ -280,7 +280,7 @@ BY_SPEED_SHEETS = (
     Sheet("Displacement", "Peak deflection for each train and speed", _displacements),
     Sheet(
         "States by speed",
-        "Deck acceleration, wheel unloading and car-body acceleration at each speed",
+        "Results for deck, wheels and car bodies at each speed",
         _states_by_speed,
         readable_copy="Limit states by speed",
         plain_headings={

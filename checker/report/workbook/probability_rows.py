@@ -209,7 +209,7 @@ BY_SPEED_SHEET = Sheet(
 RESULT_SHEETS = (
     Sheet(
         "Estimates",
-        "Single estimates of the probability of exceedance, with their method",
+        "Each estimate of the probability of exceedance, with its method",
         _estimates,
         plain_headings={"for": "purpose of the estimate", **PLAIN_ESTIMATE_HEADINGS},
     ),
@@ -250,7 +250,7 @@ RESULT_SHEETS = (
 SCENARIO_SHEETS = (
     Sheet(
         "Screening",
-        "Bounds of the random variables, from which the design scenarios are made",
+        "Bounds of the random variables, for the design scenarios",
         _bounds,
         readable_copy="Bounds of variables",
         plain_headings={
