@@ -8,7 +8,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from checker.dynamics.coupled.crossings import respond
+from checker.dynamics.coupled.crossings import solve_crossings
 from checker.dynamics.coupled_deck import CoupledDeck
 from checker.dynamics.lanes import WIDTH
 from checker.inputs.reader import read_input
@@ -22,11 +22,11 @@ RUNS = 15
 
 def report(title, crossing):
     """The time includes the matrices, their factors, the profiles, the filter and the peaks."""
-    respond([crossing])  # Compiles, or loads the compiled code.
+    solve_crossings([crossing])  # Compiles, or loads the compiled code.
     seconds = []
     for _ in range(RUNS):
         start = time.perf_counter()
-        respond([crossing] * WIDTH)
+        solve_crossings([crossing] * WIDTH)
         seconds.append(time.perf_counter() - start)
     batch = 1e3 * statistics.median(seconds)
     print(f"{title}: {batch / WIDTH:.1f} ms a passage; {batch:.0f} ms for a batch of {WIDTH}")

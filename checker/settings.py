@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from checker.execution.digests import NO_PART
+from checker.execution.digests import NOT_IN_DIGEST
 from checker.execution.pools import Pool
 from checker.execution.progress import Progress
 from checker.rules.ruleset import RuleSet
@@ -18,8 +18,8 @@ class Settings:
     probabilistic: bool
     compare_methods: bool
     fixes: bool
-    jobs: int = field(metadata=NO_PART)
-    progress: Progress = field(metadata=NO_PART)
-    cluster: Pool | None = field(default=None, metadata=NO_PART)
+    jobs: int = field(metadata=NOT_IN_DIGEST)
+    progress: Progress = field(metadata=NOT_IN_DIGEST)
+    cluster: Pool | None = field(default=None, metadata=NOT_IN_DIGEST)
     in_study: bool = False
     """One of many: the variables are not ranked, and the table is audited on fewer samples."""

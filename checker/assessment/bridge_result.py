@@ -7,7 +7,7 @@ import numpy as np
 from checker.checks.checklist import Checklist, is_provisional, nothing_checked, verdict_of
 from checker.dynamics.deck import Deck
 from checker.factors.comparison import warning_on_rule_set
-from checker.model.bridge import Bridge, Entry, Unread
+from checker.model.bridge import Bridge, Entry, UnreadableBridge
 from checker.model.layout import MOST_SPANS
 from checker.model.speeds import in_kmh
 from checker.model.train import Train
@@ -81,7 +81,7 @@ def result_of_too_long(bridge: Bridge, rules: RuleSet) -> BridgeAssessment:
     return _with_input(bridge, nothing_checked(rules, why))
 
 
-def result_of_unread(bridge: Unread, rules: RuleSet) -> BridgeAssessment:
+def result_of_unreadable(bridge: UnreadableBridge, rules: RuleSet) -> BridgeAssessment:
     why = " ".join(["Nothing was checked.", *map(str, bridge.problems)])
     result = _with_checks(bridge, nothing_checked(rules, why))
     return replace(result, problems=list(bridge.problems))
@@ -102,7 +102,7 @@ def _with_input(bridge: Bridge, checks: list[Check]) -> BridgeAssessment:
     )
 
 
-def _with_checks(bridge: Bridge | Unread, checks: list[Check]) -> BridgeAssessment:
+def _with_checks(bridge: Bridge | UnreadableBridge, checks: list[Check]) -> BridgeAssessment:
     """What even a bridge that could not be read gets. It permits no speed."""
     return BridgeAssessment(
         name=bridge.name,

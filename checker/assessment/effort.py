@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from functools import cached_property
 
-from checker.dynamics.coupled.crossings import respond
+from checker.dynamics.coupled.crossings import solve_crossings
 from checker.dynamics.coupled_deck import CoupledDeck
 from checker.dynamics.lanes import WIDTH
 from checker.model.bridge import Bridge
@@ -22,8 +22,8 @@ from checker.sweep.speed_grid import scan_speeds
 _REFINED, _SPEEDS_WITH_ALL_PROFILES = 1.5, 15
 _OF_THE_DECK, _OF_THE_VEHICLES = (1.0, 5.0), (0.3, 3.5)
 _WORTH_SAYING = 20  # seconds
-# A rare-event search for the second target makes about so many estimates, at the least and at most.
-_SECOND_TARGET_ESTIMATES = 1, 6
+# The search for the second target spends about so many whole budgets on the costly model.
+_OF_THE_SECOND_TARGET = 0.5, 2
 
 
 def expected_crossings(deck: CoupledDeck, settings: Settings) -> tuple[float, float]:
@@ -50,13 +50,13 @@ def expected_crossings(deck: CoupledDeck, settings: Settings) -> tuple[float, fl
     in_pilot = min(PILOT, budget) * len(sampled_speeds(bridge, rules)) * trains_at_a_speed
     can_search = budget >= FEWEST_FOR_AUTO and not (more_profiles or settings.in_study)
 
-    def total(of_deck: float, of_vehicles: float, second_estimates: int) -> float:
+    def total(of_deck: float, of_vehicles: float, second_budgets: float) -> float:
         sampled = in_pilot + budget * (trains_at_a_speed * of_deck + rolling * of_vehicles)
         if bridge.second_target and can_search:
-            sampled += second_estimates * FEWEST_FOR_AUTO * (trains_at_a_speed + 2)
+            sampled += second_budgets * FEWEST_FOR_AUTO * (trains_at_a_speed + 2)
         return in_code_check + ways * sampled
 
-    least, most = map(total, _OF_THE_DECK, _OF_THE_VEHICLES, _SECOND_TARGET_ESTIMATES)
+    least, most = map(total, _OF_THE_DECK, _OF_THE_VEHICLES, _OF_THE_SECOND_TARGET)
     return least, most
 
 
@@ -88,9 +88,9 @@ def _seconds_for_a_crossing(deck: CoupledDeck, *, warm_up: bool) -> float:
     train = max(range(len(bridge.trains)), key=deck.rolls)
     batch = deck.crossings(train, middle_speed)[:1] * WIDTH
     if warm_up:  # The first batch compiles the solver.
-        respond(batch)
+        solve_crossings(batch)
     start = time.perf_counter()
-    respond(batch)
+    solve_crossings(batch)
     return (time.perf_counter() - start) / WIDTH
 
 

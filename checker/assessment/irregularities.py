@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy.signal import welch
 
-from checker.dynamics.coupled.profiles import GRID, Drawn, Measured
+from checker.dynamics.coupled.profiles import GRID, MeasuredProfile, RandomProfile
 from checker.dynamics.coupled_deck import CoupledDeck
 from checker.dynamics.irregularity_rules import alert_of, spectrum_of
 from checker.results.coupled import Irregularities
-from checker.rules.catalogue import own_choices
+from checker.rules.catalogue import railspan_choices
 
 _SHOWN_BEFORE, _SHOWN_AFTER = 60.0, 30.0
 _WINDOW = 1024
@@ -23,10 +23,10 @@ def irregularities_of(deck: CoupledDeck) -> tuple[Irregularities | None, list[st
     along = np.arange(-_SHOWN_BEFORE, deck.modes.length + _SHOWN_AFTER, GRID)
     records, qualities, shown = [], [], []
     for profile in deck.profiles:
-        if isinstance(profile, Drawn):
+        if isinstance(profile, RandomProfile):
             records.append(profile.levels()[0])
             qualities.append(profile.quality(records[-1]))
-        elif isinstance(profile, Measured):
+        elif isinstance(profile, MeasuredProfile):
             records.append(profile(profile.grid))
             qualities.append(profile.quality(spectrum, alert.length, deck.modes.length / 2))
         else:
@@ -36,7 +36,7 @@ def irregularities_of(deck: CoupledDeck) -> tuple[Irregularities | None, list[st
     asked = spectrum.density(level, 2 * math.pi * cycles[1:])
     deviations, peaks = (1e3 * np.transpose(qualities)).tolist()
     within = max(deviations) <= 1e3 * alert.deviation and max(peaks) <= 1e3 * alert.peak
-    fractile = None if deck.coupled.profile else own_choices()["random_profiles"]["fractile"]
+    fractile = None if deck.coupled.profile else railspan_choices()["random_profiles"]["fractile"]
     found = Irregularities(
         kind=deck.coupled.irregularity,
         spectrum_deviation_mm=None if deck.coupled.profile else 1e3 * spectrum.deviation(level),

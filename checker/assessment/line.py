@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 
 from checker.assessment.assess import assess
-from checker.assessment.bridge_result import result_of_unread, without_figures
+from checker.assessment.bridge_result import result_of_unreadable, without_figures
 from checker.execution.pools import Processes
 from checker.execution.progress import ignore
 from checker.execution.store import Store, results_of
-from checker.model.bridge import Bridge, Unread
+from checker.model.bridge import Bridge, UnreadableBridge
 from checker.model.errors import Problem
 from checker.results.assessment import MOST_IN_FULL, Ranked
 from checker.results.bridge import BridgeAssessment
@@ -21,7 +21,7 @@ _VERDICTS = ("fail", "incomplete", "pass")
 
 
 def assess_line(
-    listed: Sequence[Bridge | Unread], settings: Settings, store: Store | None
+    listed: Sequence[Bridge | UnreadableBridge], settings: Settings, store: Store | None
 ) -> Sequence[BridgeAssessment]:
     """A few bridges take turns on all cores. Many go side by side, each on one."""
     progress, count = settings.progress, len(listed)
@@ -48,15 +48,17 @@ def assess_line(
     return results_of(task, listed, Processes(1), store, done)
 
 
-def _assessed(bridge: Bridge | Unread, settings: Settings, *, brief: bool) -> BridgeAssessment:
-    if isinstance(bridge, Unread):
-        return result_of_unread(bridge, settings.rules)
+def _assessed(
+    bridge: Bridge | UnreadableBridge, settings: Settings, *, brief: bool
+) -> BridgeAssessment:
+    if isinstance(bridge, UnreadableBridge):
+        return result_of_unreadable(bridge, settings.rules)
     found = assess(bridge, settings)
     return without_figures(found) if brief else found
 
 
 def _one_of_several(
-    bridge: Bridge | Unread, settings: Settings, *, brief: bool
+    bridge: Bridge | UnreadableBridge, settings: Settings, *, brief: bool
 ) -> BridgeAssessment:
     try:
         return _assessed(bridge, settings, brief=brief)
@@ -65,7 +67,9 @@ def _one_of_several(
             raise
         cause = f"Internal error: {type(error).__name__}: {error}."
         problem = Problem(bridge.name, cause, "Please report this with the input.")
-        return result_of_unread(Unread(bridge.name, bridge.chainage, (problem,)), settings.rules)
+        return result_of_unreadable(
+            UnreadableBridge(bridge.name, bridge.chainage, (problem,)), settings.rules
+        )
 
 
 def ranking_of(bridges: Iterable[BridgeAssessment]) -> list[Ranked]:

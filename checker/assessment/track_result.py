@@ -21,7 +21,7 @@ from checker.results.bridge import BridgeAssessment
 from checker.results.checks import ACCELERATION
 from checker.results.coupled import CoupledResult, LimitState, MovingLoads
 from checker.results.deterministic import Deterministic
-from checker.rules.catalogue import own_choices
+from checker.rules.catalogue import railspan_choices
 from checker.settings import Settings
 from checker.sweep.acceleration import deterministic_result
 from checker.sweep.sweep import Sweep, lowest_of
@@ -103,7 +103,7 @@ class TrackResult:
     def _notes_on_the_rail(self) -> Iterator[str]:
         model, entries = self._deck.coupled, self._analysis.bridge.entries
         if model.irregularity == SNCF:
-            profiles = own_choices()["random_profiles"]
+            profiles = railspan_choices()["random_profiles"]
             yield (
                 f"Under vehicles, the verdict takes the {100 * profiles['fractile']:g} % fractile "
                 f"of {profiles['count']} random profiles at each speed."

@@ -7,11 +7,10 @@ from collections.abc import Sequence
 
 from checker.cli.arguments import build_parser
 from checker.execution.pools import tune_memory
-from checker.model.errors import InputError, RunError
+from checker.model.errors import MOST_PROBLEMS_SHOWN, InputError, RunError
 from checker.report.typesetter import Typesetter
 
 WRONG_INPUT, OTHER_FAULT = 2, 3
-_MOST_PROBLEMS = 100
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -64,9 +63,9 @@ def _why_stopped(error: BaseException) -> str:
 def _print_problems(error: InputError) -> None:
     count = len(error.problems)
     heading = "1 problem" if count == 1 else f"{count} problems"
-    lines = [f"  {problem}" for problem in error.problems[:_MOST_PROBLEMS]]
-    if count > _MOST_PROBLEMS:
-        lines.append(f"  And {count - _MOST_PROBLEMS:,} more.")
+    lines = [f"  {problem}" for problem in error.problems[:MOST_PROBLEMS_SHOWN]]
+    if count > MOST_PROBLEMS_SHOWN:
+        lines.append(f"  And {count - MOST_PROBLEMS_SHOWN:,} more.")
     _print_error(f"{heading}; nothing was written.", *lines)
 
 

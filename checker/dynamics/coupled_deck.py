@@ -13,10 +13,10 @@ from checker.dynamics.coupled.crossings import (
     Response,
     first_frequency,
     history_of,
-    read_at,
-    respond,
+    reading_sections,
+    solve_crossings,
 )
-from checker.dynamics.coupled.profiles import Drawn, Measured
+from checker.dynamics.coupled.profiles import MeasuredProfile, RandomProfile
 from checker.dynamics.coupled.track import ModalDeck
 from checker.dynamics.deck import Deck, ModalCrossing
 from checker.dynamics.irregularity_rules import spectrum_of, strictest_alert
@@ -27,7 +27,7 @@ from checker.model.bridge import Bridge
 from checker.model.coupled import SNCF
 from checker.model.vehicles import Consist
 from checker.rules import clauses
-from checker.rules.catalogue import own_choices
+from checker.rules.catalogue import railspan_choices
 from checker.rules.ruleset import RuleSet
 
 FIRST_PROFILES = 3
@@ -45,7 +45,7 @@ Key = tuple[int, float]
 
 def rank_of_the_fractile(profiles: int) -> int:
     """Counted from the highest. Too few profiles to hold the fractile give their highest."""
-    beyond = 1 - own_choices()["random_profiles"]["fractile"]
+    beyond = 1 - railspan_choices()["random_profiles"]["fractile"]
     return max(math.floor(beyond * (profiles + 1)), 1)
 
 
@@ -82,15 +82,17 @@ class CoupledDeck(Deck):
             # They are the same whatever the seed and the line speed.
             level, count = (
                 self.track["irregularity_level"],
-                own_choices()["random_profiles"]["count"],
+                railspan_choices()["random_profiles"]["count"],
             )
             self.profiles = [self.drawn(level, (number,)) for number in range(count)]
         elif self.coupled.profile:
-            self.profiles = [Measured(self.coupled.profile[0] + near, self.coupled.profile[1])]
+            self.profiles = [
+                MeasuredProfile(self.coupled.profile[0] + near, self.coupled.profile[1])
+            ]
 
-    def drawn(self, level: float, seed: tuple[int, ...]) -> Drawn:
+    def drawn(self, level: float, seed: tuple[int, ...]) -> RandomProfile:
         alert = strictest_alert(self.rules, level)
-        return Drawn(spectrum_of(self.rules), level, alert, self.modes.length / 2, seed)
+        return RandomProfile(spectrum_of(self.rules), level, alert, self.modes.length / 2, seed)
 
     def at_mass(self, mass: float) -> "CoupledDeck":
         other = CoupledDeck(self.bridge, self.rules, mass, self.on_solved)
@@ -178,7 +180,9 @@ class CoupledDeck(Deck):
             if key not in deck.solved
         }
         responses = iter(
-            respond([c for each in wanted.values() for c in each], jobs, own[0][0].on_solved)
+            solve_crossings(
+                [c for each in wanted.values() for c in each], jobs, own[0][0].on_solved
+            )
         )
         for (deck, key), crossings in wanted.items():
             deck.solved[key] = [next(responses) for _ in crossings]
@@ -211,7 +215,7 @@ class CoupledDeck(Deck):
             row[[DECK, _DISPLACEMENT]] = response.acceleration, response.displacement
             if self.rolls(train):
                 row[WHEELS] = unloading(response, self.consist(train)).max()
-                row[BODIES] = response.discomfort
+                row[BODIES] = response.peak_body_acceleration
         return peaks
 
     def _deciding(self, train: int, responses: Sequence[Response]) -> Floats:
@@ -227,7 +231,7 @@ class CoupledDeck(Deck):
     def solve_all_profiles(self, train: int, speed: float, jobs: int) -> None:
         """At a speed that has been solved over the first ones."""
         first = self.solved[train, speed]
-        others = respond(
+        others = solve_crossings(
             self.crossings(train, speed, slice(FIRST_PROFILES, None)), jobs, self.on_solved
         )
         self.solved[train, speed] = first + others
@@ -238,7 +242,7 @@ class CoupledDeck(Deck):
         """The share by which each of `peaks_at` moves when the time step is halved."""
         usual = self.crossings(train, speed)
         halved = [replace(each, refinement=2 * each.refinement) for each in usual]
-        coarse, fine = (self._deciding(train, respond(each)) for each in (usual, halved))
+        coarse, fine = (self._deciding(train, solve_crossings(each)) for each in (usual, halved))
         for peaks in (coarse, fine):
             peaks[WHEELS] = np.clip(peaks[WHEELS], _SLIGHT_UNLOADING, 1.0)
         return np.asarray(np.abs(coarse - fine) / fine.clip(1e-12))
@@ -251,7 +255,7 @@ class CoupledDeck(Deck):
         if len(crossings) == 1:
             return crossings[0]
         known = way is None and speed in self._ratios[train]
-        responses = self.solved[train, speed] if known else respond(crossings)
+        responses = self.solved[train, speed] if known else solve_crossings(crossings)
         ways = len(self.ways(train)) if way is None else 1
         peaks = np.reshape([response.acceleration for response in responses], (-1, ways))
         profile = peaks.max(axis=1).argsort(kind="stable")[-rank_of_the_fractile(len(peaks))]
@@ -259,7 +263,7 @@ class CoupledDeck(Deck):
 
     @property
     def sections(self) -> Floats:
-        return read_at(self.modal.modes)[0]
+        return reading_sections(self.modal.modes)[0]
 
     def modal_crossings(self, train: int, speed: float, way: int | None) -> Iterator[ModalCrossing]:
         crossing = self._deciding_crossing(train, speed, way)

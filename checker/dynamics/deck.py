@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from checker.dynamics.axle_loads import loads_on_deck, spreading_factor
 from checker.dynamics.moving_forces.effect_solver import EffectSolver
-from checker.dynamics.moving_forces.solver import FINE, GLIMPSE, Solver
+from checker.dynamics.moving_forces.solver import COARSE, FINE, Solver
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
 from checker.rules import clauses
@@ -126,7 +126,7 @@ class Deck:
 
     def glimpse(self, train: int, speeds: Floats, jobs: int) -> Floats:
         """Roughly, and for a fraction of the work: the accelerations of `peaks`."""
-        solver = Solver(self.modes, [self.loads[train]], GLIMPSE, self.relative_damping)
+        solver = Solver(self.modes, [self.loads[train]], COARSE, self.relative_damping)
         wavelengths = speeds / self.frequencies[0]
         (unit,) = solver.peaks(0, wavelengths, self.damping, displacement=False, jobs=jobs)
         return self.scaled(np.array([unit, unit]), speeds)[0]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from checker.dynamics.coupled.profiles import Alert, Measured, Spectrum
+from checker.dynamics.coupled.profiles import AlertLimits, MeasuredProfile, Spectrum
 from checker.model.speeds import KMH, in_kmh
 from checker.rules.catalogue import typical_track
 from checker.rules.ruleset import RuleSet
@@ -15,15 +15,17 @@ def spectrum_of(rules: RuleSet) -> Spectrum:
     )
 
 
-def alert_of(rules: RuleSet, line_speed: float) -> Alert:
+def alert_of(rules: RuleSet, line_speed: float) -> AlertLimits:
     rule = rules["alert_limits"]
     row = min(
         int(np.searchsorted(rule["speeds_kmh"], in_kmh(line_speed))), len(rule["speeds_kmh"]) - 1
     )
-    return Alert(rule["length_m"], rule["deviation_mm"][row] / 1e3, rule["peak_mm"][row] / 1e3)
+    return AlertLimits(
+        rule["length_m"], rule["deviation_mm"][row] / 1e3, rule["peak_mm"][row] / 1e3
+    )
 
 
-def strictest_alert(rules: RuleSet, level: float) -> Alert:
+def strictest_alert(rules: RuleSet, level: float) -> AlertLimits:
     """Of those that the spectrum at this level meets, so that it is the same at any line speed."""
     alerts = [alert_of(rules, speed * KMH) for speed in rules["alert_limits"]["speeds_kmh"]]
     met = [alert for alert in alerts if spectrum_of(rules).deviation(level) <= alert.deviation]
@@ -38,7 +40,7 @@ def good_track_level() -> float:
 _BESIDE_THE_DECK = 5.0  # metres
 
 
-def is_as_rough_as(profile: Measured, level: float, rules: RuleSet, length: float) -> bool:
+def is_as_rough_as(profile: MeasuredProfile, level: float, rules: RuleSet, length: float) -> bool:
     """Whether it is at least as rough as the spectrum at this level, around a deck of `length`."""
     spectrum = spectrum_of(rules)
     least, stretch = spectrum.deviation(level), rules["alert_limits"]["length_m"]

@@ -11,9 +11,9 @@ import numpy as np
 
 from checker.resources import CODES, PACKAGE, TEMPLATES
 
-NO_PART = {"digest": False}
+NOT_IN_DIGEST = {"digest": False}
 """As a field's metadata: the field changes no result, so it is no part of a digest."""
-_NUMERICAL_LIBRARIES = ("numba", "numpy", "scipy")
+NUMERICAL_LIBRARIES = ("numba", "numpy", "scipy")
 
 
 def digest_of(*values: Any) -> str:
@@ -55,4 +55,4 @@ def program_digest() -> str:
         for folder, pattern in sources
         for path in folder.rglob(pattern)
     )
-    return digest_of(sorted(files), [version(name) for name in _NUMERICAL_LIBRARIES])
+    return digest_of(sorted(files), [version(name) for name in NUMERICAL_LIBRARIES])

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from checker.model.arrays import Floats, Ints
 from checker.probability.pipeline import Evidence
 from checker.reliability.intervals import reliability_index
-from checker.reliability.tails import median_index
+from checker.reliability.tails import median_beta
 from checker.results.factors import ByDemand
 from checker.results.probability import is_only_a_bound
 from checker.rules.catalogue import factor_constants
@@ -36,7 +36,7 @@ def by_demand(evidence: Evidence) -> ByDemand | None:
     safest, least = reliability_index(estimate.interval).tolist()
     beta, extrapolated = estimate.beta, is_only_a_bound(estimate.pf, estimate.interval)
     if extrapolated:
-        beta, safest = max(median_index(demand / limits - 1), least), math.inf
+        beta, safest = max(median_beta(demand / limits - 1), least), math.inf
 
     ranked = np.sort(demand)
     rng = np.random.default_rng([sampling.settings.seed, len(demand)])

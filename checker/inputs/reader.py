@@ -26,7 +26,7 @@ from checker.inputs.sheets.trains.coaches import read_coach_rows
 from checker.inputs.sheets.trains.train_list import TrainSheets
 from checker.inputs.sheets.trains.vehicles import read_vehicle_rows
 from checker.inputs.sheets.variables.rows import read_variable_rows, report_unused, user_variables
-from checker.model.bridge import Bridge, Project, Unread
+from checker.model.bridge import Bridge, Project, UnreadableBridge
 from checker.model.errors import InputError, refusal, suggestion
 from checker.model.family import Family
 from checker.model.originals import Originals
@@ -47,7 +47,7 @@ class Input:
     seed: int
     method: str
     compare_methods: bool
-    listed: Sequence[Bridge | Unread]
+    listed: Sequence[Bridge | UnreadableBridge]
     family: Family | None
     trains: list[Train]
     """The user's own."""
@@ -64,7 +64,7 @@ class Input:
             raise refusal("--bridge", "The input has several bridges.", suggestion("", names))
         for bridge in self.listed:
             if name is None or key_of(name) == key_of(bridge.name):
-                if isinstance(bridge, Unread):
+                if isinstance(bridge, UnreadableBridge):
                     raise InputError(*bridge.problems)
                 return bridge
         raise refusal("--bridge", f"'{name}' is not a bridge.", suggestion(str(name), names))
@@ -153,7 +153,7 @@ def _read_bridges(
     findings: Findings,
     *,
     as_study: bool,
-) -> tuple[list[Bridge | Unread], Family | None]:
+) -> tuple[list[Bridge | UnreadableBridge], Family | None]:
     records, names = read_bridge_records(sheets["Bridges"], findings)
     rows = read_variable_rows(sheets["Variables"], names, findings)
     pairs = read_pairs(sheets["Correlations"], names, rows, findings)
@@ -185,7 +185,7 @@ def _read_bridges(
 
 
 def _final_warnings(
-    warnings: list[str], trains: TrainSheets, listed: Sequence[Bridge | Unread]
+    warnings: list[str], trains: TrainSheets, listed: Sequence[Bridge | UnreadableBridge]
 ) -> list[str]:
     # In a folder, a CSV file that is no sheet may have been read as an axle file after all.
     withdrawn = {ignored_sheet(Path(name).stem) for name in trains.files.contents}

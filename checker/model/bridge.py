@@ -111,7 +111,7 @@ class Bridge:
 
 
 @dataclass(frozen=True)
-class Unread:
+class UnreadableBridge:
     """A bridge whose input has problems."""
 
     name: str

@@ -7,6 +7,10 @@ from dataclasses import dataclass
 _MOST_LISTED, _LONGEST_WORD = 70, 200
 
 
+MOST_PROBLEMS_SHOWN = 100
+"""In the terminal."""
+
+
 @dataclass(frozen=True)
 class Problem:
     place: str

@@ -52,13 +52,15 @@ class Estimator:
     limit_state: Callable[[int, float | None], Space]
     """For failure up to a step, and a limit in place of each sample's own."""
     has_table: bool
-    """Whether `limit_state` has a cheap approximation that is good enough to search by."""
+    """Whether the approximation of `limit_state` is a table of the solver's own results."""
     effort: Effort
     seed: int
     impossible_share: float
     beyond_table: float
     """The probability of samples that the methods take as being less extreme than they are."""
     progress: Progress
+    has_stand_in: bool = False
+    """Whether it is a simpler model, which is only good enough to show where to look."""
     limit: float | None = None
     confirm: bool = True
     """Whether the solver confirms what the table says."""
@@ -93,15 +95,15 @@ class Estimator:
     ) -> SpeedCurve:
         """Estimates around the speed where pf reaches the target, and at the steps `also`."""
         curve = self._curve(method, target, label)
-        if method == "auto" and self.has_table and not guess_is_good:
-            # The table alone finds the place. Only what lands near the target needs the solver.
+        if method == "auto" and (self.has_table or self.has_stand_in) and not guess_is_good:
+            # The approximation finds the place. What a table puts far from the target stands.
             rough = replace(self, confirm=False)._curve(method, target, label)
             rough.find(target, guess, self.effort.resolution)
             guess = max(rough.bracket(target)[0], 0)
             for step in also:
                 rough.at(step)
             for step, estimate in rough.estimates.items():
-                if not is_near(estimate.pf, target):
+                if self.has_table and not is_near(estimate.pf, target):
                     curve.estimates[step] = estimate
         curve.find(target, guess, self.effort.resolution)
         for step in also:

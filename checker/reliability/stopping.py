@@ -90,7 +90,7 @@ def stopping_rule(history: list[tuple[int, float]], target: float) -> str | None
     return None
 
 
-def drawing(plan: Plan) -> np.random.Generator:
+def tail_rng(plan: Plan) -> np.random.Generator:
     """The source of `draw_demand`'s samples."""
     return plan.rng(Stream.TAIL)
 
@@ -99,7 +99,7 @@ def draw_demand(
     space: Space, plan: Plan, quick_estimate: Callable[[Floats], float]
 ) -> DemandSample:
     """Without a target the whole budget is drawn, in doubling steps."""
-    rng = drawing(plan)
+    rng = tail_rng(plan)
     demand = np.empty(0)
     history: list[tuple[int, float]] = []
     batch = _FIRST_BATCH

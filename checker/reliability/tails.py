@@ -36,7 +36,7 @@ def _beta_of(model: models.Exceedance) -> float:
     return float(-ndtri(np.clip(model(_LIMIT)[0], _SMALLEST_PF, 1 - 1e-16)))
 
 
-def median_index(demand: Floats) -> float:
+def median_beta(demand: Floats) -> float:
     """β by the median of the seven tail models, on Hasofer's threshold, for failure above 0."""
     ranked = -np.sort(-demand)
     return float(np.median(_betas("tail-median", ranked, models.hasofer_count(len(demand)))))

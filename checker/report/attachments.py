@@ -9,12 +9,13 @@ from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 
+from checker.execution.digests import NUMERICAL_LIBRARIES
 from checker.model.originals import Originals
 from checker.results.assessment import Assessment
 
 RESULTS = "results.json"
 MANIFEST = "railspan.json"
-LIBRARIES = ("matplotlib", "numba", "numpy", "scipy", "weasyprint")
+LIBRARIES = ("matplotlib", *NUMERICAL_LIBRARIES, "weasyprint")
 GROUPS = {"input": "The input", "rule_files": "The rule set", "axle_files": "A train's axles"}
 """The groups of files in `Originals`, with their description."""
 _MEDIA_TYPES = {

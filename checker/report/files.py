@@ -24,7 +24,7 @@ from checker.results.study import StudyAssessment
 _WORKBOOK = "results.xlsx"
 _REPORTS = ("report.pdf", "report.html")
 PASSAGE_FILES = ("passage.json", "passage.csv", "passage.svg")
-_PROPOSAL = re.compile(r"proposal(-single)?(-\d[\d.e-]*)?\.toml")
+_PROPOSAL = re.compile(r"proposal(-single)?(-\d[\d.e-]*)?\.toml", re.IGNORECASE)
 _OUTDATED = "-outdated"
 _BLOCK_BYTES = 2**20
 _GET_PANGO = (
@@ -53,8 +53,8 @@ def _earlier(folder: Path, *, study: bool) -> list[Path]:
     """Reports and proposals, which must not be taken for those of new results."""
     paths = [folder / name for name in _REPORTS]
     if study:
-        proposals = sorted(folder.glob("proposal*.toml"))
-        paths += [path for path in proposals if _PROPOSAL.fullmatch(path.name)]
+        # Windows and macOS take Proposal.toml for the same file.
+        paths += [path for path in sorted(folder.glob("*")) if _PROPOSAL.fullmatch(path.name)]
     for path in sorted(folder.glob(f"{own_reports.FOLDER}/*")):
         if own_reports.NAME.fullmatch(path.name) and not path.stem.endswith(_OUTDATED):
             paths.append(path)

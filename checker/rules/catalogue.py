@@ -31,7 +31,7 @@ def factor_constants() -> Mapping[str, Any]:
     return _data("factors.toml")
 
 
-def own_choices() -> Mapping[str, Any]:
+def railspan_choices() -> Mapping[str, Any]:
     return _data("choices.toml")
 
 

@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from checker.execution.digests import NOT_IN_DIGEST
 from checker.model.bridge import TRACKS
 from checker.model.errors import InputError, Problem, refusal, suggestion
 from checker.model.text import clean_text
@@ -114,7 +115,7 @@ class RuleSet:
     files: Mapping[str, bytes] = field(repr=False)
     """By name: its own file, and then those of the sets that it extends."""
     is_shipped: bool = True
-    path: str | None = field(default=None, compare=False, metadata={"digest": False})
+    path: str | None = field(default=None, compare=False, metadata=NOT_IN_DIGEST)
     """Of a user's file."""
 
     @property

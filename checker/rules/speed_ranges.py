@@ -8,7 +8,7 @@ from checker.model.arrays import Bools, Floats
 from checker.model.bridge import Bridge
 from checker.model.speeds import KMH, in_kmh, merged, whole_kmh_below
 from checker.rules import clauses
-from checker.rules.catalogue import own_choices
+from checker.rules.catalogue import railspan_choices
 from checker.rules.ruleset import RuleSet
 
 
@@ -28,7 +28,7 @@ def lowest_checked(bridge: Bridge, rules: RuleSet) -> float:
 
 def low_speed() -> float:
     """From which real trains are checked, and HSLM is scanned."""
-    return float(own_choices()["low_speed"]["speed_kmh"] * KMH)
+    return float(railspan_choices()["low_speed"]["speed_kmh"] * KMH)
 
 
 def start_speeds(bridge: Bridge, rules: RuleSet) -> Floats:

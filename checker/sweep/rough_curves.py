@@ -12,7 +12,7 @@ from itertools import repeat, zip_longest
 import numpy as np
 
 from checker.dynamics.axle_loads import loads_on_deck, spreading_factor
-from checker.dynamics.moving_forces.solver import FINE, GLIMPSE, SAMPLING, Resolution, Solver
+from checker.dynamics.moving_forces.solver import COARSE, FINE, SAMPLING, Resolution, Solver
 from checker.dynamics.slow_crossings import starts_too_slowly
 from checker.model.arrays import Floats, Ints
 from checker.model.bridge import Bridge
@@ -128,7 +128,7 @@ class SpeedRange:
     def first_above(self, floor: float, jobs: int) -> float:
         """A speed below which none of these masses goes above `floor`, by the rough curve."""
         even = np.unique(self._coarse // (2 * _PARTS) * 2 * _PARTS)
-        glimpsed = self._envelope.at(even, GLIMPSE, jobs) * self._scale(even)
+        glimpsed = self._envelope.at(even, COARSE, jobs) * self._scale(even)
         loud = even[glimpsed > _SEEN_IN_A_GLIMPSE * floor]
         nodes = np.intersect1d(self._coarse, loud[:, None] + _PARTS * np.arange(-2, 3))
         over = self._envelope.at(nodes, SAMPLING, jobs) * self._scale(nodes) > floor

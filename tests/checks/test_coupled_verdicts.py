@@ -22,7 +22,7 @@ from scipy.stats import norm
 import checker
 from checker.checks.analysis import Analysis
 from checker.checks.checklist import Checklist
-from checker.dynamics.coupled.crossings import history_of, respond
+from checker.dynamics.coupled.crossings import history_of, solve_crossings
 from checker.dynamics.coupled_deck import CoupledDeck
 from checker.dynamics.passage import passage_over
 from checker.model.speeds import KMH
@@ -92,12 +92,12 @@ def test_the_verdict_takes_the_fractile_of_all_profiles(tmp_path):
     result = code_check(tmp_path, bridge(cells), **sheets)
     found, deck = result.deterministic, coupled_deck(tmp_path, cells, **sheets)
     crossings = deck.crossings(0, found.governing_speed_kmh * KMH, slice(None))
-    peaks = sorted(response.acceleration for response in respond(crossings))
+    peaks = sorted(response.acceleration for response in solve_crossings(crossings))
     assert (len(peaks), result.coupled.irregularities.fractile) == (64, 0.95)
     assert found.max_acceleration_m_s2 == pytest.approx(peaks[-3], rel=1e-6)
     assert found.governing_passage.peak_acceleration_m_s2 == pytest.approx(peaks[-3], rel=1e-3)
     others = [replace(crossings[0], profile=deck.drawn(275, (7, n))) for n in range(96)]
-    above = np.mean([each.acceleration > peaks[-3] for each in respond(others)])
+    above = np.mean([each.acceleration > peaks[-3] for each in solve_crossings(others)])
     assert above < 0.13
 
 

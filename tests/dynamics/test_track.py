@@ -16,8 +16,8 @@ from helpers import bridge, deck_of, sine_modes
 from scipy.integrate import quad
 from scipy.signal import welch
 
-from checker.dynamics.coupled.crossings import history_of, respond
-from checker.dynamics.coupled.profiles import GRID, Drawn
+from checker.dynamics.coupled.crossings import history_of, solve_crossings
+from checker.dynamics.coupled.profiles import GRID, RandomProfile
 from checker.dynamics.coupled_deck import unloading
 from checker.dynamics.irregularity_rules import alert_of, spectrum_of
 from checker.dynamics.passage import passage_over
@@ -146,7 +146,7 @@ def test_a_wheelset_lifts_off_and_never_pulls(tmp_path):
 def test_a_crossing_does_not_depend_on_what_is_solved_beside_it(tmp_path):
     deck = coupled_deck(tmp_path, {"model": "interaction", "trains": "T"}, vehicles=vehicle_rows())
     crossings = [each for speed in (88.0, 95.0, 110.0) for each in deck.crossings(0, speed)]
-    alone, together = history_of(crossings[1])[0], respond(crossings, jobs=2)[1]
+    alone, together = history_of(crossings[1])[0], solve_crossings(crossings, jobs=2)[1]
     assert together.acceleration == pytest.approx(alone.acceleration, rel=1e-4)
     assert unloading(together, deck.consist(0)) == pytest.approx(unloading(alone, deck.consist(0)))
 
@@ -174,7 +174,8 @@ def test_the_tracks_shear_stiffens_the_deck_as_in_closed_form(tmp_path):
 def test_drawn_profiles_have_the_spectrum(level, deviation_mm):
     spectrum = spectrum_of(RULES)
     profiles = [
-        Drawn(spectrum, level, alert_of(RULES, 50.0), 6.0, (n,)).levels()[0] for n in range(4)
+        RandomProfile(spectrum, level, alert_of(RULES, 50.0), 6.0, (n,)).levels()[0]
+        for n in range(4)
     ]
     assert 1e3 * np.std(profiles) == pytest.approx(deviation_mm, abs=0.006)
     integral = quad(
@@ -190,7 +191,7 @@ def test_drawn_profiles_have_the_spectrum(level, deviation_mm):
 
 def test_drawn_profiles_keep_the_alert_limits():
     alert = alert_of(RULES, 300 / 3.6)
-    drawn = [Drawn(spectrum_of(RULES), 275, alert, 6.0, (n,)) for n in range(40)]
+    drawn = [RandomProfile(spectrum_of(RULES), 275, alert, 6.0, (n,)) for n in range(40)]
     assert max(each.quality(each.levels()[0])[0] for each in drawn) <= alert.deviation == 0.0015
     assert any(each.levels()[1] for each in drawn), "some draws were turned down"
 

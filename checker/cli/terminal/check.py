@@ -1,17 +1,16 @@
 """What `railspan check` prints: each bridge, their ranking, input problems and notes."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 from rich.text import Text
 
 from checker.cli.terminal.bridge import show_bridge
 from checker.cli.terminal.console import VERDICT_STYLES, say, show_notes, show_table
+from checker.model.errors import MOST_PROBLEMS_SHOWN
 from checker.report import wording
 from checker.report.notes import SharedNotes
 from checker.results.assessment import MOST_IN_FULL, Assessment, Ranked
-
-_MOST_PROBLEMS = 100
+from checker.results.bridge import BridgeAssessment
 
 
 def show_check(assessment: Assessment) -> None:
@@ -26,17 +25,19 @@ def show_check(assessment: Assessment) -> None:
             others = [note for note in bridge.warnings if note not in bridge.key_warnings]
             shared_notes.add(bridge.name, [] if bridge.problems else others)
     if len(bridges) > 1:
-        show_ranking(assessment.ranking)
+        show_ranking(assessment)
     _show_input_problems(assessment)
     show_notes([*shared_notes.texts(), *assessment.warnings])
     say("The permitted line speed satisfies every check that was made.")
     say("The result files list all checks that were not made.")
 
 
-def show_ranking(ranking: Sequence[Ranked]) -> None:
+def show_ranking(assessment: Assessment) -> None:
+    ranking = assessment.ranking
     speeds = "Required\n(km/h)", "Permitted line speed\n(km/h)"
     headings = "No.", "Bridge", "Verdict", "Utilisation", *speeds
-    show_table(headings, map(_ranking_row, ranking[:MOST_IN_FULL]))
+    first = ranking[:MOST_IN_FULL]
+    show_table(headings, (_ranking_row(r, assessment.bridges[r.number - 1]) for r in first))
     if len(ranking) > MOST_IN_FULL:
         say(f"The table shows the first {MOST_IN_FULL} bridges of the ranking.")
     counts = Counter[str](ranked.verdict for ranked in ranking)
@@ -44,10 +45,11 @@ def show_ranking(ranking: Sequence[Ranked]) -> None:
     say(f"{wording.counted(len(ranking), 'bridge')}: {totals}.", "bold")
 
 
-def _ranking_row(ranked: Ranked) -> tuple[str | Text, ...]:
+def _ranking_row(ranked: Ranked, bridge: BridgeAssessment) -> tuple[str | Text, ...]:
     permitted = wording.ranked_speed(ranked)
     if ranked.utilisation and ranked.permitted_speed_limited_by:
-        permitted += f", limited by {wording.limiting_check(ranked.permitted_speed_limited_by)}"
+        check = wording.limiting_check(ranked.permitted_speed_limited_by, bridge.checks)
+        permitted += f", limited by {check}"
     return (
         str(ranked.number),
         wording.short(ranked.name, 60),
@@ -67,8 +69,10 @@ def _show_input_problems(assessment: Assessment) -> None:
         return
     problems = list(dict.fromkeys(problem for bridge in unread for problem in bridge.problems))
     lines = [f"{wording.counted(len(unread), 'bridge')} could not be checked:"]
-    lines += [f"- {problem}" for problem in problems[:_MOST_PROBLEMS]]
-    if len(problems) > _MOST_PROBLEMS:
-        lines.append(f"The result files list {len(problems) - _MOST_PROBLEMS:,} more problems.")
+    lines += [f"- {problem}" for problem in problems[:MOST_PROBLEMS_SHOWN]]
+    if len(problems) > MOST_PROBLEMS_SHOWN:
+        lines.append(
+            f"The result files list {len(problems) - MOST_PROBLEMS_SHOWN:,} more problems."
+        )
     for line in lines:
         say(line, "yellow", stderr=True)

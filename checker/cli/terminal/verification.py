@@ -16,7 +16,7 @@ def show_verification(verification: "Verification") -> None:
         say(f"Recomputed from {assessment.input_name}, SHA-256 {assessment.input_sha256}")
         say(f"Rule set: {assessment.rule_set.title}")
         if assessment.ranking:
-            show_ranking(assessment.ranking)
+            show_ranking(assessment)
     if verification.differs:
         _show_differences(verification)
     else:

@@ -102,7 +102,7 @@ class Response:
     """Each body's acceleration at its centre, and over the worse of its bogies."""
 
     @property
-    def discomfort(self) -> float:
+    def peak_body_acceleration(self) -> float:
         """The highest acceleration of any body, wherever it is read."""
         return float(max(self.body_accelerations.max(), self.over_bogies.max()))
 
@@ -118,7 +118,7 @@ class History:
     """(step, each wheelset's force and then each body's acceleration)."""
 
 
-def respond(
+def solve_crossings(
     crossings: Sequence[Crossing],
     jobs: int = 1,
     done: Callable[[int], object] = ignore,
@@ -170,7 +170,7 @@ def history_of(crossing: Crossing) -> tuple[Response, History]:
 
 
 @lru_cache(512)
-def read_at(modes: Modes) -> tuple[Floats, Floats]:
+def reading_sections(modes: Modes) -> tuple[Floats, Floats]:
     """Fractions of the track's length, and the shapes there and then at the points off it."""
     fractions = sections_of(modes, _SECTIONS).fractions
     shapes = modes.at(fractions)
@@ -248,7 +248,7 @@ def _assemble(lanes: list[Crossing], time_steps: Floats) -> Assembled:
 
 def _shapes_by_lane(lanes: list[Crossing]) -> Floats:
     """As (section, mode, lane). A deck with fewer sections than another is filled with zeros."""
-    shapes = [read_at(lane.deck.modes)[1][:, : lane.deck.kept] for lane in lanes]
+    shapes = [reading_sections(lane.deck.modes)[1][:, : lane.deck.kept] for lane in lanes]
     by_lane = np.zeros((max(map(len, shapes)), lanes[0].deck.kept, WIDTH))
     for lane, lane_shapes in enumerate(shapes):
         by_lane[: len(lane_shapes), :, lane] = lane_shapes

@@ -39,7 +39,7 @@ class Spectrum:
 
 
 @dataclass(frozen=True)
-class Alert:
+class AlertLimits:
     """The most that a maintained track shows over `length`."""
 
     length: float
@@ -48,12 +48,12 @@ class Alert:
 
 
 @dataclass(frozen=True)
-class Drawn:
+class RandomProfile:
     """One random profile, made again from its seed whenever it is asked for."""
 
     spectrum: Spectrum
     level: float
-    alert: Alert
+    alert: AlertLimits
     centre: float
     """Of the stretch that is held to the alert limits."""
     seed: tuple[int, ...]
@@ -93,7 +93,7 @@ class Drawn:
         return np.asarray(spline(positions))
 
 
-class Measured:
+class MeasuredProfile:
     """A measured profile. Beyond its ends, the rail is level."""
 
     def __init__(self, positions: Floats, levels: Floats) -> None:

@@ -46,7 +46,7 @@ FINE = Resolution(steps_per_period=40, sections_per_three_modes=80)
 """For the code check and single passages."""
 SAMPLING = Resolution(steps_per_period=18, sections_per_three_modes=40)
 """For random samples."""
-GLIMPSE = Resolution(steps_per_period=8, sections_per_three_modes=20)
+COARSE = Resolution(steps_per_period=8, sections_per_three_modes=20)
 """To see where a closer look is needed. It can read a peak about 10 % low."""
 
 

@@ -27,7 +27,7 @@ class Demand:
     ) -> None:
         """The coupled model's resonances come at `shift` times the beam model's speeds."""
         self.samples, self.speeds, self.pilot = samples, speeds, pilot
-        self._guided = shift * samples.beam.speeds
+        self.guide_speeds = shift * samples.beam.speeds
         self.rolling = [n for n in samples.beam.trains.tolist() if samples.nominal.rolls(n)]
         self._runs = running(samples.nominal.bridge, samples.nominal.rules, speeds)
         samples.guide(pilot)
@@ -70,7 +70,7 @@ class Demand:
         return [
             (int(sample.guide[:, peak].argmax()), speed)
             for peak in nearest[:_MOST_PILOT_PEAKS].tolist()
-            for speed in self._guided[
+            for speed in self.guide_speeds[
                 max(peak - _AROUND_A_PEAK, 0) : peak + _AROUND_A_PEAK + 1
             ].tolist()
             if self.speeds[0] <= speed <= self.speeds[-1]
@@ -81,14 +81,14 @@ class Demand:
         speed, running_here = float(self.speeds[step]), np.flatnonzero(self._runs[step]).tolist()
         trains = set(self.rolling).intersection(running_here)
         if state == DECK and sample.guide is not None:
-            by_train = sample.guide[:, np.abs(self._guided - speed).argmin()]
+            by_train = sample.guide[:, np.abs(self.guide_speeds - speed).argmin()]
             others = [n for n in running_here if n not in trains]
             trains.update(sorted(others, key=lambda n: by_train[n])[-1:])
         return [(train, speed) for train in sorted(trains)]
 
     def _peaks(self, sample: Sample, speed: float) -> list[Key]:
         assert sample.guide is not None
-        inside = np.flatnonzero((self._guided >= self.speeds[0]) & (self._guided < speed))
+        inside = np.flatnonzero((self.guide_speeds >= self.speeds[0]) & (self.guide_speeds < speed))
         if not len(inside):
             return []
         curves = sample.guide[:, inside]
@@ -99,7 +99,7 @@ class Demand:
             & (curves >= curves.max() + _RIVAL)
         )
         highest = np.argsort(-curves[trains, places], kind="stable")[:_MOST_PEAKS]
-        speeds = np.concatenate([self.speeds[:1], self._guided[inside][1:]])
+        speeds = np.concatenate([self.speeds[:1], self.guide_speeds[inside][1:]])
         speeds[-1] = speed
         return [(int(trains[n]), float(speeds[places[n]])) for n in highest]
 
@@ -129,7 +129,7 @@ class Demand:
             if sample.guide is not None
         ]
         so_far = np.maximum.accumulate(np.max(curves, axis=0))
-        return np.asarray(np.exp(np.interp(self.speeds, self._guided, so_far)))
+        return np.asarray(np.exp(np.interp(self.speeds, self.guide_speeds, so_far)))
 
     def shortfall(self, step: int, state: int) -> float:
         """The share by which `up_to` reads the highest quarter of the pilot too low, on average."""

@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from checker.dynamics.coupled.crossings import Crossing, Profile, Response, respond
+from checker.dynamics.coupled.crossings import Crossing, Profile, Response, solve_crossings
 from checker.dynamics.coupled.track import ModalDeck
 from checker.dynamics.coupled_deck import BODIES, DECK, STATES, WHEELS, CoupledDeck, Key, unloading
 from checker.dynamics.irregularity_rules import good_track_level
@@ -162,7 +162,9 @@ class Samples:
         ]
         crossings = [self._crossings(sample, *key) for sample, key in wanted]
         jobs, cluster = self._settings.jobs, self._settings.cluster
-        responses = iter(respond(list(chain(*crossings)), jobs, self.nominal.on_solved, cluster))
+        responses = iter(
+            solve_crossings(list(chain(*crossings)), jobs, self.nominal.on_solved, cluster)
+        )
         for (sample, key), ways in zip(wanted, crossings, strict=True):
             self._keep(sample, key, [next(responses) for _ in ways])
 
@@ -194,7 +196,7 @@ class Samples:
             worst = np.max([unloading(response, consist) for response in responses], axis=0)
             sample.wheelsets[key] = np.minimum(worst, 1.0)  # More has no meaning once it lifts.
             peaks[WHEELS] = sample.wheelsets[key].max()
-            peaks[BODIES] = max(response.discomfort for response in responses)
+            peaks[BODIES] = max(response.peak_body_acceleration for response in responses)
         sample.responses[key] = peaks
 
     def _defect_factor(self, sample: Sample, train: int, speed: float) -> float:

@@ -11,6 +11,7 @@ from checker.dynamics.models import stand_in
 from checker.model.arrays import Floats, Ints
 from checker.model.bridge import Bridge
 from checker.model.speeds import merged
+from checker.probability.cheap.limit_state import limit_state
 from checker.probability.cheap.preparation import Prepared, prepare
 from checker.probability.cheap.table_store import TableStore
 from checker.probability.costly.demand import Demand
@@ -23,7 +24,7 @@ from checker.probability.sampling import NoSamples, Observed, Sampling
 from checker.probability.target import Finding, Target
 from checker.reliability.intervals import binomial_interval
 from checker.reliability.sampling import normal_block
-from checker.reliability.space import Space
+from checker.reliability.space import Margins, Space
 from checker.rules.targets import targets_of
 from checker.rules.vehicle_limits import vehicle_limits
 from checker.settings import Settings
@@ -33,8 +34,7 @@ PILOT = 64
 _FEWEST_BY_DEFAULT, _MOST_BY_DEFAULT = 2000, 10_000
 MOST_SHORTFALL = 0.1
 """Responses are raised by what the chosen speeds miss, up to this share. More is a doubt."""
-# The peak over time and speeds has ripples, which a short step would follow.
-_GRADIENT_STEP = 0.1
+
 
 Drawn = tuple[list[Sample], Floats]
 """Samples, and each one's highest response up to some speed."""
@@ -78,15 +78,16 @@ class CostlySampling(Sampling):
             speeds=speeds,
             limit_state=self._limit_state,
             has_table=False,
+            has_stand_in=True,
             effort=self._effort(),
             beyond_table=0.0,
         )
 
     def _effort(self) -> Effort:
-        """A search among the variables is lost on a response that a random profile also drives."""
+        """A search needs the beam's table to guide it, and a random profile would mislead it."""
         can_search = (
             self.budget >= FEWEST_FOR_AUTO
-            and bool(self.scatter.variables)
+            and self.samples.beam.table is not None
             and not self.samples.has_random_profiles
             and not self.settings.in_study
         )
@@ -104,7 +105,19 @@ class CostlySampling(Sampling):
             # An impossible sample does not fail.
             return np.nan_to_num(-np.log(np.maximum(utilisation, 1e-9)), nan=1.0)
 
-        return Space(margins, self.scatter.joint, gradient_step=_GRADIENT_STEP)
+        on_the_beam = self._beam_margins(step, limit)
+        by_pilot = self.pilot_log_so_far(limit)[:, step] + on_the_beam(self.pilot_values)
+        log_ratio = float(np.median(by_pilot))  # Of this model's response to the beam's.
+
+        def approximately(values: Floats) -> Floats:
+            return on_the_beam(values) - log_ratio
+
+        return Space(margins, self.scatter.joint, approximately)
+
+    def _beam_margins(self, step: int, limit: float | None) -> Margins:
+        last = int(np.searchsorted(self.demand.guide_speeds, self.speeds[step]))
+        space = limit_state(self.samples.beam.up_to(last), limit)
+        return space.approximate or space.g
 
     def utilisation_of(self, values: Floats, step: int, limit: float | None = None) -> Floats:
         samples = self.samples.on_one_profile(values)
@@ -192,7 +205,7 @@ class CostlySampling(Sampling):
             return []
         limits = vehicle_limits(self.sweep.bridge, self.sweep.rules)
         return [
-            Target(limit.title.lower(), pf, limit.physical_limit, state)
+            Target(limit.title.split(",")[0].lower(), pf, limit.physical_limit, state)
             for limit, state in zip(limits, (WHEELS, BODIES), strict=True)
         ]
 

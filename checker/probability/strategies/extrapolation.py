@@ -18,7 +18,7 @@ from checker.reliability.estimate import run_method
 from checker.reliability.intervals import binomial_interval, samples_to_show
 from checker.reliability.result import Estimate, Plan
 from checker.reliability.space import Space
-from checker.reliability.stopping import drawing
+from checker.reliability.stopping import tail_rng
 from checker.results.probability import PointEstimate, Standing
 from checker.settings import Settings
 
@@ -157,7 +157,7 @@ class _Search:
     def _highest_on_the_beam(self) -> Floats:
         """Up to each speed. A few samples can miss a rare resonance, so the beam tries all."""
         joint = self._sampling.samples.joint
-        points = drawing(self._plan).standard_normal((self._plan.budget, len(joint.variables)))
+        points = tail_rng(self._plan).standard_normal((self._plan.budget, len(joint.variables)))
         samples = [
             sample for sample in self._sampling.samples.at(joint.from_normal(points)) if sample
         ]

@@ -20,7 +20,7 @@ from checker.report.study import layout
 from checker.report.view import view_of
 from checker.resources import TEMPLATES
 from checker.results.study import StudyAssessment
-from checker.rules.catalogue import own_choices
+from checker.rules.catalogue import railspan_choices
 
 _MOST_GROUPS_DRAWN = 24
 
@@ -111,7 +111,7 @@ def _environment() -> Environment:
         "further_checks": further_checks,
         "defaults_in_effect": labels.defaults_in_effect,
         "RuleValues": formulas.RuleValues,
-        "low_speed_kmh": own_choices()["low_speed"]["speed_kmh"],
+        "low_speed_kmh": railspan_choices()["low_speed"]["speed_kmh"],
     }
     return environment
 

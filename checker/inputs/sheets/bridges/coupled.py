@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from checker.dynamics.coupled.profiles import Measured
+from checker.dynamics.coupled.profiles import MeasuredProfile
 from checker.dynamics.coupled.track import riding_mass
 from checker.dynamics.irregularity_rules import good_track_level, is_as_rough_as
 from checker.inputs.cells.grid import key_of
@@ -66,7 +66,7 @@ def read_coupled(
         length = sum(cells.spans)
         profile.check_covers(length)
         measured = (profile.positions, profile.levels)
-        is_rough = is_as_rough_as(Measured(*measured), good_track, rules, length)
+        is_rough = is_as_rough_as(MeasuredProfile(*measured), good_track, rules, length)
     return Coupled(
         model=model,
         track=track,

@@ -16,7 +16,7 @@ from checker.inputs.sheets.bridge_column import ALL_BRIDGES, BridgeNames
 from checker.inputs.sheets.bridges.bridge import BridgeReader, OtherSheets
 from checker.inputs.sheets.correlations import Pair, with_correlations
 from checker.inputs.sheets.variables.rows import VariableRow
-from checker.model.bridge import Bridge, Unread
+from checker.model.bridge import Bridge, UnreadableBridge
 from checker.model.errors import InputError, refusal
 from checker.model.parameters import BRIDGE
 
@@ -47,10 +47,10 @@ def read_line(
     rows: Sequence[VariableRow],
     pairs: Sequence[Pair],
     sheets: OtherSheets,
-) -> tuple[list[Bridge | Unread], set[VariableRow]]:
+) -> tuple[list[Bridge | UnreadableBridge], set[VariableRow]]:
     """The bridges, and the rows of Variables that at least one of them uses."""
     rows_of, pairs_of = _by_bridge(rows), _by_bridge(pairs)
-    bridges: list[Bridge | Unread] = []
+    bridges: list[Bridge | UnreadableBridge] = []
     rows_used: set[VariableRow] = set()
     for record in records:
         key = key_of(record.text("name"))
@@ -60,7 +60,7 @@ def read_line(
             bridges.append(with_correlations(reader.read(), pairs_of[ALL_BRIDGES] + pairs_of[key]))
         except InputError as error:
             name = record.text("name") or f"No name, at {record.cell('name').address}"
-            bridges.append(Unread(name, _chainage_if_clear(record), error.problems))
+            bridges.append(UnreadableBridge(name, _chainage_if_clear(record), error.problems))
     return bridges, rows_used
 
 
@@ -80,17 +80,19 @@ def _chainage_if_clear(record: Record) -> float | None:
 
 
 def with_problems_of_other_sheets(
-    bridges: Sequence[Bridge | Unread], findings: Findings
-) -> list[Bridge | Unread]:
+    bridges: Sequence[Bridge | UnreadableBridge], findings: Findings
+) -> list[Bridge | UnreadableBridge]:
     """Raises all problems if one stops the whole input, or if no bridge is left to check."""
-    result: list[Bridge | Unread] = []
+    result: list[Bridge | UnreadableBridge] = []
     for bridge in bridges:
         others = tuple(findings.of_bridges.get(key_of(bridge.name), ()))
-        if isinstance(bridge, Unread):
+        if isinstance(bridge, UnreadableBridge):
             result.append(replace(bridge, problems=tuple(dict.fromkeys(others + bridge.problems))))
         else:
-            result.append(Unread(bridge.name, bridge.chainage, others) if others else bridge)
-    unread = [bridge for bridge in result if isinstance(bridge, Unread)]
+            result.append(
+                UnreadableBridge(bridge.name, bridge.chainage, others) if others else bridge
+            )
+    unread = [bridge for bridge in result if isinstance(bridge, UnreadableBridge)]
     if findings.problems or len(unread) == len(result):
         raise InputError(*findings.problems, *(p for bridge in unread for p in bridge.problems))
     return result
