@@ -39,7 +39,7 @@ class LimitCheck(BridgeCheck):
             status, remark = "not checked" if lacking else "pass", lacking
             sentence = f"{value:.4g} {unit} ≤ {limit:.4g} {unit}"
             if lacking:
-                sentence += ", which does not show a pass"
+                sentence += ", but the value may be too low, so this is not a pass"
         result = replace(
             self.not_checked(self.rules, remark=remark),
             status=status,

@@ -59,6 +59,8 @@ def _on_the_method(sampling: Sampling, result: Probabilistic, deck: Finding) -> 
     asked = sampling.settings.method
     if asked not in ("auto", deck.method):
         yield f"The method '{asked}' cannot be used with a track model, so '{deck.method}' was."
+    if sampling.settings.compare_methods and sampling.sweep.nominal.is_costly:
+        yield "The methods were not compared: that would take too long with a track model."
     if not result.converged and not result.estimates:
         yield (
             f"{result.samples:,} samples are too few to show a probability below "

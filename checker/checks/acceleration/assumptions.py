@@ -66,8 +66,8 @@ def _on_load_distribution(sweep: Sweep) -> Iterator[str]:
         yield "Accelerations are reduced by the factor R(λ), which is not a code rule."
     if distribution == "rail":
         yield (
-            "Axles are handed to the deck continuously, as the rails of a typical track do. That "
-            "is not a code rule."
+            "Each axle load is spread along the deck, as the rails of a typical track spread it. "
+            "That is not a code rule."
         )
     elif sweep.nominal.has_a_moving_end:
         yield (

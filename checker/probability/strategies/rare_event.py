@@ -35,6 +35,9 @@ def estimate_rare_event(sampling: Sampling, target: Target) -> Finding:
     # Without a table, `auto` spends an estimate on the design speed only if it must.
     also = [design] if estimator.has_table or method != "auto" else []
     curve = estimator.search(method, target.pf, "second target", guess, also)
+    if estimator.has_stand_in and design < curve.bracket(target.pf)[0]:
+        # Costly samples cannot bound a very remote pf, but a bound from nearer the limit holds.
+        _step_down_until_sure(curve, target.pf)
     estimates = estimator.as_results(curve)
     if method == "auto":
         at_design = estimate_at_design_speed(estimator, design, target.pf, None, estimates)

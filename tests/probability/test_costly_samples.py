@@ -1,0 +1,74 @@
+"""A model with track gets the ranking of variables, the second target and fixes."""
+
+import numpy as np
+import pytest
+from helpers import axle_rows, bridge, code_check, variable, write_input
+from scipy.stats import norm
+
+import checker
+
+# Two axles make a crossing short.
+TRACK = {"model": "track", "trains": "T", "line_speed [km/h]": 125, "max_speed": 150}
+TRACK |= {"speed_step": 10, "track_maintenance": "ignore"}
+TRAIN = [row | {"min_speed": 140} for row in axle_rows([0, 3], 300)]
+
+
+def sampled(folder, samples, **cells):
+    """Only χ has an effect, so pf has a closed form. The bridge, and that function of the limit."""
+    scatter = [
+        variable("model_uncertainty", "normal", std=0.1),
+        variable("acceleration_limit", "normal", unit="m/s2", mean=50, std=0.01),
+    ]
+    peak = code_check(folder, bridge(TRACK), trains=TRAIN).deterministic.max_acceleration_m_s2
+    limit = peak * (1 + 0.1 * norm.isf(cells["true_pf"]))
+    cells = {"target_pf": 0.02, "second_limit": limit, "second_target_pf": cells["target"]}
+    path = write_input(folder, bridge(TRACK, **cells), variables=scatter, trains=TRAIN)
+    return checker.check(path, samples=samples).bridges[0]
+
+
+def test_a_second_target_within_reach_is_extrapolated_and_the_variables_are_ranked(tmp_path):
+    result = sampled(tmp_path, 300, true_pf=0.1, target=0.01).probabilistic
+    second = result.second_target
+    assert second.target_at_design_speed == "missed"
+    assert second.at_design_speed.pf == pytest.approx(0.1, rel=0.5)
+    first, last = result.sensitivity.variables
+    assert (first.name, first.importance) == ("model_uncertainty", 1)
+    assert first.correlation == pytest.approx(1, abs=0.01)
+    # Moved by two deviations, the limit changes by 0.04 % and χ by 20 %.
+    assert last.importance == pytest.approx(0.0004 / 0.2, rel=0.01)
+    assert result.sensitivity.form is None
+
+
+def test_a_second_target_beyond_the_samples_is_shown_as_not_assessed(tmp_path):
+    result = sampled(tmp_path, 30, true_pf=1e-5, target=1e-6)
+    assert result.probabilistic.second_target is None
+    assert any("second target was not assessed" in warning for warning in result.warnings)
+
+
+def test_a_rare_second_target_is_searched_for_with_the_beam_as_guide(tmp_path, monkeypatch):
+    """Only to keep the test short, the first target gets few of the samples."""
+    monkeypatch.setattr("checker.probability.strategies.extrapolation._TO_LOCATE", 100)
+    monkeypatch.setattr("checker.reliability.stopping._FIRST", 100)
+    second = sampled(tmp_path, 3000, true_pf=1e-4, target=1e-6).probabilistic.second_target
+    assert second.target_at_design_speed == "missed"
+    assert second.at_design_speed.method.startswith("auto")
+    assert second.at_design_speed.pf == pytest.approx(1e-4, rel=0.35)
+
+
+def test_each_fix_passes_when_it_is_typed_in(tmp_path):
+    cells = TRACK | {"mass [kg/m]": 5000, "EI [N m2]": 2e9, "damping [%]": 1, "alpha": 0.75}
+    cells |= {"span [m]": 8}
+    trains = [row | {"min_speed": 140} for row in axle_rows(np.arange(8) * 4.6, 200)]
+    result = code_check(tmp_path, bridge(cells), fixes=True, trains=trains)
+    assert result.deterministic.utilisation > 1
+    assert [fix.change for fix in result.fixes] == ["mass", "stiffness", "damping"]
+    mass, stiffness, damping = result.fixes
+    for fix, change in (
+        (mass, {"mass [kg/m]": 5000 + mass.added}),
+        (stiffness, {"EI [N m2]": 2e9 * (1 + stiffness.added / 100)}),
+        (damping, {"damping [%]": 1 + damping.added}),
+    ):
+        fixed = code_check(tmp_path, bridge(cells | change), trains=trains)
+        assert fixed.verdict == "pass"
+        assert fixed.deterministic.max_acceleration_m_s2 == pytest.approx(fix.max_acceleration_m_s2)
+        assert "confirmed with the track" in fix.note
