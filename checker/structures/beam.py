@@ -11,7 +11,9 @@ from scipy.linalg import eigh
 from checker.model.arrays import Floats, Ints
 
 # Elements to a half-wave of the top mode. They give its frequency within 1e-5, or 1e-4.
-_FINE_MESH, _COARSE_MESH, _MANY_MODES = 10, 6, 20
+_FINE_MESH, _COARSE_MESH = 10, 6
+_MANY_MODES = 20
+# The matrices of an element whose length, stiffness and mass are 1.
 _STIFFNESS = np.array([[12, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]], float)
 _MASS = np.array([[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]) / 420
 
@@ -50,21 +52,24 @@ def element_stiffness(length: float, stiffness: float) -> Floats:
     return np.asarray(stiffness / length**3 * _STIFFNESS * np.outer(scale, scale))
 
 
-def assembled(beam: Beam, elements: Ints) -> tuple[Floats, Floats, Ints]:
+def assemble(beam: Beam, elements: Ints) -> tuple[Floats, Floats, Ints]:
     """Stiffness and mass with so many elements to each segment, and their free rows."""
     size = 2 * (int(elements.sum()) + 1)
-    stiffness, mass, row = np.zeros((size, size)), np.zeros((size, size)), 0
+    stiffness, mass = np.zeros((size, size)), np.zeros((size, size))
+    row = 0
     for segment, count in enumerate(elements.tolist()):
         length = beam.lengths[segment] / count
         scale = np.array([1, length, 1, length])
-        own_stiffness = element_stiffness(length, beam.stiffnesses[segment])
-        own_mass = beam.masses[segment] * length * _MASS * np.outer(scale, scale)
+        local_stiffness = element_stiffness(length, beam.stiffnesses[segment])
+        local_mass = beam.masses[segment] * length * _MASS * np.outer(scale, scale)
         for _ in range(count):
-            stiffness[row : row + 4, row : row + 4] += own_stiffness
-            mass[row : row + 4, row : row + 4] += own_mass
+            stiffness[row : row + 4, row : row + 4] += local_stiffness
+            mass[row : row + 4, row : row + 4] += local_mass
             row += 2
-    at_joints, supports = 2 * np.concatenate([[0], np.cumsum(elements)]), np.zeros(size)
-    supports[at_joints], supports[at_joints + 1] = beam.springs, beam.restraints
+    joint_rows = 2 * np.concatenate([[0], np.cumsum(elements)])
+    supports = np.zeros(size)
+    supports[joint_rows] = beam.springs
+    supports[joint_rows + 1] = beam.restraints
     free = np.flatnonzero(np.isfinite(supports))
     stiffness[free, free] += supports[free]
     return stiffness[np.ix_(free, free)], mass[np.ix_(free, free)], free
@@ -78,11 +83,12 @@ def beam_modes(beam: Beam, count: int) -> tuple[Floats, CubicHermiteSpline]:
     half_waves = (count + len(shares) / 2 + 0.5) * shares / shares.sum()
     density = _FINE_MESH if count <= _MANY_MODES else _COARSE_MESH
     elements = np.ceil(density * half_waves - 1e-9).astype(np.int64)
-    stiffness, mass, free = assembled(beam, elements)
+    stiffness, mass, free = assemble(beam, elements)
     # Solved for 1/ω², so that stiff springs and short overhangs cost the low modes no digits.
     inverse, vectors = eigh(mass, stiffness, subset_by_index=(len(free) - count, len(free) - 1))
     omegas = inverse[::-1] ** -0.5
     nodal = np.zeros((2 * (elements.sum() + 1), count))
     nodal[free] = vectors[:, ::-1] * omegas
     nodes = np.concatenate([[0.0], np.cumsum(np.repeat(beam.lengths / elements, elements))])
-    return omegas, CubicHermiteSpline(nodes, nodal[0::2], nodal[1::2])
+    deflections, slopes = nodal[0::2], nodal[1::2]
+    return omegas, CubicHermiteSpline(nodes, deflections, slopes)

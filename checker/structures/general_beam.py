@@ -14,6 +14,7 @@ from checker.structures.beam_structure import BeamStructure
 from checker.structures.modes import POINTS_PER_HALF_WAVE, Modes
 from checker.structures.unit_beam import UnitBeam
 
+# ln κ, from supports that are as good as rigid to a deck that is.
 _LOG_FLEXIBILITIES = np.arange(-24, 8.1, 0.25)
 
 
@@ -31,11 +32,13 @@ class GeneralBeam(BeamStructure):
         self, span: ArrayLike, stiffness: ArrayLike, mass: ArrayLike, bearing: ArrayLike
     ) -> Floats:
         flexibility = self.flexibility(span, stiffness, bearing)
-        if flexibility.size and not np.ptp(flexibility):
+        if not flexibility.size:
+            omega = flexibility
+        elif np.ptp(flexibility) == 0:  # One eigenproblem then serves all, exactly.
             omega = np.full(flexibility.shape, _first_omega(self, float(flexibility.flat[0])))
         else:
-            logs = np.clip(np.log(flexibility), *_LOG_FLEXIBILITIES[[0, -1]])
-            omega = np.exp(_log_first_omega(self)(logs)) if logs.size else logs
+            logs = np.clip(np.log(flexibility), _LOG_FLEXIBILITIES[0], _LOG_FLEXIBILITIES[-1])
+            omega = np.exp(_log_first_omega(self)(logs))
         return np.asarray(
             omega * np.sqrt(np.divide(stiffness, mass)) / np.square(span) / (2 * math.pi)
         )
@@ -48,12 +51,12 @@ class GeneralBeam(BeamStructure):
         if not softness.any():
             return np.asarray(inertia / _first_omega(self, 0.0) ** 2)
         logs = np.linspace(_LOG_FLEXIBILITIES[0], _LOG_FLEXIBILITIES[-1], 20_000)
-        omegas = _log_first_omega(self)(logs)
-        known = np.maximum.accumulate(logs + 2 * omegas)
-        softest = omegas[-1] if math.isfinite(self.unit.restraint) else np.nan  # Free to rotate.
-        return np.asarray(
-            inertia / np.exp(2 * np.interp(np.log(softness), known, omegas, right=softest))
-        )
+        log_omegas = _log_first_omega(self)(logs)
+        log_softnesses = np.maximum.accumulate(logs + 2 * log_omegas)  # Rounding must not lower it.
+        # Beyond the table, a restrained deck is free to rotate, but one on springs is impossible.
+        beyond = log_omegas[-1] if math.isfinite(self.unit.restraint) else np.nan
+        log_omega = np.interp(np.log(softness), log_softnesses, log_omegas, right=beyond)
+        return np.asarray(inertia / np.exp(2 * log_omega))
 
     def modes_below(self, flexibility: float, ratio: float) -> int:
         return math.ceil(self.unit.beam.half_waves(ratio * _first_omega(self, flexibility))) + 1
@@ -72,19 +75,22 @@ class GeneralBeam(BeamStructure):
             if math.isinf(beam.springs[end]):  # Rounding must not make a rigid support move.
                 shapes[end] = 0.0
         peaks = np.abs(shapes).max(axis=0)
+        # The first lobe points down, so that drawings look alike.
         first_lobe = shapes[(np.abs(shapes) > 0.1 * peaks).argmax(axis=0), np.arange(count)]
+        has_left_overhang = beam.springs[0] == 0
         return Modes(
-            span * length,
-            omegas / omegas[0],
-            shapes / peaks * np.sign(first_lobe),
-            span / peaks**2,
+            length=span * length,
+            ratios=omegas / omegas[0],
+            shapes=shapes / peaks * np.sign(first_lobe),
+            modal_lengths=span / peaks**2,
             half_waves=float(half_waves),
-            start=0.0 if beam.springs[0] else -span * beam.lengths[0],
+            start=-span * beam.lengths[0] if has_left_overhang else 0.0,
         )
 
 
 def _first_omega(family: GeneralBeam, flexibility: float) -> float:
-    return float(beam_modes(family.unit.at(flexibility), 1)[0][0])
+    omegas, _ = beam_modes(family.unit.at(flexibility), 1)
+    return float(omegas[0])
 
 
 @lru_cache(32)

@@ -18,13 +18,13 @@ from checker.structures.influence import InfluenceLines, modal_influence
 from checker.structures.modes import POINTS_PER_HALF_WAVE, Modes
 from checker.structures.structure import Limitations, StaticModel, Structure
 
-_DIGITS = 12
+_DIGITS = 12  # So that the spline's rounding does not make a fixed support move.
 _GIVE_EI = "Give EI too, for an equivalent beam."
 
 
 @dataclass(frozen=True)
 class Imported(Structure):
-    given: ImportedModes
+    source: ImportedModes
 
     def flexibility(self, span: ArrayLike, stiffness: ArrayLike, bearing: ArrayLike) -> Floats:
         return np.zeros(np.shape(stiffness))
@@ -32,45 +32,46 @@ class Imported(Structure):
     def first_frequency(
         self, span: ArrayLike, stiffness: ArrayLike, mass: ArrayLike, bearing: ArrayLike
     ) -> Floats:
-        given = self.given
-        stiffer, heavier = np.divide(stiffness, given.stiffness), np.divide(mass, given.mass)
-        return np.asarray(given.frequencies[0] * np.sqrt(stiffer / heavier))
+        stiffness_ratio = np.divide(stiffness, self.source.stiffness)
+        mass_ratio = np.divide(mass, self.source.mass)
+        return np.asarray(self.source.frequencies[0] * np.sqrt(stiffness_ratio / mass_ratio))
 
     def stiffness_for_frequency(
         self, span: ArrayLike, frequency: ArrayLike, mass: ArrayLike, bearing: ArrayLike
     ) -> Floats:
-        as_given = self.first_frequency(span, self.given.stiffness, mass, bearing)
-        return np.asarray(self.given.stiffness * np.divide(frequency, as_given) ** 2)
+        unscaled = self.first_frequency(span, self.source.stiffness, mass, bearing)
+        return np.asarray(self.source.stiffness * np.divide(frequency, unscaled) ** 2)
 
     def modes_below(self, flexibility: float, ratio: float) -> int:
-        return len(self.given.frequencies)
+        return len(self.source.frequencies)
 
     def frequency_ratios(self, flexibility: float, count: int) -> Floats:
-        return np.asarray(self.given.frequencies[:count] / self.given.frequencies[0])
+        return np.asarray(self.source.frequencies[:count] / self.source.frequencies[0])
 
     def modes(self, span: float, flexibility: float, count: int) -> Modes:
-        given = self.given
-        along, first, last = given.positions, given.positions[0], given.positions[-1]
-        shape = CubicSpline(along, given.on_track[:, :count])
+        source = self.source
+        along = source.positions
+        first, last = along[0], along[-1]
+        shape = CubicSpline(along, source.on_track[:, :count])
         # A sine of peak 1 has the curvature k². A kink has any, so the points set a limit.
         wave_number = math.sqrt(np.abs(shape(along, 2)).max())
         half_waves = max(min(wave_number * (last - first) / math.pi, len(along) / 3), 3.0)
         points = POINTS_PER_HALF_WAVE * math.ceil(half_waves) + 1
         return Modes(
-            float(last - first),
-            self.frequency_ratios(flexibility, count),
-            shape(np.linspace(first, last, points)).round(_DIGITS),
-            given.modal_masses[:count] / given.mass,
+            length=float(last - first),
+            ratios=self.frequency_ratios(flexibility, count),
+            shapes=shape(np.linspace(first, last, points)).round(_DIGITS),
+            modal_lengths=source.modal_masses[:count] / source.mass,
             half_waves=half_waves,
             start=float(first),
-            off_track=given.off_track[:, :count],
+            off_track=source.off_track[:, :count],
         )
 
     def static_models(self, bridge: Bridge, mode_count: int) -> list[StaticModel]:
         modes = self.modes(bridge.span, 0.0, mode_count)
         influence, _ = self.modal_effects(bridge, bridge.mass_max, modes)
         models = [StaticModel(influence, modes.start, None)]
-        if self.given.has_beam:
+        if self.source.has_beam:
             models.append(beam_static_model(bridge, self.first_support))
         return models
 
@@ -84,12 +85,12 @@ class Imported(Structure):
         return modal_influence(modes, flexibilities, supports.tolist())
 
     def frequency_working(self, bridge: Bridge, mass: float, frequency: float) -> Working:
-        given = self.given
+        source = self.source
         return Working(
             "First frequency",
             "Imported modes",
             "f₁ = that of the first bending mode × √(mass / this mass case)",
-            f"{given.frequencies[given.bending][0]:g} × √({given.mass:.0f} / {mass:.0f})",
+            f"{source.frequencies[source.bending][0]:g} × √({source.mass:.0f} / {mass:.0f})",
             f"{frequency:.3f} Hz",
         )
 
@@ -97,14 +98,14 @@ class Imported(Structure):
         return "its modes are imported"
 
     def vertical_frequencies(self, frequencies: Floats) -> Floats:
-        return np.asarray(frequencies[self.given.vertical[: len(frequencies)]])
+        return np.asarray(frequencies[self.source.vertical[: len(frequencies)]])
 
     def missing_modes(self, bridge: Bridge, rules: RuleSet) -> str:
-        given = self.given
+        source = self.source
         lowest = self._lowest_frequency(bridge, bridge.mass_max)
-        vertical = lowest * given.frequencies[given.vertical] / given.frequencies[0]
+        vertical = lowest * source.frequencies[source.vertical] / source.frequencies[0]
         cutoff = clauses.cutoff_frequency(rules, vertical)
-        highest = lowest * given.reach
+        highest = lowest * source.reach
         if highest < cutoff * (1 - 1e-9):
             mass_case = " at mass_max" if bridge.mass_max > bridge.mass else ""
             return (
@@ -113,7 +114,7 @@ class Imported(Structure):
             )
         fewest = rules["mode_cutoff"]["least_modes"]
         if len(vertical) < fewest:
-            return f"The code asks for {fewest} vertical modes. Import more."
+            return f"The code asks for {fewest} vertical modes. Import more modes."
         return ""
 
     def _lowest_frequency(self, bridge: Bridge, mass: float) -> float:
@@ -121,23 +122,23 @@ class Imported(Structure):
 
     @property
     def bending_ratio(self) -> float:
-        return float(self.given.frequencies[self.given.bending][0] / self.given.frequencies[0])
+        return float(self.source.frequencies[self.source.bending][0] / self.source.frequencies[0])
 
     @property
     def relative_damping(self) -> Floats:
-        return self.given.relative_damping
+        return self.source.relative_damping
 
     @property
     def torsional_frequencies(self) -> tuple[float, ...]:
-        return self.given.twisting
+        return self.source.twisting
 
     @property
     def first_support(self) -> float:
-        return self.given.first_support
+        return self.source.first_support
 
     @property
     def points_off_track(self) -> tuple[tuple[str, float | None], ...]:
-        return self.given.points
+        return self.source.points
 
     @property
     def has_given_modes(self) -> bool:
@@ -157,10 +158,10 @@ class Imported(Structure):
                 "Bridges sheet alone does not change the modes."
             ),
         )
-        if self.given.has_beam:
+        if self.source.has_beam:
             return always
         return replace(
             always,
-            static_effects=f"Imported modes do not give it. {_GIVE_EI}",
-            exact_deflection=f"This is a sum over the imported modes, and so too low. {_GIVE_EI}",
+            static_effects=f"Imported modes do not give this value. {_GIVE_EI}",
+            exact_deflection=f"This counts only the imported modes, so it is too low. {_GIVE_EI}",
         )

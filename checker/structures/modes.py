@@ -18,17 +18,17 @@ class Modes:
 
     length: float
     ratios: Floats
-    """Each frequency over the first."""
+    """Each frequency divided by the first."""
     shapes: Floats
     """(points, modes) at evenly spaced points from end to end, each scaled to a peak of 1."""
     modal_lengths: Floats
-    """The modal mass over the mass per metre: ∫φ² dx on a uniform beam."""
+    """The modal mass divided by the mass per metre: ∫φ² dx on a uniform beam."""
     half_waves: float | None = None
     """How many of the shortest fit into the length; None on a uniform span: one for each mode."""
     start: float = 0.0
     """The position of the track's first point."""
     off_track: Floats | None = None
-    """(points, modes) at further points where the response is read."""
+    """(points, modes) at the points off the track where the response is read."""
 
     @cached_property
     def is_symmetric(self) -> bool:
@@ -36,10 +36,13 @@ class Modes:
         if self.half_waves is None:
             return True
         mirrored = self.shapes[::-1]
-        like, unlike = (np.abs(self.shapes + s * mirrored).max(axis=0) for s in (-1, 1))
+        # By mode: how far it is from being symmetric, and from being antisymmetric.
+        from_symmetric = np.abs(self.shapes - mirrored).max(axis=0)
+        from_antisymmetric = np.abs(self.shapes + mirrored).max(axis=0)
         if self.off_track is not None and len(self.off_track):
-            unlike = like  # Off the track, nothing says which point mirrors which.
-        return bool(np.minimum(like, unlike).max() < _SYMMETRY)
+            # Off the track, nothing says which point mirrors which.
+            return bool(from_symmetric.max() < _SYMMETRY)
+        return bool(np.minimum(from_symmetric, from_antisymmetric).max() < _SYMMETRY)
 
     @cached_property
     def ways(self) -> tuple[Floats, Floats]:

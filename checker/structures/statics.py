@@ -10,9 +10,7 @@ from checker.model.bridge import Bridge
 from checker.rules import design_clauses, load_models
 from checker.rules.ruleset import RuleSet
 from checker.structures.frequencies import most_modes_used
-from checker.structures.influence import (
-    InfluenceLines,
-)
+from checker.structures.influence import InfluenceLines
 from checker.structures.kinds import structure_of
 from checker.structures.structure import StaticModel
 
@@ -29,7 +27,7 @@ class Statics:
     dynamic_factor: float
     alpha: float
     models: dict[str, Floats]
-    """For one track, with Φ and, but for SW/2, α."""
+    """For one track. All include Φ, and all except SW/2 include α."""
     tracks: int
     permanent: Floats | None
     """(output, mass case); None where the model does not give the deck's own weight."""
@@ -41,21 +39,25 @@ class Statics:
     @property
     def classified(self) -> Floats:
         """The worse of LM71 and SW/0."""
-        return worst_of(*(values for name, values in self.models.items() if name != SW2))
+        return _envelope(*(values for name, values in self.models.items() if name != SW2))
 
     @property
     def traffic(self) -> Floats:
         """On all the loaded tracks, of which one at most carries SW/2."""
-        return worst_of(*self.models.values()) + (self.tracks - 1) * self.classified
+        return _envelope(*self.models.values()) + (self.tracks - 1) * self.classified
 
     def classified_at(self, alpha: float) -> "Statics":
-        models = {n: v if n == SW2 else v * alpha / self.alpha for n, v in self.models.items()}
+        """The same with another classification factor α."""
+        models = {
+            name: effects if name == SW2 else effects * alpha / self.alpha
+            for name, effects in self.models.items()
+        }
         return replace(self, alpha=alpha, models=models)
 
 
-def worst_of(*effects: Floats) -> Floats:
-    both = np.array(effects)
-    return np.stack([both[:, :, 0].max(axis=0), both[:, :, 1].min(axis=0)], axis=1)
+def _envelope(*effects: Floats) -> Floats:
+    stacked = np.array(effects)
+    return np.stack([stacked[:, :, 0].max(axis=0), stacked[:, :, 1].min(axis=0)], axis=1)
 
 
 def determinant_length(bridge: Bridge, rules: RuleSet) -> float:

@@ -22,8 +22,8 @@ from checker.structures.unit_beam import support_flexibility
 
 # Enough that straight lines between the points are within 3e-6 of the shape.
 _POINTS_PER_MODE = 720
-_TINY = 1e-9
-_STIFFEST = 1e-14
+_TINY = 1e-9  # Keeps the ends of a root's bracket off the roots of a rigid support.
+_STIFFEST = 1e-14  # The least κ that differs from a rigid support.
 
 
 def _symmetric_balance(beta: Floats, flexibility: Floats) -> Floats:
@@ -42,7 +42,8 @@ def _root(number: int, flexibility: float) -> float:
     if flexibility == 0:
         return number * math.pi
     balance = _symmetric_balance if number % 2 else _antisymmetric_balance
-    low, high = max(number - 2, 0) * math.pi + _TINY, number * math.pi + _TINY
+    low = max(number - 2, 0) * math.pi + _TINY
+    high = number * math.pi + _TINY
     return float(brentq(balance, low, high, args=(flexibility,), xtol=1e-13))
 
 
@@ -95,17 +96,16 @@ def stiffness_for_frequency(
 ) -> Floats:
     """The EI that gives this f₁; NaN where even a rigid deck would bounce more slowly."""
     inertia = np.multiply(mass, (2 * math.pi * np.asarray(frequency)) ** 2)
-    softness = np.asarray(
-        np.multiply(inertia, np.divide(span, bearing))
-    )  # κβ⁴, which does not depend on EI
+    # This is κβ⁴, which does not depend on EI.
+    softness = np.asarray(np.multiply(inertia, np.divide(span, bearing)))
     beta = np.full(softness.shape, math.pi)
     if softness.any():
-        found = find_root(
+        roots = find_root(
             lambda root, product: _symmetric_balance(root, product / root**4),
             (1e-3, math.pi + _TINY),
             args=(softness,),
         )
-        beta = np.where(found.success, found.x, np.nan)
+        beta = np.where(roots.success, roots.x, np.nan)
     return np.asarray(inertia * np.divide(span, beta) ** 4)
 
 
