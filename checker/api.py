@@ -38,17 +38,17 @@ def check(
     bridges makes those incomplete instead.
     """
     request = Request(
-        "check",
-        samples,
-        seed,
-        method,
-        _name(rules),
-        probabilistic,
-        compare_methods,
-        fixes,
-        bridge,
-        jobs,
-        scheduler,
+        command="check",
+        samples=samples,
+        seed=seed,
+        method=method,
+        rules=_name(rules),
+        probabilistic=probabilistic,
+        compare_methods=compare_methods,
+        fixes=fixes,
+        bridge=bridge,
+        jobs=jobs,
+        scheduler=scheduler,
     )
     return Job(Path(path), request).run(progress, announce)
 
@@ -71,11 +71,18 @@ def study(
     Without that sheet, the bridges are the family. The arguments are those of `check`.
     """
     request = Request(
-        "study", samples, seed, method, _name(rules), probabilistic, jobs=jobs, scheduler=scheduler
+        command="study",
+        samples=samples,
+        seed=seed,
+        method=method,
+        rules=_name(rules),
+        probabilistic=probabilistic,
+        jobs=jobs,
+        scheduler=scheduler,
     )
-    found = Job(Path(path), request).run(progress, announce)
-    assert isinstance(found, StudyAssessment)
-    return found
+    assessment = Job(Path(path), request).run(progress, announce)
+    assert isinstance(assessment, StudyAssessment)
+    return assessment
 
 
 def _name(rules: str | PathLike[str] | None) -> str | None:

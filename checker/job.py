@@ -1,7 +1,6 @@
 """A check or a study, from its input and options to its assessment."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
@@ -27,8 +26,8 @@ from checker.version import FORMAT_VERSION, __version__
 
 _MOST_JOBS = 1024
 _NO_FIXES = (
-    f"With over {MOST_IN_FULL} bridges, what would make each one pass is searched for only with "
-    "--fixes, --each-pdf or --bridge."
+    f"The input has more than {MOST_IN_FULL} bridges, so there was no search for changes that make "
+    "a failing bridge pass. To get them, add --fixes, --each-pdf or --bridge."
 )
 
 
@@ -52,28 +51,17 @@ class Request:
 class Job:
     def __init__(self, origin: Path | Originals, request: Request) -> None:
         """Reads the input. Raises InputError, with every problem in it and in the request."""
-        findings, self._scheduler = _faults_of(request), request.scheduler
+        findings = _problems_in(request)
         with findings.collecting(), one_blas_thread():
-            given = read_input(origin, request.rules, as_study=request.command == "study")
+            workbook = read_input(origin, request.rules, as_study=request.command == "study")
             if request.bridge is not None:
-                given = replace(given, listed=[given.bridge(request.bridge)])
+                workbook = replace(workbook, listed=[workbook.bridge(request.bridge)])
         findings.raise_any()
-        self.given: Input = given
+        self.input: Input = workbook
+        self.options = _options(request, workbook)
         self.jobs = int(request.jobs or available_cores())
-        self.seed = given.seed if request.seed is None else int(request.seed)
-        compare = (
-            given.compare_methods if request.compare_methods is None else request.compare_methods
-        )
-        fixes = len(given.listed) <= MOST_IN_FULL if request.fixes is None else request.fixes
-        self.options = Options(
-            command=request.command,
-            samples=given.samples if request.samples is None else int(request.samples),
-            method=request.method or given.method,
-            probabilistic=bool(request.probabilistic),
-            compare_methods=bool(compare) and not given.family,
-            fixes=bool(fixes) and not given.family,
-            bridge=None if request.bridge is None else given.listed[0].name,
-        )
+        self.seed = workbook.seed if request.seed is None else int(request.seed)
+        self._scheduler = request.scheduler
 
     def run(
         self,
@@ -82,9 +70,9 @@ class Job:
         store: Store | None = None,
     ) -> Assessment:
         """With a `store`, finished bridges are kept there, and a check's are read from there."""
-        given, options = self.given, self.options
+        options = self.options
         settings = Settings(
-            rules=given.rules,
+            rules=self.input.rules,
             samples=options.samples,
             seed=self.seed,
             method=options.method,
@@ -94,40 +82,62 @@ class Job:
             jobs=self.jobs,
             progress=progress or ignore,
         )
-        address = self._scheduler
-        with (
-            nullcontext() if address is None else connected(address, announce or ignore) as cluster
-        ):
-            settings = replace(settings, cluster=cluster)
-            if announce and (text := time_estimate(given.bridges, settings)):
-                announce(text)
-            if given.family:
-                from checker.studies.run import run_study
+        if self._scheduler is None:
+            return self._assess(settings, announce, store)
+        with connected(self._scheduler, announce or ignore) as cluster:
+            return self._assess(replace(settings, cluster=cluster), announce, store)
 
-                members, study = run_study(given.family, settings, store)
-                return StudyAssessment(**self._record(), bridges=members, study=study)
-            bridges = assess_line(given.listed, settings, store)
-        ranking, record = ranking_of(bridges), self._record()
-        if not options.fixes and ranking[0].verdict == "fail" and len(ranking) > MOST_IN_FULL:
-            record["warnings"] = [*given.warnings, _NO_FIXES]
-        return Assessment(**record, bridges=bridges, ranking=ranking)
+    def _assess(
+        self, settings: Settings, announce: Callable[[str], object] | None, store: Store | None
+    ) -> Assessment:
+        if announce and (text := time_estimate(self.input.bridges, settings)):
+            announce(text)
+        if self.input.family:
+            from checker.studies.run import run_study  # A check starts faster without it.
+
+            members, study = run_study(self.input.family, settings, store)
+            return StudyAssessment(**self._record(), bridges=members, study=study)
+        bridges = assess_line(self.input.listed, settings, store)
+        ranking = ranking_of(bridges)
+        assessment = Assessment(**self._record(), bridges=bridges, ranking=ranking)
+        if not settings.fixes and ranking[0].verdict == "fail" and len(ranking) > MOST_IN_FULL:
+            return replace(assessment, warnings=[*assessment.warnings, _NO_FIXES])
+        return assessment
 
     def _record(self) -> dict[str, Any]:
         """What every result says of where it came from."""
         return {
             "format_version": FORMAT_VERSION,
             "tool_version": __version__,
-            "input_name": self.given.originals.name,
-            "input_sha256": self.given.sha256,
+            "input_name": self.input.originals.name,
+            "input_sha256": self.input.sha256,
             "seed": self.seed,
             "options": self.options,
-            "project": self.given.project,
-            "rule_set": rules_used(self.given.rules),
-            "warnings": self.given.warnings,
+            "project": self.input.project,
+            "rule_set": rules_used(self.input.rules),
+            "warnings": self.input.warnings,
         }
 
 
-def _faults_of(request: Request) -> Findings:
+def _options(request: Request, workbook: Input) -> Options:
+    compare_methods, fixes = request.compare_methods, request.fixes
+    if compare_methods is None:
+        compare_methods = workbook.compare_methods
+    if fixes is None:
+        fixes = len(workbook.listed) <= MOST_IN_FULL
+    is_study = workbook.family is not None
+    return Options(
+        command=request.command,
+        samples=workbook.samples if request.samples is None else int(request.samples),
+        method=request.method or workbook.method,
+        probabilistic=bool(request.probabilistic),
+        compare_methods=bool(compare_methods) and not is_study,
+        fixes=bool(fixes) and not is_study,
+        bridge=None if request.bridge is None else workbook.listed[0].name,
+    )
+
+
+def _problems_in(request: Request) -> Findings:
     findings = Findings()
     ranges = {
         "samples": (request.samples, 1, MAX_SAMPLES),

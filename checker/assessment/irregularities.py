@@ -11,14 +11,15 @@ from checker.dynamics.irregularity_rules import alert_of, spectrum_of
 from checker.results.coupled import Irregularities
 from checker.rules.catalogue import railspan_choices
 
-_SHOWN_BEFORE, _SHOWN_AFTER = 60.0, 30.0
-_WINDOW = 1024
-_MOST_SHOWN = 3
+# The figure shows so many profiles, from so many metres before the deck to so many after it.
+_MOST_SHOWN, _SHOWN_BEFORE, _SHOWN_AFTER = 3, 60.0, 30.0
+_WINDOW = 1024  # Points in each segment of Welch's estimate of the spectrum.
 
 
 def irregularities_of(deck: CoupledDeck) -> tuple[Irregularities | None, list[str]]:
-    """With warnings."""
-    spectrum, alert = spectrum_of(deck.rules), alert_of(deck.rules, deck.bridge.line_speed)
+    """With warnings. None for a perfect rail."""
+    spectrum = spectrum_of(deck.rules)
+    alert = alert_of(deck.rules, deck.bridge.line_speed)
     level = deck.track.get("irregularity_level", 0.0)
     along = np.arange(-_SHOWN_BEFORE, deck.modes.length + _SHOWN_AFTER, GRID)
     records, qualities, shown = [], [], []
@@ -33,11 +34,11 @@ def irregularities_of(deck: CoupledDeck) -> tuple[Irregularities | None, list[st
             return None, []
         shown.append(1e3 * profile(along))
     cycles, densities = welch(np.array(records), 1 / GRID, nperseg=min(_WINDOW, len(records[0])))
-    asked = spectrum.density(level, 2 * math.pi * cycles[1:])
+    target_densities = spectrum.density(level, 2 * math.pi * cycles[1:])
     deviations, peaks = (1e3 * np.transpose(qualities)).tolist()
     within = max(deviations) <= 1e3 * alert.deviation and max(peaks) <= 1e3 * alert.peak
     fractile = None if deck.coupled.profile else railspan_choices()["random_profiles"]["fractile"]
-    found = Irregularities(
+    result = Irregularities(
         kind=deck.coupled.irregularity,
         spectrum_deviation_mm=None if deck.coupled.profile else 1e3 * spectrum.deviation(level),
         deviations_mm=deviations,
@@ -46,13 +47,13 @@ def irregularities_of(deck: CoupledDeck) -> tuple[Irregularities | None, list[st
         alert_peak_mm=1e3 * alert.peak,
         within_alert_limits=within,
         levels=np.column_stack([along + deck.modes.start, *shown[:_MOST_SHOWN]]),
-        spectra=np.column_stack([1 / cycles[1:], densities.mean(axis=0)[1:], asked]),
+        spectra=np.column_stack([1 / cycles[1:], densities.mean(axis=0)[1:], target_densities]),
         fractile=fractile,
     )
-    warning = (
-        "The track is beyond the alert limits for this line speed: a deviation of "
-        f"{max(deviations):.2f} "
-        f"against {found.alert_deviation_mm:g} mm, and a peak of {max(peaks):.1f} against "
-        f"{found.alert_peak_mm:g} mm."
-    )
-    return found, [] if within else [warning]
+    if within:
+        return result, []
+    return result, [
+        "The track irregularities exceed the alert limits for this line speed. The standard "
+        f"deviation is {max(deviations):.2f} mm (limit {result.alert_deviation_mm:g} mm), and the "
+        f"peak is {max(peaks):.1f} mm (limit {result.alert_peak_mm:g} mm)."
+    ]

@@ -95,14 +95,14 @@ def _request(options: Namespace) -> Request:
 def _job(options: Namespace, request: Request) -> Job:
     job = Job(options.input, request)
     outputs_in = partial(files.files_at_stake, study=request.command == "study")
-    refuse_overwriting(job.given.paths, options.out, outputs_in)
+    refuse_overwriting(job.input.paths, options.out, outputs_in)
     return job
 
 
 def _run(
     job: Job, options: Namespace, work: Work, *, each_pdf: bool
 ) -> tuple[Assessment, files.Written]:
-    originals = job.given.originals
+    originals = job.input.originals
     with progress_bar() as progress:
         assessment = job.run(progress, say, Store(work.kept, say))
         bridge_reports = {}

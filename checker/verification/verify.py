@@ -69,7 +69,7 @@ def verify_report(
         progress("report", 0, 1)
         # Under the report's own version number, or every page would differ.
         stamped = replace(assessment, tool_version=recipe.tool_version)
-        drafts = draft_assessment(stamped, job.given.originals, work, typesetter)
+        drafts = draft_assessment(stamped, job.input.originals, work, typesetter)
         if "report.pdf" in drafts and filecmp.cmp(path, drafts["report.pdf"], shallow=False):
             return Verification(assessment, True, [], [], other_versions)
         progress("comparison", 0, 1)
