@@ -42,8 +42,8 @@ def find_fixes(sweep: Sweep, bridge: Bridge, jobs: int, given_up: Event) -> list
     ]
     if not deck.is_costly:
         return list(run_tasks(_Search.least, searches, jobs))
-    on_stand_in = Sweep(stand_in(bridge), rules, jobs).governing()[0]
-    aim = _AIM_LOW * sweep.limit * on_stand_in / sweep.governing()[0]
+    on_stand_in = Sweep(stand_in(bridge), rules, jobs).governing().acceleration
+    aim = _AIM_LOW * sweep.limit * on_stand_in / sweep.governing().acceleration
     fixes = run_tasks(lambda search: search.confirmed(aim), searches, jobs)
     return [fix for fix in fixes if fix]
 
@@ -93,14 +93,14 @@ class _Search:
     def least(self) -> Fix:
         if self._cannot_help:
             return self._no_fix
-        size = self._sizes.least(self._limit, 1, before=self._is_worth_solving)
+        size = self._sizes.least(self._limit, 1, quick_test=self._is_worth_solving)
         if size and not self._fix_at(size):
             # The trains fail another check, which only the full check sees.
             size = self._sizes.least(
                 self._limit,
                 1,
-                before=self._is_worth_solving,
-                after=lambda size: self._fix_at(size) is not None,
+                quick_test=self._is_worth_solving,
+                slow_test=lambda size: self._fix_at(size) is not None,
             )
         fix = self._fix_at(size) if size else None
         return fix or self._no_fix
@@ -110,7 +110,7 @@ class _Search:
         if self._cannot_help:
             return self._no_fix
         for _ in range(_MOST_COSTLY_CHECKS):
-            if not (size := self._sizes.least(aim, 1, before=self._is_worth_solving)):
+            if not (size := self._sizes.least(aim, 1, quick_test=self._is_worth_solving)):
                 return None
             peak, fix = self._full_check(size)
             if fix:
@@ -145,7 +145,7 @@ class _Search:
         fixed = self._remedy.added_to(self._bridge, added)
         checklist = Checklist(Analysis(fixed, self._rules))
         sweep = checklist.analysis.sweep
-        peak = sweep.governing()[0]
+        peak = sweep.governing().acceleration
         new_doubts = not_made(checklist.results, IfNotMade.INCOMPLETE) - self._gaps
         if checklist.verdict == "fail" or new_doubts:
             return peak, None

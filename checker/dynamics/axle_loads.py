@@ -26,13 +26,13 @@ def loads_on_deck(bridge: Bridge, rules: RuleSet, sleeper_spacing: float) -> lis
 
 def rail_elastic_length(track: str, sleeper_spacing: float) -> float:
     """Of the typical track's rails, on their pads and on what lies between those and the deck."""
-    rails, below = typical_track()["both"], typical_track()[track]
-    flexibility = sleeper_spacing / below["pad_stiffness"]
+    layers = typical_track()[track]
+    flexibility = sleeper_spacing / layers["pad_stiffness"]
     if track == "ballasted":
-        flexibility += sleeper_spacing / below["ballast_stiffness"]
+        flexibility += sleeper_spacing / layers["ballast_stiffness"]
     else:
-        flexibility += 1 / below["bedding_stiffness"]
-    return elastic_length(rails["rail_EI"], 1 / flexibility)
+        flexibility += 1 / layers["bedding_stiffness"]
+    return elastic_length(typical_track()["both"]["rail_EI"], 1 / flexibility)
 
 
 def spreading_factor(bridge: Bridge, rules: RuleSet, wavelength: ArrayLike) -> Floats:

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +25,16 @@ from checker.structures.structure import Structure
 
 # An end counts as moving if a mode's ordinate there is above this share of its peak.
 _MOVING_END = 0.01
+
+ToSolve = tuple["Deck", ArrayLike, ArrayLike]
+"""A deck, and the trains and speeds of its crossings, which are broadcast against each other."""
+
+
+class Peaks(NamedTuple):
+    """The highest anywhere on the deck, for each crossing, with the track-defect factor."""
+
+    acceleration: Floats
+    displacement: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +63,13 @@ class Deck:
 
     def __init__(self, bridge: Bridge, rules: RuleSet, mass: float) -> None:
         self.bridge, self.rules, self.mass = bridge, rules, mass
-        required = code_frequencies(bridge, rules, mass)
+        up_to_cutoff = code_frequencies(bridge, rules, mass)
         self.structure = structure_of(bridge, mass)
         self.flexibility = flexibility_of(bridge, self.structure)
-        self.modes = self.structure.modes(
-            bridge.span, self.flexibility, bridge.modes or len(required)
-        )
-        self.frequencies = required[0] * self.modes.ratios
-        self.bending_frequency = float(required[0]) * self.structure.bending_ratio
+        mode_count = bridge.modes or len(up_to_cutoff)
+        self.modes = self.structure.modes(bridge.span, self.flexibility, mode_count)
+        self.frequencies = up_to_cutoff[0] * self.modes.ratios
+        self.bending_frequency = float(up_to_cutoff[0]) * self.structure.bending_ratio
         self.damping = total_damping(bridge, rules)
         self.relative_damping = relative_damping(bridge, rules)
         self.loads = loads_on_deck(bridge, rules, bridge.sleeper_spacing)
@@ -124,12 +133,13 @@ class Deck:
             self.rules, self.bridge.track_maintenance, length, frequency, speed
         )
 
-    def glimpse(self, train: int, speeds: Floats, jobs: int) -> Floats:
-        """Roughly, and for a fraction of the work: the accelerations of `peaks`."""
+    def rough_accelerations(self, train: int, speeds: Floats, jobs: int) -> Floats:
+        """About those of `peaks`, for a fraction of the work."""
         solver = Solver(self.modes, [self.loads[train]], COARSE, self.relative_damping)
         wavelengths = speeds / self.frequencies[0]
-        (unit,) = solver.peaks(0, wavelengths, self.damping, displacement=False, jobs=jobs)
-        return self.scaled(np.array([unit, unit]), speeds)[0]
+        (at_unit_mass,) = solver.peaks(0, wavelengths, self.damping, displacement=False, jobs=jobs)
+        spreading = spreading_factor(self.bridge, self.rules, wavelengths)
+        return np.asarray(at_unit_mass * spreading * self.track_factor(speeds) / self.mass)
 
     @property
     def has_a_moving_end(self) -> bool:
@@ -142,16 +152,16 @@ class Deck:
     def accelerations_at(self, masses: Floats, train: int, speed: float, jobs: int) -> Floats:
         """The peaks of heavier decks that have as many modes as this one."""
         if not self.scales_to(float(masses.max())):
-            asks = [(self.at_mass(mass), train, speed) for mass in masses.tolist()]
-            return np.array([acceleration for acceleration, _ in self.solve_together(asks, jobs)])
-        slower = np.sqrt(self.mass / masses)
-        wavelengths = speed / (slower * self.frequencies[0])
-        (unit,) = self.solver.peaks(train, wavelengths, self.damping, displacement=False)
+            to_solve = [(self.at_mass(mass), train, speed) for mass in masses.tolist()]
+            return np.array([peaks.acceleration for peaks in self.solve_together(to_solve, jobs)])
+        frequency_ratios = np.sqrt(self.mass / masses)
+        wavelengths = speed / (frequency_ratios * self.frequencies[0])
+        (at_unit_mass,) = self.solver.peaks(train, wavelengths, self.damping, displacement=False)
         spreading = spreading_factor(self.bridge, self.rules, wavelengths)
-        return np.asarray(unit * spreading * self.track_factor(speed, slower) / masses)
+        factors = self.track_factor(speed, frequency_ratios)
+        return np.asarray(at_unit_mass * spreading * factors / masses)
 
-    def peaks(self, train: ArrayLike, speed: ArrayLike, jobs: int = 1) -> tuple[Floats, Floats]:
-        """Acceleration and displacement anywhere on the deck, with the track-defect factor."""
+    def peaks(self, train: ArrayLike, speed: ArrayLike, jobs: int = 1) -> Peaks:
         return self.solve_together([(self, train, speed)], jobs)[0]
 
     @property
@@ -167,51 +177,47 @@ class Deck:
         ways = self.solver.ways if way is None else [way]
         for direction in ways:
             history = self.solver.history(train, wavelength, self.damping, direction)
-            acceleration = history.acceleration * (spreading * factor / self.mass)
-            displacement = history.pseudo_acceleration * (factor / self.modal_stiffness)
             yield ModalCrossing(
-                direction,
-                self.modes,
-                history.distances,
-                acceleration,
-                displacement,
-                factor,
-                spreading,
+                way=direction,
+                modes=self.modes,
+                distances=history.distances,
+                acceleration=history.acceleration * (spreading * factor / self.mass),
+                displacement=history.pseudo_acceleration * (factor / self.modal_stiffness),
+                track_defect_factor=factor,
+                spreading_factor=spreading,
             )
 
-    def scaled(self, unit: Floats, speed: Floats) -> tuple[Floats, Floats]:
-        """From the solver's peaks, which are those of a deck of 1 kg/m."""
-        factor = self.track_factor(speed)
-        spreading = spreading_factor(self.bridge, self.rules, speed / self.frequencies[0])
-        return unit[0] * spreading * factor / self.mass, unit[1] * factor / self.modal_stiffness
-
     @classmethod
-    def solve_together(
-        cls, asks: Sequence[tuple["Deck", ArrayLike, ArrayLike]], jobs: int
-    ) -> list[tuple[Floats, Floats]]:
+    def solve_together(cls, to_solve: Sequence[ToSolve], jobs: int) -> list[Peaks]:
         """`peaks` for several masses of one bridge. Those with equal modes share load tables."""
         sharing_modes = defaultdict(list)
-        for number, (deck, _, _) in enumerate(asks):
+        for number, (deck, _, _) in enumerate(to_solve):
             sharing_modes[deck.shapes_key].append(number)
-        peaks: dict[int, tuple[Floats, Floats]] = {}
+        peaks: dict[int, Peaks] = {}
         for numbers in sharing_modes.values():
-            group = [asks[number] for number in numbers]
-            peaks.update(zip(numbers, _on_shared_modes(group, jobs), strict=True))
-        return [peaks[number] for number in range(len(asks))]
+            group = [to_solve[number] for number in numbers]
+            peaks.update(zip(numbers, _solve_on_shared_modes(group, jobs), strict=True))
+        return [peaks[number] for number in range(len(to_solve))]
 
 
-def _on_shared_modes(
-    asks: Sequence[tuple[Deck, ArrayLike, ArrayLike]], jobs: int
-) -> Iterator[tuple[Floats, Floats]]:
-    decks = [deck for deck, _, _ in asks]
-    trains, speeds = zip(
-        *(np.broadcast_arrays(train, speed) for _, train, speed in asks), strict=True
+def _solve_on_shared_modes(to_solve: Sequence[ToSolve], jobs: int) -> Iterator[Peaks]:
+    """All in one call of the solver, whose results are for a deck of 1 kg/m."""
+    decks, trains, speeds, wavelengths = [], [], [], []
+    for deck, train, speed in to_solve:
+        train, speed = np.broadcast_arrays(train, speed)
+        decks.append(deck)
+        trains.append(train.ravel())
+        speeds.append(speed)
+        wavelengths.append(speed.ravel() / deck.frequencies[0])
+    at_unit_mass = decks[0].solver.peaks(
+        np.concatenate(trains), np.concatenate(wavelengths), decks[0].damping, jobs=jobs
     )
-    wavelengths = [v.ravel() / deck.frequencies[0] for deck, v in zip(decks, speeds, strict=True)]
-    all_trains = np.concatenate([train.ravel() for train in trains])
-    unit = decks[0].solver.peaks(
-        all_trains, np.concatenate(wavelengths), decks[0].damping, jobs=jobs
-    )
-    parts = np.split(unit, np.cumsum([speed.size for speed in speeds])[:-1], axis=1)
+    parts = np.split(at_unit_mass, np.cumsum([speed.size for speed in speeds])[:-1], axis=1)
     for deck, speed, part in zip(decks, speeds, parts, strict=True):
-        yield deck.scaled(part.reshape(2, *speed.shape), speed)
+        acceleration, pseudo_acceleration = part.reshape(2, *speed.shape)
+        factor = deck.track_factor(speed)
+        spreading = spreading_factor(deck.bridge, deck.rules, speed / deck.frequencies[0])
+        yield Peaks(
+            acceleration=acceleration * spreading * factor / deck.mass,
+            displacement=pseudo_acceleration * factor / deck.modal_stiffness,
+        )

@@ -7,19 +7,19 @@ from checker.model.speeds import KMH, in_kmh
 from checker.rules.catalogue import typical_track
 from checker.rules.ruleset import RuleSet
 
+_BESIDE_THE_DECK = 5.0  # metres
+
 
 def spectrum_of(rules: RuleSet) -> Spectrum:
     rule = rules["irregularity"]
-    return Spectrum(
-        rule["reference_per_m"], (min(rule["wavelengths_m"]), max(rule["wavelengths_m"]))
-    )
+    wavelengths = rule["wavelengths_m"]
+    return Spectrum(rule["reference_per_m"], (min(wavelengths), max(wavelengths)))
 
 
 def alert_of(rules: RuleSet, line_speed: float) -> AlertLimits:
     rule = rules["alert_limits"]
-    row = min(
-        int(np.searchsorted(rule["speeds_kmh"], in_kmh(line_speed))), len(rule["speeds_kmh"]) - 1
-    )
+    last_row = len(rule["speeds_kmh"]) - 1  # It also holds for any faster line.
+    row = min(int(np.searchsorted(rule["speeds_kmh"], in_kmh(line_speed))), last_row)
     return AlertLimits(
         rule["length_m"], rule["deviation_mm"][row] / 1e3, rule["peak_mm"][row] / 1e3
     )
@@ -37,14 +37,12 @@ def good_track_level() -> float:
     return float(typical_track()["irregularity_level"]["range"][0])
 
 
-_BESIDE_THE_DECK = 5.0  # metres
-
-
 def is_as_rough_as(profile: MeasuredProfile, level: float, rules: RuleSet, length: float) -> bool:
     """Whether it is at least as rough as the spectrum at this level, around a deck of `length`."""
     spectrum = spectrum_of(rules)
-    least, stretch = spectrum.deviation(level), rules["alert_limits"]["length_m"]
-    around, _ = profile.quality(spectrum, max(stretch, length), length / 2)
+    least = spectrum.deviation(level)
+    stretch = max(rules["alert_limits"]["length_m"], length)
+    around, _ = profile.quality(spectrum, stretch, length / 2)
     # So short a stretch of a rough track can be fairly smooth by chance, but not level.
     on_deck, _ = profile.quality(spectrum, length + 2 * _BESIDE_THE_DECK, length / 2)
     return around >= least and on_deck >= least / 2

@@ -27,17 +27,17 @@ def compared_rule_sets(chosen: RuleSet) -> list[RuleSet]:
 def safety_factors(sweep: Sweep, evidence: Evidence | None) -> SafetyFactors:
     if evidence is None:
         return by_rule_sets(sweep)
-    found = with_probabilities(sweep, by_rule_sets(sweep, evidence.up_to), evidence.result)
+    factors = with_probabilities(sweep, by_rule_sets(sweep, evidence.up_to), evidence.result)
     sampling = evidence.sampling
     if not sampling.is_random:
-        return found
-    found = replace(found, by_demand=by_demand(evidence))
+        return factors
+    factors = replace(factors, by_demand=by_demand(evidence))
     if not isinstance(sampling, CheapSampling):  # The other two solve many bridges at all speeds.
-        return found
+        return factors
     return replace(
-        found,
+        factors,
         by_scenarios=by_scenarios(sampling, evidence.result),
-        by_speeds=by_speeds(sampling, evidence, found.rule_sets[0].limit_m_s2),
+        by_speeds=by_speeds(sampling, evidence, factors.rule_sets[0].limit_m_s2),
     )
 
 
@@ -52,18 +52,23 @@ def warning_on_rule_set(rules: RuleSet, factors: SafetyFactors) -> list[str]:
 
 
 def by_rule_sets(sweep: Sweep, up_to: UpTo | None = None) -> SafetyFactors:
-    sweeps, limits = [sweep], []
+    limits = []
+    latest = sweep
     for rules in compared_rule_sets(sweep.rules):
-        if not rules.analyses_like(sweeps[-1].rules):
-            sweeps.append(sweep.like(sweep.bridge, rules))
-        limits.append(_rule_set_limit(sweeps[-1], rules, up_to, float(sweep.starts.max())))
+        if not rules.analyses_like(latest.rules):
+            latest = sweep.like(sweep.bridge, rules)
+        limits.append(_rule_set_limit(latest, rules, up_to, float(sweep.starts.max())))
     return SafetyFactors(
-        clauses.physical_limit(sweep.rules, sweep.bridge.track), limits, None, None, {}
+        physical_limit_m_s2=clauses.physical_limit(sweep.rules, sweep.bridge.track),
+        rule_sets=limits,
+        probabilistic=None,
+        second_target=None,
+        trains={},
     )
 
 
 def with_probabilities(
-    sweep: Sweep, found: SafetyFactors, probabilistic: Probabilistic
+    sweep: Sweep, factors: SafetyFactors, probabilistic: Probabilistic
 ) -> SafetyFactors:
     def by_probability(name: str, limit: float, result: Probabilistic | SecondTarget) -> SpeedLimit:
         speed = result.speed_limit_kmh
@@ -78,16 +83,14 @@ def with_probabilities(
         )
 
     physical, second = probabilistic.physical_limit_m_s2, probabilistic.second_target
+    trains = {}
     # Costly samples give one critical speed for all the trains together.
-    has_speeds_by_train = len(probabilistic.trains) == 1 or not sweep.nominal.is_costly
-    factors = {
-        name: _partial_factor(sweep, index, train.critical_speed_kmh, physical)
-        for index, (name, train) in enumerate(probabilistic.trains.items())
-        if has_speeds_by_train
-    }
+    if len(probabilistic.trains) == 1 or not sweep.nominal.is_costly:
+        for index, (name, train) in enumerate(probabilistic.trains.items()):
+            trains[name] = _partial_factor(sweep, index, train.critical_speed_kmh, physical)
     first_limit = by_probability("probabilistic", physical, probabilistic)
     second_limit = by_probability("second target", second.limit_m_s2, second) if second else None
-    return SafetyFactors(physical, found.rule_sets, first_limit, second_limit, factors)
+    return SafetyFactors(physical, factors.rule_sets, first_limit, second_limit, trains)
 
 
 def _rule_set_limit(
@@ -105,7 +108,7 @@ def _rule_set_limit(
         train_speed_kmh=None if speed is None else rounded_down_kmh(speed),
         line_speed_kmh=sweep.line_speed_kmh(speed),
         implied_factor=clauses.physical_limit(rules, track) / limit,
-        utilisation=sweep.worst(sweep.deciding(limit))[0] / limit,
+        utilisation=sweep.worst(sweep.deciding_curves(limit)).acceleration / limit,
         at_train_speed=up_to(reached) if up_to and reached >= sampled_from else None,
     )
 
@@ -115,5 +118,6 @@ def _partial_factor(
 ) -> PartialFactor:
     if critical_kmh is None:
         return PartialFactor(None, None, None)
-    design = max(float(deck.peaks(train, critical_kmh * KMH)[0]) for deck in sweep.cases)
+    speed = critical_kmh * KMH
+    design = max(float(deck.peaks(train, speed).acceleration) for deck in sweep.mass_cases)
     return PartialFactor(critical_kmh, design, physical_limit / design)

@@ -6,6 +6,7 @@ have a designer choose them: stiffness and damping low, and the rest at both end
 
 from collections.abc import Iterator
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,38 +24,80 @@ from checker.results.probability import Probabilistic
 from checker.rules.catalogue import factor_constants
 
 _MASS, _BEARINGS, _LOWER_BOUND, _OTHER = "mass", "bearings", "lower bound", "both bounds"
-_SIDES = {_MASS: ("light", "heavy"), _BEARINGS: ("soft bearings", "stiff bearings")}
-_MOST_OTHERS = 4
+_WORDS = {_MASS: ("low mass", "high mass"), _BEARINGS: ("soft bearings", "stiff bearings")}
+_MOST_OTHERS = 4  # Each doubles the number of scenarios.
+
+
+class _Group(NamedTuple):
+    """Variables that go to their bounds together. One with the role `_OTHER` stands alone."""
+
+    role: str
+    variable: str = ""
+
+
+_Groups = dict[_Group, dict[int, Floats]]
+"""By each variable's index: the bound that makes its group's property low, and then high."""
 
 
 def by_scenarios(sampling: CheapSampling, result: Probabilistic) -> ByScenarios:
     responses = sampling.responses
+    means = np.array([variable.mean for variable in responses.scatter.variables])
+    screened, groups = _screen(responses, means)
+    scenarios = list(_scenarios(responses.scatter, means, groups))
+    physical = result.physical_limit_m_s2
+    trains = {
+        name: _factor(index, train.critical_speed_kmh, scenarios, physical)
+        for index, (name, train) in enumerate(result.trains.items())
+    }
+    # The lowest critical speed governs. Among equal ones, that with the highest factor does.
+    ranks = {name: (t.critical_speed_kmh, -t.factor) for name, t in trains.items() if t.factor}
+    governing = min(ranks, key=lambda name: ranks[name], default=None)
+    factor = None
+    if governing is not None:
+        runs = responses.runs[:, list(trains).index(governing)]
+        # A train that is past the target from the start has no critical speed to speak of.
+        if (trains[governing].critical_speed_kmh or 0) > in_kmh(responses.speeds[runs.argmax()]):
+            factor = trains[governing].factor
+    return ByScenarios(
+        factor=factor,
+        governing_train=governing,
+        variables=screened,
+        scenarios=[scenario for scenario, _ in scenarios],
+        trains=trains,
+    )
+
+
+def _screen(responses: Responses, means: Floats) -> tuple[list[Bounds], _Groups]:
+    """The variables that a designer sees, most important first, and the groups that they form."""
     scatter = responses.scatter
-    means = np.array([variable.mean for variable in scatter.variables])
     bounds = np.array([_bounds(variable) for variable in scatter.variables])
-    designed = [i for i in range(len(means)) if scatter.shapes_the_bridge(i)]
+    designed = [index for index in range(len(means)) if scatter.shapes_the_bridge(index)]
+    # For each of those, two rows of values: with it at its lower and at its upper bound.
     cases = np.tile(means, (len(designed), 2, 1))
     for case, index in zip(cases, designed, strict=True):
         case[:, index] = bounds[index]
     importance = _importance(responses, means, cases)
-    least = factor_constants()["screening"]["least_importance"]
 
-    screened, groups = [], dict[str, list[tuple[int, Floats]]]()
-    for rank in np.argsort(-importance, kind="stable"):
-        index, variable = designed[rank], scatter.variables[designed[rank]]
-        role, rising = _role(scatter, cases[rank]) if importance[rank] >= least else (None, True)
-        group = variable.name + " " if role == _OTHER else role
-        if role == _OTHER and len(groups.keys() - {*_SIDES, _LOWER_BOUND}) >= _MOST_OTHERS:
-            role = group = None
-        if group:
-            groups.setdefault(group, []).append((index, bounds[index][:: 1 if rising else -1]))
+    screened = []
+    groups: _Groups = {}
+    for number in np.argsort(-importance, kind="stable"):
+        index = designed[number]
+        variable = scatter.variables[index]
+        role = None
+        if importance[number] >= factor_constants()["screening"]["least_importance"]:
+            role, rises = _role(scatter, cases[number])
+            ends = bounds[index] if rises else bounds[index][::-1]
+            if role != _OTHER:
+                groups.setdefault(_Group(role), {})[index] = ends
+            elif sum(group.role == _OTHER for group in groups) < _MOST_OTHERS:
+                groups[_Group(role, variable.name)] = {index: ends}
+            else:
+                role = None
         low, high = (bounds[index] / variable.unit_size).tolist()
         screened.append(
-            Bounds(variable.name, variable.unit, low, high, float(importance[rank]), role)
+            Bounds(variable.name, variable.unit, low, high, float(importance[number]), role)
         )
-    decks = list(_scenarios(scatter, means, groups))
-    first_speeds = in_kmh(responses.speeds[responses.runs.argmax(axis=0)])
-    return _factors(result, screened, decks, first_speeds.tolist())
+    return screened, groups
 
 
 def _bounds(variable: Variable) -> Floats:
@@ -65,7 +108,7 @@ def _bounds(variable: Variable) -> Floats:
 
 
 def _importance(responses: Responses, means: Floats, cases: Floats) -> Floats:
-    """The largest relative change at any speed when one variable is at a bound, over the most."""
+    """The largest relative change at any speed with one variable at a bound, scaled to 1."""
     accelerations = responses.design_accelerations(np.vstack([means, *cases]))
     change = np.nan_to_num(np.abs(np.log(accelerations[1:] / accelerations[0])))
     largest = change.max(axis=1).reshape(-1, 2).max(axis=1)
@@ -81,64 +124,59 @@ def _role(scatter: Scatter, case: Floats) -> tuple[str, bool]:
         return _MASS, low.mass < high.mass
     if low.bearing_stiffness != high.bearing_stiffness:
         return _BEARINGS, low.bearing_stiffness < high.bearing_stiffness
-    stiffer, damper = high.stiffness - low.stiffness, (high.damping or 0) - (low.damping or 0)
-    return (_OTHER, True) if stiffer * damper < 0 else (_LOWER_BOUND, (stiffer or damper) > 0)
+    stiffness_change = high.stiffness - low.stiffness
+    damping_change = (high.damping or 0) - (low.damping or 0)
+    if stiffness_change * damping_change < 0:  # Neither bound is the low one for both.
+        return _OTHER, True
+    return _LOWER_BOUND, stiffness_change > 0 or damping_change > 0
 
 
 def _geometry(bridge: Bridge) -> object:
     return bridge.spans, bridge.sleeper_spacing, bridge.trains
 
 
-def _scenarios(
-    scatter: Scatter, means: Floats, groups: dict[str, list[tuple[int, Floats]]]
-) -> Iterator[tuple[Scenario, Deck]]:
+def _scenarios(scatter: Scatter, means: Floats, groups: _Groups) -> Iterator[tuple[Scenario, Deck]]:
     """Numbered with the mass changing fastest, then the bearings, as in the study's Table 2."""
-    others = [group for group in groups if group not in (*_SIDES, _LOWER_BOUND)]
-    two_sided = [*(group for group in _SIDES if group in groups), *others]
+    roles = _MASS, _BEARINGS, _OTHER
+    two_sided = [group for role in roles for group in groups if group.role == role]
+    moved = sorted(index for members in groups.values() for index in members)
     for number, ends in enumerate(product((0, 1), repeat=len(two_sided)), 1):
-        chosen, values = dict(zip(two_sided, reversed(ends), strict=True)), means.copy()
+        end_of = dict(zip(two_sided, reversed(ends), strict=True))
+        values = means.copy()
         for group, members in groups.items():
-            for index, bounds in members:
-                values[index] = bounds[chosen.get(group, 0)]
-        if not (bridge := scatter.bridge_at(values)):
+            for index, bounds in members.items():
+                values[index] = bounds[end_of.get(group, 0)]
+        bridge = scatter.bridge_at(values)
+        if bridge is None:
             continue
         deck = Deck(bridge, scatter.rules, bridge.mass)
-        words = [_SIDES.get(g, (f"{g}low", f"{g}high"))[end] for g, end in chosen.items()]
-        moved = sorted(index for members in groups.values() for index, _ in members)
+        description = ", ".join(_words(group)[end] for group, end in end_of.items())
         variables = [(scatter.variables[index], float(values[index])) for index in moved]
-        yield (
-            Scenario(
-                name=f"F{number}",
-                description=", ".join(words) or ("lower bounds" if groups else "means"),
-                mass_kg_m=bridge.mass,
-                frequency_hz=float(deck.frequencies[0]),
-                damping_percent=100 * deck.damping,
-                values={variable.name: value / variable.unit_size for variable, value in variables},
-            ),
-            deck,
+        scenario = Scenario(
+            name=f"F{number}",
+            description=description or ("lower bounds" if groups else "mean values"),
+            mass_kg_m=bridge.mass,
+            frequency_hz=float(deck.frequencies[0]),
+            damping_percent=100 * deck.damping,
+            values={variable.name: value / variable.unit_size for variable, value in variables},
         )
+        yield scenario, deck
 
 
-def _factors(
-    result: Probabilistic,
-    screened: list[Bounds],
-    decks: list[tuple[Scenario, Deck]],
-    first_speeds_kmh: list[float],
-) -> ByScenarios:
-    physical, trains = result.physical_limit_m_s2, {}
-    for index, (name, train) in enumerate(result.trains.items()):
-        speed = train.critical_speed_kmh
-        if speed is None or not decks:
-            trains[name] = ScenarioFactor(speed, None, None, None)
-            continue
-        peaks = {s.name: float(deck.peaks(index, speed * KMH)[0]) for s, deck in decks}
-        worst = max(peaks, key=peaks.__getitem__)
-        trains[name] = ScenarioFactor(speed, peaks[worst], worst, physical / peaks[worst])
-    # A train that is past the target from the start has no critical speed to speak of.
-    known = {n: (t.critical_speed_kmh, -t.factor) for n, t in trains.items() if t.factor}
-    first = min(known, key=known.__getitem__, default=None)
-    usable = (
-        first is not None and (known[first][0] or 0) > first_speeds_kmh[list(trains).index(first)]
-    )
-    factor = trains[first].factor if first and usable else None
-    return ByScenarios(factor, first, screened, [scenario for scenario, _ in decks], trains)
+def _words(group: _Group) -> tuple[str, str]:
+    """For its low and its high end."""
+    return _WORDS.get(group.role, (f"low {group.variable}", f"high {group.variable}"))
+
+
+def _factor(
+    train: int, speed_kmh: float | None, scenarios: list[tuple[Scenario, Deck]], physical: float
+) -> ScenarioFactor:
+    """By the worst scenario at the train's critical speed."""
+    if speed_kmh is None or not scenarios:
+        return ScenarioFactor(speed_kmh, None, None, None)
+    peaks = {
+        scenario.name: float(deck.peaks(train, speed_kmh * KMH).acceleration)
+        for scenario, deck in scenarios
+    }
+    worst = max(peaks, key=lambda name: peaks[name])
+    return ScenarioFactor(speed_kmh, peaks[worst], worst, physical / peaks[worst])

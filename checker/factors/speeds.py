@@ -1,5 +1,7 @@
 """The FORM study's comparison: a deterministic speed, a probabilistic one, and β at the first."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from checker.model.arrays import Floats
@@ -17,47 +19,63 @@ def by_speeds(sampling: CheapSampling, evidence: Evidence, limit: float) -> BySp
     result = evidence.result
     speeds, steps = sampling.speeds, sampling.steps
     labels, accelerations = _one_at_a_time(sampling.responses)
-    over = np.logical_or.accumulate(accelerations > limit, axis=1)
-    speed = last_before(speeds, over.max(axis=0)[steps])
+    exceeded = np.logical_or.accumulate(accelerations > limit, axis=1)
+    speed_kmh = last_before(speeds, exceeded.max(axis=0)[steps])
+    first_to_exceed = labels[int(exceeded.sum(axis=1).argmax())]
     start = result.mean_pf.from_kmh * KMH
     mean, low, high = (curve[steps] for curve in _running_means(sampling, start))
-    at = sampling.estimator.step_of(speed * KMH) if speed else None
-    return BySpeeds(
+    without_beta = BySpeeds(
         limit_m_s2=limit,
-        deterministic_speed_kmh=speed,
-        governing_case=None if speed is None else labels[int(over.sum(axis=1).argmax())],
+        deterministic_speed_kmh=speed_kmh,
+        governing_case=None if speed_kmh is None else first_to_exceed,
         mean_from_kmh=result.mean_pf.from_kmh,
         probabilistic_speed_kmh=last_before(speeds, mean >= result.target_pf),
         converged=sampling.count.samples >= samples_to_show(result.target_pf),
-        mean_pf=None if at is None else float(mean[at]),
-        mean_pf_interval=None if at is None else [float(low[at]), float(high[at])],
-        beta=float(reliability_index(mean[at])) if at is not None and 0 < mean[at] < 1 else None,
-        up_to_deterministic_speed=evidence.up_to(speed * KMH) if speed else None,
+        mean_pf=None,
+        mean_pf_interval=None,
+        beta=None,
+        up_to_deterministic_speed=None,
+    )
+    if not speed_kmh:  # The limit is exceeded never, or from the start.
+        return without_beta
+    step = sampling.estimator.step_of(speed_kmh * KMH)
+    return replace(
+        without_beta,
+        mean_pf=float(mean[step]),
+        mean_pf_interval=[float(low[step]), float(high[step])],
+        beta=float(reliability_index(mean[step])) if 0 < mean[step] < 1 else None,
+        up_to_deterministic_speed=evidence.up_to(speed_kmh * KMH),
     )
 
 
 def _one_at_a_time(responses: Responses) -> tuple[list[str], Floats]:
     """The means, then each variable moved alone: their names, and (case, speed) accelerations."""
-    scatter, moved = responses.scatter, factor_constants()["deterministic_speed"]["deviations"]
+    scatter = responses.scatter
+    deviations = factor_constants()["deterministic_speed"]["deviations"]
     means = np.array([variable.mean for variable in scatter.variables])
-    labels, cases = ["the means"], [means]
+    labels, cases = ["mean values"], [means]
     for index, variable in enumerate(scatter.variables):
-        for side, word in ((-1, "low"), (1, "high")) if scatter.shapes_the_bridge(index) else ():
+        if not scatter.shapes_the_bridge(index):
+            continue
+        for sign, side in ((-1, "low"), (1, "high")):
+            moved = variable.mean + sign * deviations * variable.std
             values = means.copy()
-            values[index] = np.clip(
-                variable.mean + side * moved * variable.std, variable.low, variable.high
-            )
-            labels.append(f"{variable.name} {word}")
+            values[index] = np.clip(moved, variable.low, variable.high)
+            labels.append(f"{side} {variable.name}")
             cases.append(values)
     return labels, responses.design_accelerations(np.array(cases))
 
 
 def _running_means(sampling: CheapSampling, start: float) -> list[Floats]:
-    """pf at a speed and its interval's ends, each averaged from `start` up to every speed."""
+    """pf at a speed and its interval's ends, each averaged from `start` up to every speed.
+
+    Up to `start` there is nothing to average, and they stay as they are.
+    """
     count, speeds = sampling.count, sampling.responses.speeds
     ends = np.where(in_kmh(speeds) > in_kmh(start), speeds, start)
+    low, high = count.intervals(up_to=False).T
     curves = []
-    for curve in (count.tally.at_speed / count.samples, *count.intervals(up_to=False).T):
+    for curve in (count.tally.at_speed / count.samples, low, high):
         values = np.interp(ends, speeds, curve)
         areas = np.cumsum(np.diff(ends) * (values[1:] + values[:-1]) / 2)
         means = np.divide(areas, ends[1:] - start, out=curve[1:].copy(), where=ends[1:] > start)

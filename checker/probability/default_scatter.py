@@ -25,18 +25,19 @@ _MAIN_PROPERTIES = {
 
 
 def with_scatter(bridge: Bridge, rules: RuleSet) -> Bridge:
-    """Its own, the default for the rest if it asks for that, and that of the shipped vehicles."""
-    own, coupled = bridge, bridge.coupled
+    """Adds the default scatter and that of the shipped vehicles, if the bridge asks for them."""
     if bridge.default_scatter:
-        own = _with_default_scatter(bridge, rules)
-    for shipped in shipped_vehicles() if coupled and coupled.vehicle_scatter else ():
+        bridge = _with_default_scatter(bridge, rules)
+    if not (bridge.coupled and bridge.coupled.vehicle_scatter):
+        return bridge
+    for shipped in shipped_vehicles():
         if shipped.train in bridge.trains:
-            own = replace(
-                own,
-                variables=(*own.variables, *shipped.variables),
-                relations={**own.relations, **shipped.relations},
+            bridge = replace(
+                bridge,
+                variables=(*bridge.variables, *shipped.variables),
+                relations={**bridge.relations, **shipped.relations},
             )
-    return own
+    return bridge
 
 
 def without_scatter(bridge: Bridge) -> list[str]:
@@ -51,13 +52,15 @@ def _scatters(bridge: Bridge, names: tuple[str, ...]) -> bool:
 
 
 def _with_default_scatter(bridge: Bridge, rules: RuleSet) -> Bridge:
-    rows, variables, relations = {v.name for v in bridge.variables}, [], dict(bridge.relations)
+    has_a_row = {variable.name for variable in bridge.variables}
+    variables = []
+    relations = dict(bridge.relations)
     for variable in _defaults(bridge, rules):
         names = _STIFFNESS if variable.name == "EI" else (variable.name,)
         follows_the_span = any("span" in names_in(relations.get(name, 0.0)) for name in names)
-        if rows.isdisjoint(names) and not _scatters(bridge, names) and not follows_the_span:
+        if has_a_row.isdisjoint(names) and not _scatters(bridge, names) and not follows_the_span:
             variables.append(variable)
-            relations = {name: own for name, own in relations.items() if name not in names}
+            relations = {name: formula for name, formula in relations.items() if name not in names}
             relations[variable.name] = variable.name
     return replace(
         bridge,
@@ -70,22 +73,21 @@ def _with_default_scatter(bridge: Bridge, rules: RuleSet) -> Bridge:
 def _defaults(bridge: Bridge, rules: RuleSet) -> Iterator[Variable]:
     scatter = default_scatter()
 
-    def lognormal(name: str, mean: float, std: float, unit: str, size: float, key: str) -> Variable:
-        source = scatter[key]["source"]
-        return Variable(name, "lognormal", mean, std, unit=unit, unit_size=size, origin=source)
+    def lognormal(name: str, topic: str, mean: float, std: float, unit: str) -> Variable:
+        origin = scatter[topic]["source"]
+        return Variable(name, "lognormal", mean, std, unit=unit, origin=origin)
 
-    stiffness, mass, damping = bridge.stiffness, bridge.mass, structural_damping(bridge, rules)
-    yield lognormal(
-        "EI", stiffness, scatter["stiffness"]["cov"] * stiffness, "N m2", 1, "stiffness"
-    )
+    stiffness, mass = bridge.stiffness, bridge.mass
+    yield lognormal("EI", "stiffness", stiffness, scatter["stiffness"]["cov"] * stiffness, "N m2")
     if bridge.mass_min < bridge.mass_max:
         yield uniform("mass", bridge.mass_min, bridge.mass_max, "kg/m", 1, "the two mass cases")
     else:
-        yield lognormal("mass", mass, scatter["mass"]["cov"] * mass, "kg/m", 1, "mass")
+        yield lognormal("mass", "mass", mass, scatter["mass"]["cov"] * mass, "kg/m")
     chi = scatter["model_uncertainty"]
     yield Variable("model_uncertainty", "normal", 0.0, chi["std"], unit="-", origin=chi["source"])
-    if damping > 0:
-        yield lognormal("damping", damping, scatter["damping"]["std"], "%", 0.01, "damping")
+    if (damping := structural_damping(bridge, rules)) > 0:
+        variable = lognormal("damping", "damping", damping, scatter["damping"]["std"], "%")
+        yield replace(variable, unit_size=0.01)
     if math.isfinite(bridge.bearing_stiffness) and not structure_of(bridge).has_given_modes:
         bearing = scatter["bearing_stiffness"]
         moduli = np.array(bearing["shear_modulus_mpa"])

@@ -17,7 +17,7 @@ from checker.results.probability import PointEstimate
 COUNTING = ("mc", "lhs")
 COUNTABLE = 30
 """With this many failures, a count is good enough and needs no estimate."""
-TABLE_ALONE = "By the table alone."
+TABLE_ALONE = "Estimated from the response table, and not confirmed by the solver."
 EXTRAPOLATING = ("gpd", "sigmoid", "tail-median", "enhanced")
 # One km/h changes pf by a fifth or so, so a search needs no more precision than this.
 _SEARCH_PRECISION = 0.1

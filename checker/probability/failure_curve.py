@@ -22,25 +22,23 @@ class FailureCurve:
     method: str
     target: float
     established: bool
+    """Whether a value that is read from the curve counts as converged."""
     improvable: Bools
     """Where few samples failed, and an estimate by `auto` is cheap."""
     estimates: dict[int, PointEstimate] = field(default_factory=dict)
 
     def up_to(self, speed: float, estimator: Callable[[], Estimator]) -> PointEstimate:
         """The best figure for pf up to the first of the speeds that is at least this one."""
-        step = self._step(speed)
+        step = min(int(np.searchsorted(in_kmh(self.speeds), in_kmh(speed))), len(self.speeds) - 1)
         if not self.improvable[step]:
-            return self.read(speed)
+            return self._read(step)
         if step not in self.estimates:
-            at, likely_near = float(self.speeds[step]), is_near(self.pf[step], self.target)
-            self.estimates[step] = estimator().against(self.target, at, likely_near=likely_near)
+            at_step = float(self.speeds[step])
+            near = is_near(self.pf[step], self.target)
+            self.estimates[step] = estimator().against(self.target, at_step, likely_near=near)
         return self.estimates[step]
 
-    def _step(self, speed: float) -> int:
-        return min(int(np.searchsorted(in_kmh(self.speeds), in_kmh(speed))), len(self.speeds) - 1)
-
-    def read(self, speed: float) -> PointEstimate:
-        step = self._step(speed)
+    def _read(self, step: int) -> PointEstimate:
         pf = float(self.pf[step])
         return PointEstimate(
             speed_kmh=float(in_kmh(self.speeds[step])),
@@ -50,7 +48,7 @@ class FailureCurve:
             beta=float(reliability_index(pf)) if 0 < pf < 1 else None,
             evaluations=0,
             converged=self.established,
-            notes=["Read off the curve of pf against speed."],
+            notes=["Taken from the curve of pf against speed."],
             history=(),
             tail=None,
         )

@@ -42,7 +42,7 @@ def missing_scatter(result: Probabilistic) -> list[str]:
 
 def _on_missed_targets(sweep: Sweep, findings: Sequence[Finding]) -> Iterator[str]:
     deck, *vehicles = findings
-    if deck.target_at_design_speed == "missed" and sweep.governing()[0] <= sweep.limit:
+    if deck.target_at_design_speed == "missed" and sweep.governing().acceleration <= sweep.limit:
         yield (
             "The code's limit is met, but with the scatter allowed for, the probability of "
             "exceeding the physical limit by the design speed is above the target."

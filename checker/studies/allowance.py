@@ -18,7 +18,7 @@ from checker.probability.cheap.table_store import TableStore
 from checker.probability.estimator import TABLE_ALONE, Estimator, is_near
 from checker.probability.failure_curve import FailureCurve
 from checker.probability.target import compare_with_target
-from checker.results.probability import PointEstimate, Standing
+from checker.results.probability import PointEstimate
 from checker.results.study import Allowed, Safety
 from checker.rules import clauses
 from checker.rules.speed_ranges import listed_speeds
@@ -28,11 +28,11 @@ from checker.structures.frequencies import most_modes_used
 from checker.studies.sizing import Sizer, scaled
 
 RUNGS_PER_UNIT = 20
-"""Factors are proposed in steps of 0.05."""
-WASTEFUL = 10
+"""Factors are proposed on a ladder with steps of 0.05. Rung 30 is the factor 1.5."""
+_WASTEFUL = 10
 """A limit is wasteful where what it barely allows is this many times safer than the target."""
-_LEAST_LIMIT = 0.1
-_NEGLIGIBLE = 1e-3
+_LEAST_LIMIT = 0.1  # m/s²
+_NEGLIGIBLE = 1e-3  # Of the target.
 
 
 def limit_at(physical: float, rung: int) -> float:
@@ -49,9 +49,9 @@ def misses(allowed: Allowed, target: float) -> bool:
     return allowed.estimate is not None and _misses(allowed.estimate, target)
 
 
-def _misses(found: PointEstimate, target: float) -> bool:
+def _misses(estimate: PointEstimate, target: float) -> bool:
     """An interval counts only where it is a tight one."""
-    return found.pf >= target or (found.converged and target <= found.interval[1] < 1)
+    return estimate.pf >= target or (estimate.converged and target <= estimate.interval[1] < 1)
 
 
 @dataclass
@@ -63,6 +63,7 @@ class Allowance:
     envelope: tuple[Floats, Floats]
     """Ascending speeds, and the code check's highest acceleration up to each."""
     curve: FailureCurve | None
+    """None for a member without a probabilistic result."""
     tables: TableStore
     sizer: Sizer | None
     least_size: float
@@ -77,57 +78,59 @@ class Allowance:
     def physical(self) -> float:
         return clauses.physical_limit(self.settings.rules, self.bridge.track)
 
-    def under(self, name: str, limit: float) -> Allowed:
+    def under(self, name: str, limit: float, *, confirm: bool = True) -> Allowed:
+        """Without `confirm`, a resized member's pf may rest on the response table alone."""
         speeds, peaks = self.envelope
-        within = int(np.searchsorted(peaks, limit, side="right"))
-        speed = None if within == len(speeds) else float(speeds[within - 1]) if within else 0.0
-        found = Allowed(name, limit, self.physical / limit, speed and rounded_down_kmh(speed))
-        if sizer := self.sizer:
-            return self.resized(found, sizer, sizer.least(limit, self.settings.jobs))
-        if speed == 0:
-            return found
+        first_over = int(np.searchsorted(peaks, limit, side="right"))
+        speed_kmh: float | None
+        if first_over == len(speeds):
+            speed_kmh = None
+        elif first_over == 0:
+            speed_kmh = 0.0
+        else:
+            speed_kmh = rounded_down_kmh(float(speeds[first_over - 1]))
+        allowed = Allowed(name, limit, self.physical / limit, speed_kmh)
+        if self.sizer:
+            size = self.sizer.least(limit, self.settings.jobs)
+            return self.resized(allowed, self.sizer, size, confirm=confirm)
+        if speed_kmh == 0:
+            return allowed
         # The limit is reached somewhere before the next speed that was solved.
-        reached = float(speeds[min(within, len(speeds) - 1)])
+        reached = float(speeds[min(first_over, len(speeds) - 1)])
         estimate = self.curve.up_to(reached, self._own_estimator) if self.curve else None
-        return self.judged(found, estimate, limited=speed is not None)
+        return self.judged(allowed, estimate, limited=speed_kmh is not None)
 
-    def resized(self, found: Allowed, sizer: Sizer, size: float | None) -> Allowed:
-        if not (size and (bridge := scaled(sizer.bridge, sizer.sizing, size))):
-            return found
-        design = clauses.design_speed(sizer.rules, bridge.line_speed)
-        estimate = self._at_size(size, bridge, design, confirm=False)
-        # A nameless limit is one step of a search, whose outcome the calibration confirms.
-        if (
-            found.name
-            and estimate
-            and TABLE_ALONE in estimate.notes
-            and is_near(estimate.pf, self.target)
-        ):
-            estimate = self._at_size(size, bridge, design, confirm=True)
-        found = replace(found, size=size, mass_kg_m=bridge.mass, stiffness_n_m2=bridge.stiffness)
-        return self.judged(found, estimate, limited=size > self.least_size)
+    def resized(
+        self, allowed: Allowed, sizer: Sizer, size: float | None, *, confirm: bool = True
+    ) -> Allowed:
+        bridge = scaled(sizer.bridge, sizer.sizing, size) if size else None
+        if size is None or bridge is None:
+            return allowed
+        speed = clauses.design_speed(sizer.rules, bridge.line_speed)
+        estimate = self._at_size(size, bridge, speed, confirm=False)
+        if confirm and estimate and self._needs_the_solver(estimate):
+            estimate = self._at_size(size, bridge, speed, confirm=True)
+        allowed = replace(
+            allowed, size=size, mass_kg_m=bridge.mass, stiffness_n_m2=bridge.stiffness
+        )
+        return self.judged(allowed, estimate, limited=size > self.least_size)
+
+    def _needs_the_solver(self, estimate: PointEstimate) -> bool:
+        return TABLE_ALONE in estimate.notes and is_near(estimate.pf, self.target)
 
     def _at_size(
         self, size: float, bridge: Bridge, speed: float, *, confirm: bool
     ) -> PointEstimate | None:
-        if (size, speed, confirm) not in self.by_size:
-            estimator = self.curve and self._estimator(bridge, merged(speed))
-            found = estimator.by_auto(speed, confirm=confirm) if estimator else None
-            self.by_size[size, speed, confirm] = found
-        return self.by_size[size, speed, confirm]
+        key = size, speed, confirm
+        if key not in self.by_size:
+            estimator = self._estimator(bridge, merged(speed)) if self.curve else None
+            self.by_size[key] = estimator.by_auto(speed, confirm=confirm) if estimator else None
+        return self.by_size[key]
 
-    def judged(self, found: Allowed, estimate: PointEstimate | None, *, limited: bool) -> Allowed:
-        safety: Safety = "not checked"
-        if estimate:
-            verdict = _compare_with_target(estimate, self.target)
-            if verdict != "met":
-                safety = "unsafe" if verdict == "missed" else "undecided"
-            elif not limited:
-                safety = "not limited"
-            else:
-                bound = estimate.interval[1] if estimate.interval[1] < 1 else estimate.pf
-                safety = "wasteful" if WASTEFUL * bound < self.target else "adequate"
-        return replace(found, estimate=estimate, safety=safety)
+    def judged(self, allowed: Allowed, estimate: PointEstimate | None, *, limited: bool) -> Allowed:
+        """`limited` says that the limit holds the member back, in its speed or in its size."""
+        safety = _safety(estimate, self.target, limited) if estimate else "not checked"
+        return replace(allowed, estimate=estimate, safety=safety)
 
     def needed_factor(self, tried: list[Allowed]) -> float | None:
         """The least factor with which what is barely allowed meets the target."""
@@ -137,50 +140,68 @@ class Allowance:
 
     def _needed_for_speed(self, curve: FailureCurve) -> float | None:
         """Steps back from where pf reaches the target until the interval is clear of it too."""
-        reached, count = curve.pf >= curve.target, len(curve.pf)
 
-        def missed(step: int) -> bool:
+        def misses_at(step: int) -> bool:
             return _misses(curve.up_to(curve.speeds[step], self._own_estimator), curve.target)
 
-        high = int(reached.argmax()) if reached.any() else count
-        low, stride = high - 1, 1
-        while low >= 0 and missed(low):
-            high, low, stride = low, max(low - stride, -1), 2 * stride
+        # The target is missed from step `high` on. It is met at step `low`, unless that is −1.
+        reached = curve.pf >= curve.target
+        high = int(reached.argmax()) if reached.any() else len(reached)
+        low = high - 1
+        stride = 1
+        while low >= 0 and misses_at(low):
+            high = low
+            low = max(low - stride, -1)
+            stride *= 2
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (low, middle) if missed(middle) else (middle, high)
-        if high == count:
+            if misses_at(middle):
+                high = middle
+            else:
+                low = middle
+        if high == len(reached):
             return None
-        # If even the first speed misses, only a limit that rules the member out will do.
         speeds, peaks = self.envelope
         factor = self.physical / float(np.interp(curve.speeds[max(low, 0)], speeds, peaks))
-        return max(factor, 1.0) if low >= 0 or factor > 1 else None
+        if low < 0:  # Even the first speed misses: only a limit that rules the member out will do.
+            return factor if factor > 1 else None
+        return max(factor, 1.0)
 
     def _needed_for_size(self, tried: list[Allowed]) -> float | None:
-        """Halves the gap between a factor that misses and one that does not."""
-        lowest, highest = RUNGS_PER_UNIT, top_rung(self.physical)
-        rungs = [(RUNGS_PER_UNIT * self.physical / each.limit_m_s2, each) for each in tried]
-        low = max((int(r + 1e-9) for r, each in rungs if misses(each, self.target)), default=0)
-        above = (
-            math.ceil(r - 1e-9) for r, each in rungs if r > low and not misses(each, self.target)
-        )
-        high = min(above, default=None)
-        low, step = max(low, lowest - 1), RUNGS_PER_UNIT // 4
+        """Halves the gap between a rung that misses the target and one that does not."""
 
         def trial(rung: int) -> Allowed:
-            return self.under("", limit_at(self.physical, rung))
+            # The calibration confirms the outcome of this search.
+            return self.under("trial", limit_at(self.physical, rung), confirm=False)
 
-        while high is None:
-            rung, step = min(low + step, highest), 2 * step
-            if rung == highest or not misses(trial(rung), self.target):
-                high = rung
+        first_rung, last_rung = RUNGS_PER_UNIT, top_rung(self.physical)
+        missing, meeting = [], []
+        for allowed in tried:
+            place = RUNGS_PER_UNIT * self.physical / allowed.limit_m_s2
+            if misses(allowed, self.target):
+                missing.append(place)
             else:
+                meeting.append(place)
+        low = max((math.floor(place + 1e-9) for place in missing), default=0)
+        high = min((math.ceil(place - 1e-9) for place in meeting if place > low), default=None)
+        low = max(low, first_rung - 1)
+
+        stride = RUNGS_PER_UNIT // 4
+        while high is None:
+            rung = min(low + stride, last_rung)
+            stride *= 2
+            if rung < last_rung and misses(trial(rung), self.target):
                 low = rung
+            else:
+                high = rung
         while high - low > 1:
-            rung = (low + high) // 2
-            low, high = (rung, high) if misses(trial(rung), self.target) else (low, rung)
-        high = max(high, lowest)
-        if high == lowest and trial(high).safety in ("not limited", "not allowed"):
+            middle = (low + high) // 2
+            if misses(trial(middle), self.target):
+                low = middle
+            else:
+                high = middle
+        high = max(high, first_rung)
+        if high == first_rung and trial(high).safety in ("not limited", "not allowed"):
             return None
         return high / RUNGS_PER_UNIT
 
@@ -196,9 +217,16 @@ class Allowance:
         return prepared.estimator if isinstance(prepared, Prepared) else None
 
 
-def _compare_with_target(estimate: PointEstimate, target: float) -> Standing:
-    """Far enough below the target, it does not matter whether `auto` pinned pf down."""
-    remote = estimate.method.startswith("auto:") and estimate.pf < _NEGLIGIBLE * target
-    return (
-        "met" if remote and estimate.interval[1] < target else compare_with_target(estimate, target)
-    )
+def _safety(estimate: PointEstimate, target: float, limited: bool) -> Safety:
+    upper = estimate.interval[1]
+    # Far enough below the target, it does not matter whether `auto` pinned pf down.
+    is_remote = estimate.method.startswith("auto:") and estimate.pf < _NEGLIGIBLE * target
+    outcome = "met" if is_remote and upper < target else compare_with_target(estimate, target)
+    if outcome == "missed":
+        return "unsafe"
+    if outcome != "met":
+        return "undecided"
+    if not limited:
+        return "not limited"
+    at_most = upper if upper < 1 else estimate.pf  # An upper end of 1 means there is no interval.
+    return "wasteful" if _WASTEFUL * at_most < target else "adequate"

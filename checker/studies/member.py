@@ -10,7 +10,7 @@ from checker.checks.acceleration.deck_acceleration import THIN_MARGIN
 from checker.factors.comparison import compared_rule_sets
 from checker.model.arrays import Floats
 from checker.model.bridge import Bridge
-from checker.model.family import LEAST_MASS, Family, Member
+from checker.model.family import LEAST_MASS, LEAST_STIFFNESS, Family, Member
 from checker.model.layout import MOST_SPANS
 from checker.model.speeds import in_kmh, merged
 from checker.probability.cheap.table_store import TableStore
@@ -30,6 +30,7 @@ from checker.sweep.sweep import Sweep
 # Other limits mostly give a stiffness within this factor of the member's.
 _FLEXIBILITY_ROOM = 1.5
 _PROBES = 1
+# A size that fails the full check grows by this share, and then by twice as much each time.
 _FIRST_NUDGE, _MOST_NUDGES = 0.002, 6
 
 
@@ -45,39 +46,51 @@ def study_member(member: Member, family: Family, settings: Settings) -> Studied:
     bridge, rules = member.bridge, settings.rules
     if len(bridge.spans) > MOST_SPANS:
         return Studied(assess(bridge, settings), _result(member, bridge, rules, None), None)
-    sizer = Sizer(bridge, rules, family.sizing, family.size_range) if family.sizing else None
-    size, sweep = _sized(sizer, family, settings.jobs) if sizer else (None, None)
+    sizer, size, sweep = None, None, None
+    if family.sizing:
+        sizer = Sizer(bridge, rules, family.sizing, family.size_range)
+        size, sweep = _sized(sizer, family, settings.jobs)
     tables = _tables_for(bridge, family.sizing)
     assessor = Assessor(sweep.bridge if sweep else bridge, settings, tables, sweep)
     assessment, evidence = assessor.run()
     sweep = assessor.analysis.sweep
     curve = evidence.curve if evidence and evidence.sampling.is_random else None
     allowance = Allowance(
-        sweep.bridge, settings, _envelope(sweep), curve, tables, sizer, family.size_range[0]
+        bridge=sweep.bridge,
+        settings=settings,
+        envelope=_envelope(sweep),
+        curve=curve,
+        tables=tables,
+        sizer=sizer,
+        least_size=family.size_range[0],
     )
     if size and evidence and curve and settings.method == "auto" and tables.kept:
+        # The assessment has already sampled this size.
         allowance.by_size[size, sweep.design_speed, False] = evidence.up_to(sweep.design_speed)
+
     assert assessment.safety_factors, "a sweep always gives them"
-    allowed = []
-    for other, limit in zip(
-        compared_rule_sets(rules), assessment.safety_factors.rule_sets, strict=True
-    ):
-        found = _as_it_stands(limit, in_kmh(sweep.starts.max()))
-        alike = other.analyses_like(rules)
-        if sizer:
-            own = sizer if alike else Sizer(bridge, other, sizer.sizing, family.size_range)
-            its_size = size if other is rules else own.least(limit.limit_m_s2, settings.jobs)
-            found = allowance.resized(found, own, its_size)
-        elif found.train_speed_kmh != 0:
-            limited = limit.train_speed_kmh is not None
-            found = allowance.judged(
-                found, limit.at_train_speed if curve else None, limited=limited
-            )
-        allowed.append((found, alike))
+    limits = assessment.safety_factors.rule_sets
+    by_rule_set, analysed_alike = [], []
+    for other, limit in zip(compared_rule_sets(rules), limits, strict=True):
+        allowed = _as_it_stands(limit, in_kmh(sweep.starts.max()))
+        is_alike = other.analyses_like(rules)
+        if sizer and other is rules:
+            allowed = allowance.resized(allowed, sizer, size)
+        elif sizer:
+            its_sizer = sizer if is_alike else Sizer(bridge, other, sizer.sizing, family.size_range)
+            its_size = its_sizer.least(limit.limit_m_s2, settings.jobs)
+            allowed = allowance.resized(allowed, its_sizer, its_size)
+        elif allowed.train_speed_kmh != 0:
+            estimate = limit.at_train_speed if curve else None
+            allowed = allowance.judged(allowed, estimate, limited=limit.train_speed_kmh is not None)
+        by_rule_set.append(allowed)
+        if is_alike:
+            analysed_alike.append(allowed)
+
     result = replace(
         _result(member, sweep.bridge, rules, size),
-        needed_factor=allowance.needed_factor([found for found, alike in allowed if alike]),
-        rule_sets=[found for found, _ in allowed],
+        needed_factor=allowance.needed_factor(analysed_alike),
+        rule_sets=by_rule_set,
     )
     if sizer:  # A thin margin is then the aim.
         others = (warning for warning in assessment.warnings if warning != THIN_MARGIN)
@@ -91,24 +104,28 @@ def _sized(sizer: Sizer, family: Family, jobs: int) -> tuple[float | None, Sweep
     limit = clauses.acceleration_limit(rules, bridge.track, bridge.span)
     size = sizer.least(limit, jobs)
     for attempt in range(_MOST_NUDGES):
-        if not (
-            size and size <= family.size_range[1] and (own := scaled(bridge, sizer.sizing, size))
-        ):
+        if size is None or size > family.size_range[1]:
             break
-        sweep = Sweep(own, rules, jobs)
-        if sweep.worst(sweep.curves)[0] <= limit:
+        resized = scaled(bridge, sizer.sizing, size)
+        if resized is None:
+            break
+        sweep = Sweep(resized, rules, jobs)
+        if sweep.worst(sweep.curves).acceleration <= limit:
             return size, sweep
         size *= 1 + _FIRST_NUDGE * 2**attempt
     return None, None
 
 
 def _tables_for(bridge: Bridge, sizing: str | None) -> TableStore:
-    stiffens = sizing and (sizing != LEAST_MASS or keeps_frequency(bridge, sizing))
-    shapes_change = stiffens and flexibility_of(bridge, structure_of(bridge, bridge.mass))
-    return TableStore(_FLEXIBILITY_ROOM if shapes_change else 1.0, _PROBES)
+    changes_stiffness = sizing == LEAST_STIFFNESS or keeps_frequency(bridge, sizing)
+    # On elastic supports, another stiffness gives other mode shapes.
+    if changes_stiffness and flexibility_of(bridge, structure_of(bridge)) > 0:
+        return TableStore(_FLEXIBILITY_ROOM, _PROBES)
+    return TableStore(probes=_PROBES)
 
 
 def _envelope(sweep: Sweep) -> tuple[Floats, Floats]:
+    """For `Allowance.envelope`. It starts at the first speed at which every train was sampled."""
     speeds = merged(*(curve.speeds for curve in sweep.curves), sweep.listed)
     peaks = np.maximum.accumulate(sweep.over_all_masses(speeds))
     sampled = speeds >= sweep.starts.max()
@@ -118,7 +135,8 @@ def _envelope(sweep: Sweep) -> tuple[Floats, Floats]:
 def _as_it_stands(limit: SpeedLimit, lowest_kmh: Floats) -> Allowed:
     """A speed below the start of a train counts as none: no sample was run there."""
     speed = limit.train_speed_kmh
-    speed = 0.0 if speed is not None and speed < lowest_kmh else speed
+    if speed is not None and speed < lowest_kmh:
+        speed = 0.0
     assert limit.implied_factor, "a rule set has one"
     return Allowed(limit.name, limit.limit_m_s2, limit.implied_factor, speed)
 
@@ -145,9 +163,13 @@ def _result(member: Member, bridge: Bridge, rules: RuleSet, size: float | None) 
 def _sizing_note(family: Family, size: float | None) -> str:
     what = "mass" if family.sizing == LEAST_MASS else "stiffness"
     if size is None:
-        return f"No {what} within size_range meets the rule set, so it was assessed as given."
+        return (
+            f"No {what} within size_range meets the acceleration limit, so the bridge was assessed "
+            "with its input values."
+        )
     if size <= family.size_range[0]:
-        return f"The least {what} of size_range already meets the rule set, and was taken."
+        return f"The lowest {what} in size_range was used. It meets the acceleration limit."
     return (
-        f"Sized to the rule set: the {what} is {size:.3f} times that of the inputs and variables."
+        f"The {what} was multiplied by {size:.3f}, so that the bridge just meets the acceleration "
+        "limit. The same factor applies to the random samples."
     )

@@ -4,16 +4,17 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from functools import partial
 
-from checker.execution.pools import Processes
-from checker.execution.progress import ignore
+from checker.execution.pools import Pool, Processes
+from checker.execution.progress import Done, ignore
 from checker.execution.store import Store, results_of
 from checker.factors.comparison import compared_rule_sets
 from checker.model.family import Family, Member
 from checker.results.bridge import BridgeAssessment
 from checker.results.study import Allowed, MemberResult, RuleSetSummary, Study
+from checker.rules.ruleset import RuleSet
 from checker.settings import Settings
 from checker.studies.allowance import Allowance
-from checker.studies.calibration import Ask, Calibration
+from checker.studies.calibration import Calibration, Trial
 from checker.studies.member import Studied, study_member
 
 # A process takes a few seconds to start. Fewer members than this share the cores by threads.
@@ -25,74 +26,92 @@ _KEPT_TABLES = 250e6
 def run_study(
     family: Family, settings: Settings, store: Store | None
 ) -> tuple[list[BridgeAssessment], Study]:
-    count, progress = len(family.members), settings.progress
-    pool = settings.cluster or Processes(
-        min(settings.jobs, count) if count >= _FEWEST_FOR_PROCESSES else 1
-    )
+    count = len(family.members)
+    processes = min(settings.jobs, count) if count >= _FEWEST_FOR_PROCESSES else 1
+    pool = settings.cluster or Processes(processes)
     jobs = 1 if settings.cluster else settings.jobs // pool.size
-    own = replace(settings, jobs=jobs, progress=ignore, cluster=None, in_study=True)
-    room, bare = _KEPT_TABLES / count, replace(family, members=())
-    task = partial(_study, family=bare, settings=own, room=room)
-    studied = list(results_of(task, family.members, pool, store, partial(progress, "members")))
-    members, allowances = [s.result for s in studied], [s.allowance for s in studied]
-    bridges = [s.assessment for s in studied]
-    del studied
+    table_bytes = _KEPT_TABLES / count
+    task = partial(
+        _study,
+        family=replace(family, members=()),  # A member's stored result must not depend on others.
+        settings=replace(settings, jobs=jobs, progress=ignore, cluster=None, in_study=True),
+        table_bytes=table_bytes,
+    )
+    done = partial(settings.progress, "members")
+    studied = list(results_of(task, family.members, pool, store, done))
+    bridges = [member.assessment for member in studied]
+    members = [member.result for member in studied]
+    allowances = {n: member.allowance for n, member in enumerate(studied) if member.allowance}
+    del studied  # Or it would hold on to each allowance after the trials have replaced it.
 
-    def trials(asks: list[Ask]) -> list[Allowed]:
-        by_member = defaultdict(list)
-        for number, name, limit in asks:
-            by_member[number].append((name, limit))
-        tasks = [(allowances[number], limits) for number, limits in by_member.items()]
-        answers: dict[tuple[int, str], Allowed] = {}
-        tried = results_of(
-            partial(_try, room=room), tasks, pool, None, partial(progress, "calibration")
-        )
-        for number, (allowance, found) in zip(by_member, tried, strict=True):
-            allowances[number] = allowance
-            answers |= {(number, allowed.name): allowed for allowed in found}
-        return [answers[number, name] for number, name, _ in asks]
-
+    done = partial(settings.progress, "calibration")
+    run_trials = partial(_run_trials, allowances, pool, table_bytes, done)
     by_target: dict[float, dict[int, MemberResult]] = defaultdict(dict)
-    for number, (member, allowance) in enumerate(zip(members, allowances, strict=True)):
-        if allowance and allowance.curve:
-            by_target[member.target_pf][number] = member
+    for number in allowances:
+        if allowances[number].curve:
+            by_target[members[number].target_pf][number] = members[number]
     proposals = []
-    for target, sharing in by_target.items():
-        tracks = {number: bridges[number].track for number in sharing}
-        calibration = Calibration(sharing, tracks, settings.rules, family)
-        calibration.settle(trials)
-        analysed = sum(bool(m.rule_sets) and m.target_pf == target for m in members)
+    for target, calibrated in by_target.items():
+        tracks = {number: bridges[number].track for number in calibrated}
+        calibration = Calibration(calibrated, tracks, settings.rules, family)
+        calibration.settle(run_trials)
+        analysed = [m for m in members if m.rule_sets and m.target_pf == target]
         suffix = f"-{target:g}" if len(by_target) > 1 else ""
-        made = calibration.proposals(suffix, complete=analysed == len(sharing))
-        proposals += made
-        for number, member in sharing.items():
-            allowed = [calibration.allowed[number, proposal.name] for proposal in made]
+        for_target = calibration.proposals(suffix, complete=len(analysed) == len(calibrated))
+        proposals += for_target
+        for number, member in calibrated.items():
+            allowed = [calibration.allowed[number, proposal.name] for proposal in for_target]
             members[number] = replace(member, proposals=allowed)
 
-    summaries = [
-        RuleSetSummary(
-            rules.name,
-            rules.title,
-            dict(Counter(m.rule_sets[i].safety if m.rule_sets else "not checked" for m in members)),
-        )
-        for i, rules in enumerate(compared_rule_sets(settings.rules))
-    ]
-    size_range = list(family.size_range) if family.sizing else None
-    study = Study(family.sizing, size_range, list(family.entries), summaries, proposals, members)
-    return bridges, study
+    return bridges, Study(
+        sizing=family.sizing,
+        size_range=list(family.size_range) if family.sizing else None,
+        inputs=list(family.entries),
+        rule_sets=_summaries(members, settings.rules),
+        proposals=proposals,
+        members=members,
+    )
 
 
-def _study(member: Member, family: Family, settings: Settings, room: float) -> Studied:
+def _study(member: Member, family: Family, settings: Settings, table_bytes: float) -> Studied:
     studied = study_member(member, family, settings)
     if studied.allowance:
-        studied.allowance.tables.trim(room)
+        studied.allowance.tables.trim(table_bytes)
     return studied
 
 
-def _try(
-    task: tuple[Allowance, list[tuple[str, float]]], room: float
-) -> tuple[Allowance, list[Allowed]]:
-    allowance, limits = task
-    found = [allowance.under(name, limit) for name, limit in limits]
-    allowance.tables.trim(room)
-    return allowance, found
+def _run_trials(
+    allowances: dict[int, Allowance],
+    pool: Pool,
+    table_bytes: float,
+    done: Done,
+    trials: list[Trial],
+) -> list[Allowed]:
+    """Each allowance is replaced by the one that comes back, which holds more solved results."""
+    by_member = defaultdict(list)
+    for trial in trials:
+        by_member[trial.member].append(trial)
+    tasks = [(allowances[number], its_trials) for number, its_trials in by_member.items()]
+    results = results_of(partial(_try_member, table_bytes=table_bytes), tasks, pool, None, done)
+    outcomes = {}
+    for number, (allowance, by_trial) in zip(by_member, results, strict=True):
+        allowances[number] = allowance
+        outcomes.update(by_trial)
+    return [outcomes[trial] for trial in trials]
+
+
+def _try_member(
+    task: tuple[Allowance, list[Trial]], table_bytes: float
+) -> tuple[Allowance, dict[Trial, Allowed]]:
+    allowance, trials = task
+    outcomes = {trial: allowance.under(trial.proposal, trial.limit) for trial in trials}
+    allowance.tables.trim(table_bytes)
+    return allowance, outcomes
+
+
+def _summaries(members: list[MemberResult], chosen: RuleSet) -> list[RuleSetSummary]:
+    summaries = []
+    for index, rules in enumerate(compared_rule_sets(chosen)):
+        safety = [m.rule_sets[index].safety if m.rule_sets else "not checked" for m in members]
+        summaries.append(RuleSetSummary(rules.name, rules.title, dict(Counter[str](safety))))
+    return summaries

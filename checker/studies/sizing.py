@@ -15,37 +15,38 @@ _SCAN_STEP = 1.02
 _SIZE_TOLERANCE = 3e-4
 
 
-def keeps_frequency(bridge: Bridge, sizing: str) -> bool:
+def keeps_frequency(bridge: Bridge, sizing: str | None) -> bool:
     """Sizing the mass leaves the stiffness as it was typed: as EI, or as a frequency."""
-    return sizing == LEAST_MASS and any(
-        e.parameter == "frequency" and e.cell for e in bridge.entries
-    )
+    typed = {entry.parameter for entry in bridge.entries if entry.cell}
+    return sizing == LEAST_MASS and "frequency" in typed
 
 
 def scaled(bridge: Bridge, sizing: str, size: float) -> Bridge | None:
     """With every mass, or the stiffness, times `size`, in the samples too. None if impossible."""
     span, bearing = bridge.span, bridge.bearing_stiffness
-    heavier, stiffer = (size, 1.0) if sizing == LEAST_MASS else (1.0, size)
-    mass = heavier * bridge.mass
-    structure, before = structure_of(bridge, bridge.mass), first_frequency_of(bridge, bridge.mass)
+    mass_factor = size if sizing == LEAST_MASS else 1.0
+    stiffness_factor = 1.0 if sizing == LEAST_MASS else size
+    mass = mass_factor * bridge.mass
+    structure = structure_of(bridge)
+    old_frequency = first_frequency_of(bridge, bridge.mass)
     if keeps_frequency(bridge, sizing):
-        stiffer = (
-            float(structure.stiffness_for_frequency(span, before, mass, bearing)) / bridge.stiffness
-        )
-        if not math.isfinite(stiffer):
+        needed = float(structure.stiffness_for_frequency(span, old_frequency, mass, bearing))
+        if not math.isfinite(needed):
             return None
-    frequency = float(structure.first_frequency(span, stiffer * bridge.stiffness, mass, bearing))
+        stiffness_factor = needed / bridge.stiffness
+    stiffness = stiffness_factor * bridge.stiffness
+    frequency = float(structure.first_frequency(span, stiffness, mass, bearing))
     if not FIRST_FREQUENCY_RANGE[0] <= frequency <= FIRST_FREQUENCY_RANGE[1]:
         return None
-    ratios = {"mass": heavier, "EI": stiffer, "frequency": frequency / before}
+    factors = {"mass": mass_factor, "EI": stiffness_factor, "frequency": frequency / old_frequency}
     return replace(
         bridge,
-        stiffness=stiffer * bridge.stiffness,
+        stiffness=stiffness,
         mass=mass,
-        mass_min=heavier * bridge.mass_min,
-        mass_max=heavier * bridge.mass_max,
+        mass_min=mass_factor * bridge.mass_min,
+        mass_max=mass_factor * bridge.mass_max,
         relations={
-            name: ("*", formula, ratios[name]) if name in ratios else formula
+            name: ("*", formula, factors[name]) if name in factors else formula
             for name, formula in bridge.relations.items()
         },
     )

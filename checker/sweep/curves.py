@@ -1,17 +1,28 @@
 """One train's response against speed on one deck, and how its peaks are tracked down."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from checker.dynamics.deck import Deck
+from checker.dynamics.deck import Deck, Peaks
 from checker.model.arrays import Bools, Floats
 from checker.model.speeds import merged
 
 REFINEMENTS = 2
+"""How often the steps on both sides of a peak are divided into quarters."""
+_QUARTERS = np.arange(1, 4) / 4
+# A peak that reads this share of the highest may prove higher on a closer look.
 _CONTENDER = 0.92
-_BETWEEN = np.arange(1, 4) / 4
+
+
+class Bracket(NamedTuple):
+    """The two solved speeds between which a limit is first exceeded."""
+
+    within: float
+    """0 if it is exceeded at the first speed."""
+    over: float
 
 
 def is_peak(values: Floats) -> Bools:
@@ -20,10 +31,11 @@ def is_peak(values: Floats) -> Bools:
 
 
 def around_peaks(places: Floats, values: Floats, floor: float) -> Floats:
-    """New places on both sides of each peak that could be the highest so far, and `floor`."""
-    contender = is_peak(values) & (values >= _CONTENDER * np.maximum.accumulate(values).clip(floor))
+    """New places beside each peak that could be the highest so far and reach `floor`."""
+    to_beat = np.maximum.accumulate(values).clip(floor)
+    contender = is_peak(values) & (values >= _CONTENDER * to_beat)
     gaps = np.flatnonzero(contender[:-1] | contender[1:])
-    return np.asarray((places[gaps, None] + np.diff(places)[gaps, None] * _BETWEEN).ravel())
+    return np.asarray((places[gaps, None] + np.diff(places)[gaps, None] * _QUARTERS).ravel())
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,24 +66,31 @@ class Curve:
     def around_peaks(self, floor: float) -> Floats:
         return merged(around_peaks(self.speeds, self.acceleration, floor))
 
-    def bracket(self, limit: float) -> tuple[float, float] | None:
-        """The solved speeds between which `limit` is first exceeded; from 0 if at the start."""
-        over = np.flatnonzero(self.acceleration > limit)
-        if not len(over):
-            return None
-        return float(self.speeds[over[0] - 1]) if over[0] else 0.0, float(self.speeds[over[0]])
-
-    def last_within(self, limit: float, bracket: tuple[float, float]) -> float:
+    def last_within(self, limit: float, bracket: Bracket) -> float:
         """The speed just before `limit` is first exceeded; 0 if it is from the start."""
-        if not bracket[0]:
+        if bracket.within == 0:
             return 0.0
-        speeds = merged(np.linspace(*bracket, 9))
-        within = np.logical_and.accumulate(self.deck.peaks(self.train, speeds)[0] <= limit)
+        speeds = merged(np.linspace(bracket.within, bracket.over, 9))
+        accelerations = self.deck.peaks(self.train, speeds).acceleration
+        within = np.logical_and.accumulate(accelerations <= limit)
         return float(speeds[max(int(within.sum()) - 1, 0)])
 
 
-def envelope(curves: Sequence[Curve], speeds: Floats) -> tuple[Floats, Floats]:
-    """The highest acceleration and displacement at these speeds; 0 where no train runs."""
+def bracket_of(speeds: Floats, values: Floats, limit: float) -> Bracket | None:
+    """None if the limit is never exceeded."""
+    over = np.flatnonzero(values > limit)
+    if not len(over):
+        return None
+    first = over[0]
+    return Bracket(within=float(speeds[first - 1]) if first else 0.0, over=float(speeds[first]))
+
+
+def of_train(curves: Iterable[Curve], train: int) -> list[Curve]:
+    return [curve for curve in curves if curve.train == train]
+
+
+def envelope(curves: Sequence[Curve], speeds: Floats) -> Peaks:
+    """The highest of these curves at these speeds; 0 where no train runs."""
     acceleration = [np.interp(speeds, c.speeds, c.acceleration, 0, 0) for c in curves]
     displacement = [np.interp(speeds, c.speeds, c.displacement, 0, 0) for c in curves]
-    return np.max(acceleration, axis=0), np.max(displacement, axis=0)
+    return Peaks(np.max(acceleration, axis=0), np.max(displacement, axis=0))

@@ -22,31 +22,37 @@ _DECIMALS = 5  # Of the lists by speed, which are a third of results.json.
 
 @dataclass(frozen=True)
 class _Measure:
+    """One of the load effects that the results list."""
+
     id: str
     title: str
     unit: str
     unit_size: float
     kind: str
     sign: int
-    """0 for either."""
+    """1 for the greatest value, −1 for the least, and 0 for the larger of both."""
 
     @property
     def key(self) -> str:
         return f"{self.id}_{self.unit.replace(' ', '_').lower()}"
 
     def outputs(self, influence: InfluenceLines) -> Ints:
-        found = np.arange(len(influence.positions))[influence.outputs.get(self.kind, slice(0))]
-        return found[[0, -1]] if self.kind == lines.ROTATION and len(found) else found
+        outputs = influence.numbers_of(self.kind)
+        if self.kind == lines.ROTATION and len(outputs):  # Only those of the deck's two ends.
+            return outputs[[0, -1]]
+        return outputs
 
     def size(self, extremes: Floats) -> Floats:
         """From (output, 2, ...), never negative."""
         greatest = extremes[:, 0] if self.sign >= 0 else 0.0
         least = extremes[:, 1] if self.sign <= 0 else 0.0
+        # Unlike `-least`, the subtraction never gives −0.0.
         return np.asarray(np.maximum(greatest, 0.0 - least) / self.unit_size)
 
     def largest(self, extremes: Floats) -> Floats:
         """The same, over all outputs."""
-        return self.size(np.array([[extremes[:, 0].max(axis=0), extremes[:, 1].min(axis=0)]]))[0]
+        greatest, least = extremes[:, 0].max(axis=0), extremes[:, 1].min(axis=0)
+        return self.size(np.array([[greatest, least]]))[0]
 
 
 _MEASURES = (
@@ -62,39 +68,40 @@ _MEASURES = (
 
 def peak_effects(deck: Deck, train: int, speed: float, way: int) -> dict[str, float]:
     """Of one crossing, by name and unit, with the share of φ″ added."""
-    solver, trains = deck.effect_solver(), np.array([train])
-    dynamic = solver.dynamic(trains, np.array([speed / deck.frequencies[0]]), deck.damping, way=way)
-    found = dynamic + (deck.track_factor(speed) - 1) * solver.static()[:, :, trains]
-    return {
-        measure.key: float(measure.size(found[outputs]).max())
-        for measure in _MEASURES
-        if len(outputs := measure.outputs(solver.influence))
-    }
+    solver = deck.effect_solver()
+    trains, wavelengths = np.array([train]), np.array([speed / deck.frequencies[0]])
+    dynamic = solver.dynamic(trains, wavelengths, deck.damping, way=way)
+    design = dynamic + (deck.track_factor(speed) - 1) * solver.static()[:, :, trains]
+    peaks = {}
+    for measure in _MEASURES:
+        outputs = measure.outputs(solver.influence)
+        if len(outputs):
+            peaks[measure.key] = float(measure.size(design[outputs]).max())
+    return peaks
 
 
 def effects_of(
     sweep: Sweep, crossings: Crossings, statics: Statics, beam: Statics | None
 ) -> Effects:
-    """`statics` has the outputs of `crossings`. For imported modes, `beam` is another or none."""
-    length, frequency = (
-        determinant_length(sweep.bridge, sweep.rules),
-        sweep.decks[-1].bending_frequency,
-    )
-    found = (_effect(measure, sweep, crossings, statics) for measure in _MEASURES)
-    envelope, moments = crossings.envelope, None
-    if part := statics.influence.outputs.get(lines.MOMENT):
-        columns = statics.positions[part], envelope[part] / 1e3, statics.classified[part] / 1e3
+    """`statics` has the outputs of `crossings`. `beam` is the model with reactions, if any."""
+    length = determinant_length(sweep.bridge, sweep.rules)
+    frequency = sweep.decks[-1].bending_frequency
+    enhancement = design_clauses.enhancement(sweep.rules, length, frequency, sweep.listed)
+    effects = [_effect(measure, sweep, crossings, statics) for measure in _MEASURES]
+    by_trains = crossings.envelope
+    reactions = _reactions(beam, by_trains if beam is statics else None) if beam else []
+    moments = None
+    if rows := statics.influence.outputs.get(lines.MOMENT):
+        columns = statics.positions[rows], by_trains[rows] / 1e3, statics.classified[rows] / 1e3
         moments = np.column_stack(columns)
     return Effects(
         determinant_length_m=length,
         dynamic_factor=statics.dynamic_factor,
         alpha=statics.alpha,
         speeds_kmh=in_kmh(sweep.listed).tolist(),
-        annex_c_enhancement=design_clauses.enhancement(
-            sweep.rules, length, frequency, sweep.listed
-        ).tolist(),
-        effects=[effect for effect in found if effect],
-        reactions=_reactions(beam, envelope if beam is statics else None) if beam else [],
+        annex_c_enhancement=enhancement.tolist(),
+        effects=[effect for effect in effects if effect],
+        reactions=reactions,
         moments=moments,
     )
 
@@ -102,42 +109,31 @@ def effects_of(
 def _effect(
     measure: _Measure, sweep: Sweep, crossings: Crossings, statics: Statics
 ) -> Effect | None:
+    """None if the deck has no such effect."""
     outputs = measure.outputs(statics.influence)
-    if not (envelope := crossings.envelope[outputs]).any():
+    envelope = crossings.envelope[outputs]
+    if not envelope.any():
         return None
-    highest, positions = measure.size(envelope), statics.positions[outputs]
-    section = int(highest.argmax())
+    positions = statics.positions[outputs]
+    by_section = measure.size(envelope)
+    section = int(by_section.argmax())
     worst = crossings.counted[measure.size(crossings.design[outputs[[section]]]).argmax()]
+    ratios = _ratios_to_load_models(measure, outputs, envelope, statics)
+
+    # These have a value for each crossing.
+    dynamic = measure.largest(crossings.dynamic[outputs])
     standing = crossings.static[outputs]
-    dynamic, static = measure.largest(crossings.dynamic[outputs]), measure.largest(standing)
-
-    def by_speed(values: Floats) -> list[float]:
-        places = np.searchsorted(sweep.listed, crossings.speeds).clip(max=len(sweep.listed) - 1)
-        listed, found = (
-            sweep.listed[places] == crossings.speeds,
-            np.full(len(sweep.listed), -np.inf),
-        )
-        np.maximum.at(found, places[listed], values[listed])
-        found[np.isinf(found)] = 0.0  # No train runs so fast.
-        return list(found.round(_DECIMALS).tolist())
-
-    standard = measure.size(statics.classified[outputs])
-    scale = (
-        max(np.abs(envelope).max(), np.abs(statics.classified[outputs]).max()) / measure.unit_size
-    )
-    counts = highest >= _MATTERS * scale
-    if measure.sign and statics.permanent is not None:
-        # A rebound counts only where it overcomes the deck's own weight.
-        weight = (measure.sign * statics.permanent[outputs]).max(axis=1) / measure.unit_size
-        counts &= weight + highest > 0
-    ratios = np.where(counts, highest / np.maximum(standard, _MATTERS**2 * scale), 0.0)
-    stands = (static > _MATTERS * replace(measure, sign=0).largest(standing)).all()
+    static = measure.largest(standing)
+    of_either_sign = replace(measure, sign=0).largest(standing)
+    enhancement = None
+    if (static > _MATTERS * of_either_sign).all():  # Otherwise it divides by next to nothing.
+        enhancement = _by_speed(dynamic / static - 1, crossings.speeds, sweep.listed)
     return Effect(
         id=measure.id,
         title=measure.title,
         unit=measure.unit,
         static=float(static.max()),
-        dynamic=float(highest.max()),
+        dynamic=float(by_section.max()),
         position_m=round(float(positions[section]), 6),
         train=sweep.bridge.trains[crossings.trains[worst]].name,
         speed_kmh=float(in_kmh(crossings.speeds[worst])),
@@ -145,18 +141,54 @@ def _effect(
             name: float(measure.size(values[outputs]).max())
             for name, values in statics.models.items()
         },
-        ratio=float(ratios.max()) if counts.any() else None,
-        ratio_position_m=round(float(positions[ratios.argmax()]), 6) if counts.any() else None,
-        peaks=by_speed(dynamic),
-        enhancement=by_speed(dynamic / static - 1) if stands else None,
+        ratio=None if ratios is None else float(ratios.max()),
+        ratio_position_m=None if ratios is None else round(float(positions[ratios.argmax()]), 6),
+        peaks=_by_speed(dynamic, crossings.speeds, sweep.listed),
+        enhancement=enhancement,
     )
+
+
+def _ratios_to_load_models(
+    measure: _Measure, outputs: Ints, envelope: Floats, statics: Statics
+) -> Floats | None:
+    """The trains' effect divided by that of Φ × LM71, by section. None if no section matters."""
+    classified = statics.classified[outputs]
+    by_trains, by_load_models = measure.size(envelope), measure.size(classified)
+    largest = max(np.abs(envelope).max(), np.abs(classified).max()) / measure.unit_size
+    matters = by_trains >= _MATTERS * largest
+    if measure.sign and statics.permanent is not None:
+        # A rebound counts only where it overcomes the deck's own weight.
+        weight = (measure.sign * statics.permanent[outputs]).max(axis=1) / measure.unit_size
+        matters &= weight + by_trains > 0
+    if not matters.any():
+        return None
+    # The floor keeps the ratio finite where the load models give nothing.
+    return np.where(matters, by_trains / np.maximum(by_load_models, _MATTERS**2 * largest), 0.0)
+
+
+def _by_speed(values: Floats, speeds: Floats, listed: Floats) -> list[float]:
+    """From a value for each crossing: the highest at each listed speed."""
+    places = np.searchsorted(listed, speeds).clip(max=len(listed) - 1)
+    is_listed = listed[places] == speeds
+    highest = np.full(len(listed), -np.inf)
+    np.maximum.at(highest, places[is_listed], values[is_listed])
+    highest[np.isinf(highest)] = 0.0  # No train runs so fast.
+    return list(highest.round(_DECIMALS).tolist())
 
 
 def _reactions(beam: Statics, by_trains: Floats | None) -> list[Reaction]:
     assert beam.permanent is not None, "a beam has a weight"
-    found, traffic = [], beam.traffic
-    for n in np.arange(len(traffic))[beam.influence.outputs[lines.REACTION]]:
+    by_load_models = beam.traffic / 1e3
+    reactions = []
+    for n in beam.influence.numbers_of(lines.REACTION):
         greatest, least = (None, None) if by_trains is None else (by_trains[n] / 1e3).tolist()
-        position, weight = round(float(beam.positions[n]), 6), float(beam.permanent[n, 0] / 1e3)
-        found.append(Reaction(position, weight, greatest, least, *(traffic[n] / 1e3).tolist()))
-    return found
+        reaction = Reaction(
+            position_m=round(float(beam.positions[n]), 6),
+            permanent_kn=float(beam.permanent[n, 0] / 1e3),
+            greatest_by_trains_kn=greatest,
+            least_by_trains_kn=least,
+            greatest_by_load_models_kn=float(by_load_models[n, 0]),
+            least_by_load_models_kn=float(by_load_models[n, 1]),
+        )
+        reactions.append(reaction)
+    return reactions

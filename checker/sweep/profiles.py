@@ -7,8 +7,8 @@ from checker.model.arrays import Floats
 from checker.rules.vehicle_limits import vehicle_limits
 from checker.sweep.curves import Curve
 
-# The fractile of all profiles over the first ones' highest changes with speed: by about so
-# many per cent for each per cent of speed at most, and by this share in all.
+# The ratio of the fractile of all profiles to the first ones' highest changes with speed: by at
+# most about so many per cent for each per cent of speed, and by this share in all.
 _DRIFT, _MOST_DRIFT = 6.0, 0.5
 # Well below its limit, a peak may be read this much too low.
 _TOLERANCE = 1.05
@@ -31,23 +31,25 @@ def _next_speed(
     deck: CoupledDeck, train: int, speeds: Floats, design_speed: float, limits: Floats
 ) -> float | None:
     """The next speed that could give a limit state's highest value, or its first exceedance."""
-    complete = np.isin(speeds, deck.with_all_profiles(train))[:, None]
+    # The arrays are (speed, limit state). Only the values at `complete` speeds are certain.
+    complete = np.isin(speeds, deck.speeds_with_all_profiles(train))[:, None]
     in_range = (speeds <= design_speed)[:, None]
-    values = np.array([deck.peaks_at((train, v)) for v in speeds.tolist()])[:, : len(STATES)]
+    values = np.array([deck.peaks_at(train, speed) for speed in speeds.tolist()])[:, : len(STATES)]
     if not complete.any():
-        return float(speeds[(values[:, DECK] * in_range[:, 0]).argmax()])
+        return float(speeds[np.where(in_range, values, 0.0)[:, DECK].argmax()])
     distances = np.abs(np.log(speeds[:, None] / speeds[complete[:, 0]])).min(axis=1)
-    upper = values * (1 + np.minimum(_DRIFT * distances, _MOST_DRIFT))[:, None]
-    highest = (values * (complete & in_range)).max(axis=0).clip(1e-12)
-    may_govern = in_range & ~complete & ((values > highest) | (upper > _TOLERANCE * highest))
-    # Nothing is beyond the lifting of a wheelset.
-    may_govern[:, WHEELS] &= highest[WHEELS] < 1
-    if may_govern.any():
-        return float(speeds[(upper / highest * may_govern).max(axis=1).argmax()])
+    at_most = values * (1 + np.minimum(_DRIFT * distances, _MOST_DRIFT))[:, None]
 
-    exceeded = np.logical_or.accumulate(complete & (values > limits), axis=0)
-    open_question = ~exceeded & ~complete
-    if (seems_over := (open_question & (values > limits)).any(axis=1)).any():
+    highest = np.where(complete & in_range, values, 0.0).max(axis=0).clip(1e-12)
+    may_govern = in_range & ~complete & ((values > highest) | (at_most > _TOLERANCE * highest))
+    may_govern[:, WHEELS] &= highest[WHEELS] < 1  # Nothing is worse than a wheelset that lifts.
+    if may_govern.any():
+        return float(speeds[np.where(may_govern, at_most / highest, 0.0).max(axis=1).argmax()])
+
+    already_exceeded = np.logical_or.accumulate(complete & (values > limits), axis=0)
+    undecided = ~already_exceeded & ~complete
+    seems_over = (undecided & (values > limits)).any(axis=1)
+    if seems_over.any():
         return float(speeds[seems_over.argmax()])
-    could_be_over = (upper / limits * open_question).max(axis=1)
-    return float(speeds[could_be_over.argmax()]) if could_be_over.max() > 1 else None
+    utilisation = np.where(undecided, at_most / limits, 0.0).max(axis=1)
+    return float(speeds[utilisation.argmax()]) if utilisation.max() > 1 else None

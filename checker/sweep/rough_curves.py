@@ -7,7 +7,8 @@ the same, so one curve then serves every mass, stiffness and limit.
 import math
 from collections import defaultdict
 from functools import lru_cache
-from itertools import repeat, zip_longest
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,15 +33,23 @@ from checker.structures.statics import determinant_length
 from checker.structures.structure import Structure
 from checker.sweep.speed_grid import relative_step
 
-# The rough curve has the code check's steps. Those near the limit are then divided.
+# The rough curve has the code check's steps. Those that come within this share of the limit are
+# then divided into so many parts. A node is the end of a part.
 _CONTENDER, _PARTS = 0.93, 8
-_CHUNK, _AROUND_A_WITNESS = 48, 16
+_STEPS_AT_ONCE = 48
+_STEPS_AROUND_A_PEAK = 16
 # The samples' resolution, which draws the rough curve, can read this much above the code check's.
 _ROUGH_EXCESS = 1.01
-# A glimpse at every second step reads a peak up to about 20 % low.
-_SEEN_IN_A_GLIMPSE = 0.7
-Witness = tuple[float, str, float]
-"""An acceleration that is surely reached, and the train and the ln(wavelength) that give it."""
+# A first look at every second step reads a peak up to about 20 % low.
+_SEEN_AT_FIRST_LOOK = 0.7
+
+
+class KnownPeak(NamedTuple):
+    """An acceleration that is surely reached, and the crossing that gives it."""
+
+    acceleration: float
+    train: str
+    log_wavelength: float
 
 
 @lru_cache(4)
@@ -55,7 +64,7 @@ class _Envelope:
         self, bridge: Bridge, rules: RuleSet, structure: Structure, modes: int, loads: list[Train]
     ) -> None:
         self._bridge, self._rules, self.loads = bridge, rules, loads
-        self._shape = structure, bridge.span, flexibility_of(bridge, structure), modes
+        self._modes_key = structure, bridge.span, flexibility_of(bridge, structure), modes
         self._damping = total_damping(bridge, rules)
         self.step = relative_step(self._damping * least_relative_damping(bridge, rules)) / _PARTS
         self._known: dict[Resolution, dict[int, float]] = {}
@@ -64,27 +73,27 @@ class _Envelope:
     def known(self, nodes: Ints, resolution: Resolution = SAMPLING) -> Floats:
         """0 where it has not been solved."""
         solved = self._known.setdefault(resolution, {})
-        return np.array([*map(solved.get, nodes.tolist(), repeat(0.0))])
+        return np.array([solved.get(node, 0.0) for node in nodes.tolist()])
 
     def at(self, nodes: Ints, resolution: Resolution, jobs: int) -> Floats:
+        """Solves what is not known yet."""
         missing = nodes[self.known(nodes, resolution) == 0]
         if len(missing):
-            peaks = self.solved(slice(None), missing, resolution, jobs)
-            self._known[resolution].update(
-                zip(missing.tolist(), peaks.max(axis=0).tolist(), strict=True)
-            )
-            self.worst_trains.update(
-                zip(missing.tolist(), peaks.argmax(axis=0).tolist(), strict=True)
-            )
+            peaks = self.solve(self.loads, missing, resolution, jobs)
+            keys = missing.tolist()
+            self._known[resolution].update(zip(keys, peaks.max(axis=0).tolist(), strict=True))
+            self.worst_trains.update(zip(keys, peaks.argmax(axis=0).tolist(), strict=True))
         return self.known(nodes, resolution)
 
-    def solved(self, trains: slice, nodes: Ints, resolution: Resolution, jobs: int) -> Floats:
-        """As (train, node)."""
-        bridge, rules, loads = self._bridge, self._rules, self.loads[trains]
-        solver = Solver(_modes(*self._shape), loads, resolution, relative_damping(bridge, rules))
-        numbers, wavelengths = np.arange(len(loads))[:, None], np.exp(nodes * self.step)
-        peaks = solver.peaks(numbers, wavelengths, self._damping, displacement=False, jobs=jobs)
-        return np.asarray(peaks[0] * spreading_factor(bridge, rules, wavelengths))
+    def solve(self, loads: list[Train], nodes: Ints, resolution: Resolution, jobs: int) -> Floats:
+        """As (train, node). The results are not kept."""
+        bridge, rules = self._bridge, self._rules
+        modes = _modes(*self._modes_key)
+        solver = Solver(modes, loads, resolution, relative_damping(bridge, rules))
+        trains = np.arange(len(loads))[:, None]
+        wavelengths = np.exp(nodes * self.step)
+        (peaks,) = solver.peaks(trains, wavelengths, self._damping, displacement=False, jobs=jobs)
+        return np.asarray(peaks * spreading_factor(bridge, rules, wavelengths))
 
 
 class SpeedRange:
@@ -96,100 +105,100 @@ class SpeedRange:
         bridge: Bridge,
         rules: RuleSet,
         masses: tuple[float, float],
-        f1: float,
+        frequency: float,
         speeds: tuple[float, float],
     ) -> None:
-        """`f1` is at the lightest of the masses."""
+        """`frequency` is f₁ at the lightest of the masses."""
         self._envelope, self._bridge, self._rules = envelope, bridge, rules
-        self._mass, self._frequency, self._top_speed = masses[0], f1, speeds[1]
-        self._slowest_frequency = f1 * math.sqrt(masses[0] / masses[1])
-        self._low = math.log(speeds[0] / f1) / envelope.step
-        self._high = math.log(speeds[1] / self._slowest_frequency) / envelope.step
+        self._light_mass, heavy_mass = masses
+        start_speed, self._top_speed = speeds
+        self._light_frequency = frequency
+        self._heavy_frequency = frequency * math.sqrt(self._light_mass / heavy_mass)
+        # The range's shortest and longest wavelength, counted in nodes.
+        self._low = math.log(start_speed / frequency) / envelope.step
+        self._high = math.log(self._top_speed / self._heavy_frequency) / envelope.step
         first, last = math.floor(self._low / _PARTS), math.ceil(self._high / _PARTS)
-        self._coarse = _PARTS * np.arange(first, last + 1)
-        self._coarse_scale = self._scale(self._coarse)
-
-    def _frequencies(self, nodes: Ints) -> Floats:
-        """Of the lightest deck that meets each wavelength within the range: it responds most."""
-        at_top_speed = self._top_speed / np.exp(nodes * self._envelope.step)
-        return np.clip(at_top_speed, self._slowest_frequency, self._frequency)
+        self._rough_nodes = _PARTS * np.arange(first, last + 1)
+        """The first and the last may lie outside the range."""
+        self._rough_scale = self._scale(self._rough_nodes)
 
     def _scale(self, nodes: Ints) -> Floats:
-        bridge, frequencies = self._bridge, self._frequencies(nodes)
+        """From the envelope to the lightest deck that meets each wavelength: it responds most."""
+        bridge = self._bridge
+        wavelengths = np.exp(nodes * self._envelope.step)
+        at_top_speed = self._top_speed / wavelengths
+        frequencies = np.clip(at_top_speed, self._heavy_frequency, self._light_frequency)
         factor = clauses.track_defect_factor(
             self._rules,
             bridge.track_maintenance,
             determinant_length(bridge, self._rules),
             frequencies * structure_of(bridge).bending_ratio,
-            frequencies * np.exp(nodes * self._envelope.step),
+            frequencies * wavelengths,
         )
-        return factor / self._mass * (frequencies / self._frequency) ** 2
+        return factor / self._light_mass * (frequencies / self._light_frequency) ** 2
+
+    def _accelerations(self, nodes: Ints, resolution: Resolution, jobs: int) -> Floats:
+        return self._envelope.at(nodes, resolution, jobs) * self._scale(nodes)
+
+    def _rough_curve(self) -> Floats:
+        """0 where it has not been solved."""
+        return self._envelope.known(self._rough_nodes) * self._rough_scale
 
     def first_above(self, floor: float, jobs: int) -> float:
         """A speed below which none of these masses goes above `floor`, by the rough curve."""
-        even = np.unique(self._coarse // (2 * _PARTS) * 2 * _PARTS)
-        glimpsed = self._envelope.at(even, COARSE, jobs) * self._scale(even)
-        loud = even[glimpsed > _SEEN_IN_A_GLIMPSE * floor]
-        nodes = np.intersect1d(self._coarse, loud[:, None] + _PARTS * np.arange(-2, 3))
-        over = self._envelope.at(nodes, SAMPLING, jobs) * self._scale(nodes) > floor
+        every_second = np.unique(self._rough_nodes // (2 * _PARTS) * 2 * _PARTS)
+        first_look = self._accelerations(every_second, COARSE, jobs)
+        high = every_second[first_look > _SEEN_AT_FIRST_LOOK * floor]
+        nodes = np.intersect1d(self._rough_nodes, high[:, None] + _PARTS * np.arange(-2, 3))
+        over = self._accelerations(nodes, SAMPLING, jobs) > floor
         if not over.any():
             return math.inf
-        node = nodes[over.argmax()] - _PARTS
-        return float(self._slowest_frequency * np.exp(node * self._envelope.step))
+        last_below = nodes[over.argmax()] - _PARTS
+        return float(self._heavy_frequency * np.exp(last_below * self._envelope.step))
 
-    def known_peak(self) -> float:
-        """No more than the true one."""
-        rough = self._envelope.known(self._coarse) * self._coarse_scale
-        return float(rough[1:-1].max(initial=0.0)) / _ROUGH_EXCESS
+    def known_acceleration(self) -> float:
+        """The highest that has been solved so far. It is no more than the true one."""
+        return float(self._rough_curve()[1:-1].max(initial=0.0)) / _ROUGH_EXCESS
 
-    def witness(self) -> Witness:
-        """The crossing behind `known_peak`."""
-        rough = self._envelope.known(self._coarse) * self._coarse_scale
-        node = int(self._coarse[rough.argmax()])
-        train = self._envelope.loads[self._envelope.worst_trains.get(node, 0)]
-        return self.known_peak(), train.name, node * self._envelope.step
+    def known_peak(self) -> KnownPeak:
+        envelope = self._envelope
+        node = int(self._rough_nodes[self._rough_curve().argmax()])
+        train = envelope.loads[envelope.worst_trains.get(node, 0)]
+        return KnownPeak(self.known_acceleration(), train.name, node * envelope.step)
 
-    def near(self, witness: Witness) -> Witness:
-        """The worst of a few crossings like this one."""
-        (_, name, log_wavelength), envelope = witness, self._envelope
-        names = [train.name for train in envelope.loads]
-        inside = self._coarse[1:-1]
-        nodes = np.sort(
-            inside[
-                np.abs(inside * envelope.step - log_wavelength).argsort(kind="stable")[
-                    :_AROUND_A_WITNESS
-                ]
-            ]
-        )
-        if name not in names or not len(nodes) or envelope.known(nodes).all():
-            return 0.0, name, log_wavelength
-        train = names.index(name)
-        peaks = envelope.solved(slice(train, train + 1), nodes, SAMPLING, 1)[0] * self._scale(nodes)
-        return (
-            float(peaks.max()) / _ROUGH_EXCESS,
-            name,
-            float(nodes[peaks.argmax()] * envelope.step),
-        )
+    def peak_near(self, other: KnownPeak) -> KnownPeak | None:
+        """The worst of a few crossings like that of `other`. None if there are no new ones."""
+        envelope = self._envelope
+        inside = self._rough_nodes[1:-1]
+        distances = np.abs(inside * envelope.step - other.log_wavelength)
+        nodes = np.sort(inside[distances.argsort(kind="stable")[:_STEPS_AROUND_A_PEAK]])
+        train = next((train for train in envelope.loads if train.name == other.train), None)
+        if train is None or not len(nodes) or envelope.known(nodes).all():
+            return None
+        peaks = envelope.solve([train], nodes, SAMPLING, 1)[0] * self._scale(nodes)
+        log_wavelength = float(nodes[peaks.argmax()] * envelope.step)
+        return KnownPeak(float(peaks.max()) / _ROUGH_EXCESS, train.name, log_wavelength)
 
     def exceeds_roughly(self, limit: float, jobs: int) -> bool:
         """From the top speed down, where passages are cheapest and peaks highest."""
-        unsolved = self._coarse[self._envelope.known(self._coarse) == 0]
-        for chunk in np.unique(unsolved // (_PARTS * _CHUNK))[::-1]:
-            nodes = _PARTS * np.arange(chunk * _CHUNK, (chunk + 1) * _CHUNK)
+        unsolved = self._rough_nodes[self._envelope.known(self._rough_nodes) == 0]
+        for chunk in np.unique(unsolved // (_PARTS * _STEPS_AT_ONCE))[::-1]:
+            nodes = _PARTS * np.arange(chunk * _STEPS_AT_ONCE, (chunk + 1) * _STEPS_AT_ONCE)
             self._envelope.at(nodes, SAMPLING, jobs)
-            if self.known_peak() > limit:
+            if self.known_acceleration() > limit:
                 return True
-        return self.known_peak() > limit
+        return self.known_acceleration() > limit
 
     def exceeds(self, limit: float, jobs: int) -> bool:
         """Looks closely wherever the rough curve, which must be complete, comes near the limit."""
-        near = self._envelope.known(self._coarse) * self._coarse_scale > _CONTENDER * limit
-        cells = self._coarse[:-1][near[:-1] | near[1:]]
-        if not len(cells):
+        near = self._rough_curve() > _CONTENDER * limit
+        step_starts = self._rough_nodes[:-1][near[:-1] | near[1:]]
+        if not len(step_starts):
             return False
-        nodes = np.unique(cells[:, None] + np.arange(_PARTS + 1))
-        values = self._envelope.at(nodes, FINE, jobs) * self._scale(nodes)
-        return bool(np.interp(np.clip(nodes, self._low, self._high), nodes, values).max() > limit)
+        nodes = np.unique(step_starts[:, None] + np.arange(_PARTS + 1))
+        values = self._accelerations(nodes, FINE, jobs)
+        within_range = np.interp(np.clip(nodes, self._low, self._high), nodes, values)
+        return bool(within_range.max() > limit)
 
 
 class RoughCurves:
@@ -204,29 +213,34 @@ class RoughCurves:
         self, bridge: Bridge, starts: Floats, tops: Floats, floor: float, jobs: int
     ) -> float:
         """A speed below which no train goes above `floor` within its range; infinite for none."""
-        cases = self.cases(bridge, starts, tops)
-        return min((case.first_above(floor, jobs) for case in cases), default=math.inf)
+        ranges = self.ranges(bridge, starts, tops)
+        return min((part.first_above(floor, jobs) for part in ranges), default=math.inf)
 
-    def cases(self, bridge: Bridge, starts: Floats, tops: Floats) -> list[SpeedRange]:
-        """`starts` and `tops` are by train. None for a bridge that is too much to solve."""
-        rules, cases = self._rules, []
-        self._loads = self._loads or loads_on_deck(bridge, rules, bridge.sleeper_spacing)
-        by_range = defaultdict(list)
+    def ranges(self, bridge: Bridge, starts: Floats, tops: Floats) -> list[SpeedRange]:
+        """`starts` and `tops` are by train. Empty for a bridge that is too much to solve."""
+        rules = self._rules
+        if not self._loads:
+            self._loads = loads_on_deck(bridge, rules, bridge.sleeper_spacing)
+        trains_by_speeds = defaultdict(list)
         for train, (start, top) in enumerate(zip(starts.tolist(), tops.tolist(), strict=True)):
             if start < top:
-                by_range[start, top].append(train)
-        masses = solved_masses(bridge, rules)
-        for mass, heavier in zip_longest(masses, masses[1:], fillvalue=masses[-1]):
-            frequencies = code_frequencies(bridge, rules, mass)
-            modes, structure = bridge.modes or len(frequencies), structure_of(bridge, mass)
+                trains_by_speeds[start, top].append(train)
+        ranges = []
+        solved = solved_masses(bridge, rules)
+        for light, heavy in pairwise([*solved, solved[-1]]):  # The heaviest also stands alone.
+            frequencies = code_frequencies(bridge, rules, light)
+            modes = bridge.modes or len(frequencies)
             if modes > MOST_MODES or starts_too_slowly(bridge, rules, frequencies[:modes]):
                 return []
-            kappa, f1 = f"{flexibility_of(bridge, structure):.9g}", float(frequencies[0])
-            for speeds, trains in by_range.items():
-                key = structure, kappa, modes, total_damping(bridge, rules), *trains
+            structure = structure_of(bridge, light)
+            # Rounded, so that sizes whose κ differs only in the last digits share a curve.
+            flexibility = f"{flexibility_of(bridge, structure):.9g}"
+            first = float(frequencies[0])
+            for speeds, trains in trains_by_speeds.items():
+                key = structure, flexibility, modes, total_damping(bridge, rules), *trains
                 if key not in self._envelopes:
                     loads = [self._loads[train] for train in trains]
                     self._envelopes[key] = _Envelope(bridge, rules, structure, modes, loads)
                 envelope = self._envelopes[key]
-                cases.append(SpeedRange(envelope, bridge, rules, (mass, heavier), f1, speeds))
-        return cases
+                ranges.append(SpeedRange(envelope, bridge, rules, (light, heavy), first, speeds))
+        return ranges

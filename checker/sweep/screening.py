@@ -5,6 +5,7 @@ import numpy as np
 from checker.dynamics.axle_loads import spreading_factor
 from checker.dynamics.moving_forces.handover import share_passed_on
 from checker.dynamics.moving_forces.signatures import by_der, by_residual_line, signature
+from checker.model.arrays import Floats, Ints
 from checker.model.speeds import in_kmh, merged
 from checker.results.design import Estimates, Excess, Screening, Signatures
 from checker.rules.catalogue import hslm_a
@@ -20,50 +21,78 @@ _GAP = 0.03
 
 def screening_of(sweep: Sweep) -> Screening | None:
     """Both methods hold only for moving forces on one uniform span on rigid supports."""
-    bridge, first = sweep.bridge, sweep.decks[0]
-    if not (
-        first.loads_act_on_deck and first.structure.is_simply_supported_span(first.flexibility)
-    ):
+    bridge, light = sweep.bridge, sweep.decks[0]
+    is_simple_span = light.structure.is_simply_supported_span(light.flexibility)
+    if not (light.loads_act_on_deck and is_simple_span):
         return None
-    speeds = scan_speeds(sweep.starts.min(), sweep.ends.max(), first.damping, _FINEST_STEP)
+    speeds = scan_speeds(sweep.starts.min(), sweep.ends.max(), light.damping, _FINEST_STEP)
     speeds = merged(speeds, sweep.tops)
-    runs = running(bridge, sweep.rules, speeds).T
-    found = np.zeros((len(bridge.trains), 2, len(speeds)))
-    for deck in sweep.cases:
+    accelerations = _by_both_methods(sweep, speeds)
+    in_range = accelerations[:, :, speeds <= sweep.design_speed]
+    trains = {}
+    for train, (der, residual_line) in zip(bridge.trains, in_range, strict=True):
+        trains[train.name] = Estimates(
+            der_m_s2=float(der.max()),
+            der_speed_kmh=float(in_kmh(speeds[der.argmax()])),
+            residual_line_m_s2=float(residual_line.max()),
+            residual_line_speed_kmh=float(in_kmh(speeds[residual_line.argmax()])),
+        )
+    return Screening(trains, np.column_stack([in_kmh(speeds), *accelerations.max(axis=0)]))
+
+
+def _by_both_methods(sweep: Sweep, speeds: Floats) -> Floats:
+    """The acceleration of the worse mass case, as (train, method, speed)."""
+    bridge = sweep.bridge
+    runs_by_train = running(bridge, sweep.rules, speeds).T
+    accelerations = np.zeros((len(bridge.trains), 2, len(speeds)))
+    for deck in sweep.mass_cases:
         wavelengths = speeds / deck.frequencies[0]
         scale = deck.track_factor(speeds) * spreading_factor(bridge, sweep.rules, wavelengths)
-        for own, train, counts in zip(found, deck.loads, runs, strict=True):
-            both = [
-                by(train, bridge.span, deck.damping, wavelengths[counts])
-                for by in (by_der, by_residual_line)
+        for highest, train, runs in zip(accelerations, deck.loads, runs_by_train, strict=True):
+            at_unit_mass = [
+                method(train, bridge.span, deck.damping, wavelengths[runs])
+                for method in (by_der, by_residual_line)
             ]
-            factors = (scale * share_passed_on(train.handover, wavelengths) / deck.mass)[counts]
-            own[:, counts] = np.maximum(own[:, counts], factors * both)
-    trains = {}
-    for train, own in zip(bridge.trains, found[:, :, speeds <= sweep.design_speed], strict=True):
-        peaks = np.column_stack([own.max(axis=1), in_kmh(speeds[own.argmax(axis=1)])])
-        trains[train.name] = Estimates(*peaks.ravel().tolist())
-    return Screening(trains, np.column_stack([in_kmh(speeds), *found.max(axis=0)]))
+            factors = (scale * share_passed_on(train.handover, wavelengths) / deck.mass)[runs]
+            highest[:, runs] = np.maximum(highest[:, runs], factors * at_unit_mass)
+    return accelerations
 
 
 def signatures_of(sweep: Sweep) -> Signatures | None:
     """None if the bridge lists only HSLM."""
-    real = {n: train for n, train in enumerate(sweep.bridge.trains) if not train.is_hslm}
-    if not real:
+    real_trains = {n: train for n, train in enumerate(sweep.bridge.trains) if not train.is_hslm}
+    if not real_trains:
         return None
     envelope = np.max([signature(train, _WAVELENGTHS) for train in hslm_a()], axis=0) / 1e3
-    trains = {train.name: signature(train, _WAVELENGTHS) / 1e3 for train in real.values()}
-    lowest, highest = (deck.bending_frequency for deck in (sweep.decks[-1], sweep.decks[0]))
-    shortest, longest = sweep.starts[list(real)] / highest, sweep.tops[list(real)] / lowest
-    checked = [float(shortest.min()), float(longest.max())]
-    excesses: dict[str, list[Excess]] = {name: [] for name in trains}
-    for number, (name, own) in enumerate(trains.items()):
-        over = np.flatnonzero(own > envelope * (1 + 1e-9))
-        breaks = np.flatnonzero(np.diff(np.log(_WAVELENGTHS[over])) > _GAP) + 1
-        for run in np.split(over, breaks) if len(over) else ():
-            start, end = _WAVELENGTHS[run[[0, -1]]].tolist()
-            from_kmh, to_kmh = in_kmh([start * lowest, end * highest]).tolist()
-            within = bool(start <= longest[number] and shortest[number] <= end)
-            ratio = float((own / envelope)[run].max())
-            excesses[name].append(Excess(start, end, ratio, from_kmh, to_kmh, within))
-    return Signatures(excesses, checked, _WAVELENGTHS, envelope, trains)
+    lowest_frequency = sweep.decks[-1].bending_frequency
+    highest_frequency = sweep.decks[0].bending_frequency
+    # By train: the wavelengths that its check covers.
+    shortest = sweep.starts / highest_frequency
+    longest = sweep.tops / lowest_frequency
+    signatures = {}
+    excesses: dict[str, list[Excess]] = {}
+    for number, train in real_trains.items():
+        signatures[train.name] = signature(train, _WAVELENGTHS) / 1e3
+        excesses[train.name] = []
+        for stretch in _stretches_above(signatures[train.name], envelope):
+            start, end = _WAVELENGTHS[stretch[[0, -1]]].tolist()
+            excess = Excess(
+                from_m=start,
+                to_m=end,
+                greatest_ratio=float((signatures[train.name] / envelope)[stretch].max()),
+                from_kmh=float(in_kmh(start * lowest_frequency)),
+                to_kmh=float(in_kmh(end * highest_frequency)),
+                within_checked_speeds=bool(start <= longest[number] and shortest[number] <= end),
+            )
+            excesses[train.name].append(excess)
+    numbers = list(real_trains)
+    checked = [float(shortest[numbers].min()), float(longest[numbers].max())]
+    return Signatures(excesses, checked, _WAVELENGTHS, envelope, signatures)
+
+
+def _stretches_above(values: Floats, envelope: Floats) -> list[Ints]:
+    """As indices into the wavelengths."""
+    above = np.flatnonzero(values > envelope * (1 + 1e-9))
+    if not len(above):
+        return []
+    return np.split(above, np.flatnonzero(np.diff(np.log(_WAVELENGTHS[above])) > _GAP) + 1)

@@ -22,9 +22,9 @@ def scan_speeds(
 ) -> Floats:
     """Every whole km/h from `low` to `high`, divided further as far as the damping asks."""
     step = relative_step(damping, finest_step)
-    wholes = np.arange(max(math.floor(in_kmh(low)), 1), math.ceil(in_kmh(high)) + 1)
-    parts = np.ceil(1 / (wholes * step)).astype(np.int64)
-    within = np.arange(parts.sum()) - np.repeat(np.cumsum(parts) - parts, parts)
-    speeds = np.repeat(wholes, parts) + within * np.repeat(1 / parts, parts)
-    inside = np.clip(speeds * KMH, low, high)
-    return merged(low, inside, high)
+    whole_kmh = np.arange(max(math.floor(in_kmh(low)), 1), math.ceil(in_kmh(high)) + 1)
+    parts = np.ceil(1 / (whole_kmh * step)).astype(np.int64)
+    # For each speed, its number within its own km/h: 0, 1, ... parts − 1.
+    numbers = np.arange(parts.sum()) - np.repeat(np.cumsum(parts) - parts, parts)
+    speeds_kmh = np.repeat(whole_kmh, parts) + numbers * np.repeat(1 / parts, parts)
+    return merged(low, np.clip(speeds_kmh * KMH, low, high), high)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +29,7 @@ from checker.rules.speed_ranges import (
 )
 from checker.structures.damping import least_relative_damping
 from checker.structures.frequencies import solved_masses
-from checker.sweep.curves import REFINEMENTS, Curve, envelope
+from checker.sweep.curves import REFINEMENTS, Curve, bracket_of, envelope, of_train
 from checker.sweep.masses_between import MassesBetween
 from checker.sweep.profiles import over_all_profiles
 from checker.sweep.speed_grid import relative_step, scan_speeds
@@ -35,10 +37,24 @@ from checker.sweep.speed_grid import relative_step, scan_speeds
 # Of the limit, or of a curve's highest up to the design speed: lower peaks decide nothing.
 _MINOR = 0.5
 _SLOWEST = 10 * KMH
+# Below the code's range: the usual step, and the number of fine steps around a high response.
 _COARSE_STEP, _STEPS_AROUND = 6 * KMH, 4
+_ROUNDING = 1e-6  # m/s. Speeds that differ by less are the same.
 
-Stretch = tuple[Deck, int, float, float]
-"""A deck, a train, and the lowest and the highest speed."""
+
+class Stretch(NamedTuple):
+    """A range of speeds to solve for one train on one deck."""
+
+    deck: Deck
+    train: int
+    low: float
+    high: float
+
+
+class CurvePeak(NamedTuple):
+    acceleration: float
+    speed: float
+    curve: Curve
 
 
 class Sweep:
@@ -54,8 +70,9 @@ class Sweep:
         self.lowest = lowest_checked(bridge, rules)
         """Where the code's range starts."""
         self.design_speed = clauses.design_speed(rules, bridge.line_speed)
-        self.starts, self.tops = start_speeds(bridge, rules), design_speeds(bridge, rules)
-        """By train: the range that the verdict is for."""
+        self.starts = start_speeds(bridge, rules)
+        self.tops = design_speeds(bridge, rules)
+        """By train: the verdict is for the speeds from `starts` to `tops`."""
         self.ends = top_speeds(bridge, rules, self.listed[-1])
         """By train: how far it is swept, for the speed limits."""
 
@@ -64,18 +81,18 @@ class Sweep:
             for mass in solved_masses(bridge, rules)
         ]
         """By rising mass, so that the code's two mass cases are the first and the last."""
-        self.cases = [d for d in self.decks if d.mass in (bridge.mass_min, bridge.mass_max)]
+        self.mass_cases = [d for d in self.decks if d.mass in (bridge.mass_min, bridge.mass_max)]
         affordable = max(slowest_affordable(bridge, deck.frequencies) for deck in self.decks)
         self.slowest = max(_SLOWEST, whole_kmh_below(affordable))
         """No search goes below this speed."""
-        self._damping = self.nominal.damping * least_relative_damping(bridge, rules)
+        self._least_damping = self.nominal.damping * least_relative_damping(bridge, rules)
 
         trains = range(len(bridge.trains))
-        self._solved = self._in_full((deck, train) for deck in self.decks for train in trains)
+        self._solved = self._scan_in_full(product(self.decks, trains))
         """The curves of `decks`, as far down as any search has gone."""
-        self.curves = self._solved + self._worst_between()
+        self._worse_between = self._curves_of_worse_masses()
+        self.curves = self._solved + self._worse_between
         """Those of `decks`, and those of any mass between them that is worse."""
-        self._worse_between = self.curves[len(self._solved) :]
         self.speed_limits = cache(self._speed_limits)
 
     def like(self, bridge: Bridge, rules: RuleSet) -> "Sweep":
@@ -112,39 +129,40 @@ class Sweep:
     @cached_property
     def other_readings(self) -> list[tuple[str, "Sweep"]]:
         """Of doubtful imported modes: why each is in question, and its sweep."""
-        plain = replace(self.bridge, other_readings=())
+        bridge = replace(self.bridge, other_readings=())
         return [
-            (reading.reason, self.like(replace(plain, imported=reading.modes), self.rules))
+            (reading.reason, self.like(replace(bridge, imported=reading.modes), self.rules))
             for reading in self.bridge.other_readings
         ]
 
-    def deciding(self, limit: float) -> list[Curve]:
+    def deciding_curves(self, limit: float) -> list[Curve]:
         """The code's mass cases, and any other mass that exceeds both them and the limit."""
-        cases = [curve for curve in self.curves if curve.deck in self.cases]
+        of_mass_cases = [curve for curve in self.curves if curve.deck in self.mass_cases]
         floors = np.full(len(self.bridge.trains), limit)
-        for curve in cases:
-            floors[curve.train] = max(floors[curve.train], self.worst([curve])[0])
-        return cases + [c for c in self.curves if self.worst([c])[0] > floors[c.train]]
+        for curve in of_mass_cases:
+            floors[curve.train] = max(floors[curve.train], self._peak_of(curve).acceleration)
+        worse = [c for c in self.curves if self._peak_of(c).acceleration > floors[c.train]]
+        return of_mass_cases + worse
 
-    def worst(self, curves: Sequence[Curve]) -> tuple[float, float, Curve]:
-        """The highest acceleration up to the design speed, its speed, and its curve."""
-        found = []
-        for curve in curves:
-            index = curve.acceleration[curve.speeds <= self.design_speed].argmax()
-            found.append((float(curve.acceleration[index]), float(curve.speeds[index]), curve))
-        return max(found, key=lambda peak: peak[0])
+    def worst(self, curves: Iterable[Curve]) -> CurvePeak:
+        """The highest acceleration up to the design speed."""
+        return max(map(self._peak_of, curves), key=lambda peak: peak.acceleration)
 
-    def governing(self) -> tuple[float, float, Curve]:
+    def governing(self) -> CurvePeak:
         """The `worst` that the verdict goes by."""
-        return self.worst(self.deciding(self.limit))
+        return self.worst(self.deciding_curves(self.limit))
+
+    def _peak_of(self, curve: Curve) -> CurvePeak:
+        index = curve.acceleration[curve.speeds <= self.design_speed].argmax()
+        return CurvePeak(float(curve.acceleration[index]), float(curve.speeds[index]), curve)
 
     def over_all_masses(self, speeds: Floats) -> Floats:
         """The highest acceleration at each speed, with the masses between estimated by scaling."""
-        peaks = envelope(self.curves, speeds)[0]
+        peaks = envelope(self.curves, speeds).acceleration
         for train, end in enumerate(self.ends.tolist()):
-            own = [c for c in self.curves if c.train == train and c.deck in self.decks]
+            curves = [curve for curve in of_train(self.curves, train) if curve.deck in self.decks]
             runs = (speeds >= self.starts[train]) & (speeds <= end)
-            peaks[runs] = np.maximum(peaks[runs], self._between(own).estimate(speeds[runs]))
+            peaks[runs] = np.maximum(peaks[runs], self._between(curves).estimate(speeds[runs]))
         return peaks
 
     def highest_on(self, decks: Sequence[Deck], from_speed: float) -> float:
@@ -152,29 +170,33 @@ class Sweep:
 
         A result under the limit may be too low.
         """
-        highest, starts = 0.0, self.starts.clip(from_speed).tolist()
+        highest = 0.0
+        starts = self.starts.clip(from_speed).tolist()
         for train, (start, top) in enumerate(zip(starts, self.tops.tolist(), strict=True)):
-            if start < top:
-                curves = self.scan([(deck, train, start, top) for deck in decks], floor=self.limit)
-                highest = max(highest, self.worst(curves)[0])
-                between = self._between(curves).worst(top, max(highest, self.limit))
-                highest = max(highest, between.acceleration if between else 0.0)
+            if start >= top:
+                continue
+            stretches = [Stretch(deck, train, start, top) for deck in decks]
+            curves = self.scan(stretches, floor=self.limit)
+            highest = max(highest, self.worst(curves).acceleration)
+            if between := self._between(curves).worst(top, max(highest, self.limit)):
+                highest = max(highest, between.acceleration)
         return highest
 
     def curves_at(self, line_speed: float) -> list[Curve]:
         """Those of `decks`, from where a line of this speed starts its check, if that is lower."""
-        slower = replace(self.bridge, line_speed=min(line_speed, self.bridge.line_speed))
-        starts = np.minimum(start_speeds(slower, self.rules).clip(self.slowest), self.starts)
-        short = [n for n, c in enumerate(self._solved) if c.speeds[0] > starts[c.train] + 1e-6]
-        stretches = [
-            (curve.deck, curve.train, float(starts[curve.train]), float(curve.speeds[0]))
-            for curve in (self._solved[n] for n in short)
-        ]
-        for n, below in zip(short, self.scan(stretches, floor=self.limit), strict=True):
-            self._solved[n] = self._solved[n].joined(
+        slower_line = replace(self.bridge, line_speed=min(line_speed, self.bridge.line_speed))
+        starts = np.minimum(start_speeds(slower_line, self.rules).clip(self.slowest), self.starts)
+        missing = {}
+        for number, curve in enumerate(self._solved):
+            start, solved_from = float(starts[curve.train]), float(curve.speeds[0])
+            if solved_from > start + _ROUNDING:
+                missing[number] = Stretch(curve.deck, curve.train, start, solved_from)
+        extensions = self.scan(list(missing.values()), floor=self.limit)
+        for number, below in zip(missing, extensions, strict=True):
+            self._solved[number] = self._solved[number].joined(
                 below.speeds, below.acceleration, below.displacement
             )
-        return [curve.from_speed(starts[curve.train] - 1e-6) for curve in self._solved]
+        return [curve.from_speed(starts[curve.train] - _ROUNDING) for curve in self._solved]
 
     def followed_down(
         self, line_speed: float, train_speed_limit: Callable[[list[Curve]], float | None]
@@ -187,10 +209,10 @@ class Sweep:
         curves = self.curves_at(line_speed)
         while train_speed := train_speed_limit(curves):
             line_speed = min(line_speed, clauses.permitted_line_speed(self.rules, train_speed))
-            slower = self.curves_at(line_speed)
-            if all(a.speeds[0] == b.speeds[0] for a, b in zip(curves, slower, strict=True)):
+            extended = self.curves_at(line_speed)
+            if all(a.speeds[0] == b.speeds[0] for a, b in zip(curves, extended, strict=True)):
                 break
-            curves = slower
+            curves = extended
         return curves
 
     def _speed_limits(self, limit: float, line_speed: float | None = None) -> list[float | None]:
@@ -202,96 +224,122 @@ class Sweep:
         by_train: list[float | None] = []
 
         def lowest_limit(curves: list[Curve]) -> float | None:
-            by_train[:] = [self._last_within(curves, train, limit) for train in trains]
+            nonlocal by_train
+            by_train = [self._last_within(curves, train, limit) for train in trains]
             # A train that exceeds the limit from its start can only be allowed below that.
-            return lowest_of(
-                [curves[n].speeds[0] if by_train[n] == 0 else by_train[n] for n in trains]
-            )
+            starts = [of_train(curves, train)[0].speeds[0] for train in trains]
+            return lowest_of([starts[n] if by_train[n] == 0 else by_train[n] for n in trains])
 
         self.followed_down(line_speed or self.bridge.line_speed, lowest_limit)
         return by_train
 
     def _last_within(self, curves: Sequence[Curve], train: int, limit: float) -> float | None:
-        own = [curve for curve in curves if curve.train == train]
-        worse = [curve for curve in self._worse_between if curve.train == train]
-        brackets = [(bracket, c) for c in (*own, *worse) if (bracket := c.bracket(limit))]
-        first_over = min((bracket[1] for bracket, _ in brackets), default=0.0)
-        # The curve of a mass between is not followed down, but the search for such masses is.
-        speed = lowest_of(
-            [
-                curve.last_within(limit, bracket)
-                or (float(curve.speeds[0]) if curve in worse else 0.0)
-                for bracket, curve in brackets
-                if bracket[0] < first_over
-            ]
-        )
-        reached = float(self.ends[train]) if speed is None else speed
-        within = reached and self._between(own).last_within(reached, limit)
-        return speed if within == reached else within
+        """None if the train never exceeds the limit, and 0 if it does from its first speed."""
+        of_decks = of_train(curves, train)
+        brackets = {}
+        for curve in of_decks + of_train(self._worse_between, train):
+            if bracket := bracket_of(curve.speeds, curve.acceleration, limit):
+                brackets[curve] = bracket
+        first_over = min((bracket.over for bracket in brackets.values()), default=0.0)
+        limits = []
+        for curve, bracket in brackets.items():
+            if bracket.within >= first_over:  # Another mass has exceeded the limit by then.
+                continue
+            if bracket.within == 0 and curve in self._worse_between:
+                # This curve is not followed down, but the search for such masses below is.
+                limits.append(float(curve.speeds[0]))
+            else:
+                limits.append(curve.last_within(limit, bracket))
+        on_curves = lowest_of(limits)
+        if on_curves == 0:
+            return 0.0
+        reached = float(self.ends[train]) if on_curves is None else on_curves
+        on_all_masses = self._between(of_decks).last_within(reached, limit)
+        return on_curves if on_all_masses == reached else on_all_masses
 
     def _between(self, curves: Sequence[Curve]) -> MassesBetween:
-        return MassesBetween(curves, relative_step(self._damping), self.jobs)
+        return MassesBetween(curves, relative_step(self._least_damping), self.jobs)
 
-    def _worst_between(self) -> list[Curve]:
-        """The worst mass of all, and each train's own worst if that exceeds the limit."""
-        highest, found = self.worst(self._solved)[0], []
+    def _curves_of_worse_masses(self) -> list[Curve]:
+        """Between `decks`: the worst mass of all, and each train's worst if that fails."""
+        highest_on_decks = self.worst(self._solved).acceleration
+        worse = {}
         for train, top in enumerate(self.tops.tolist()):
-            own = [curve for curve in self._solved if curve.train == train]
-            floor = min(max(self.worst(own)[0], self.limit), highest)
-            if (worst := self._between(own).worst(top, floor)) and worst.acceleration > floor:
-                found.append((worst.acceleration, worst.mass, train))
-        return self._in_full(
-            (self.nominal.at_mass(mass), train)
-            for acceleration, mass, train in found
-            if acceleration > self.limit or acceleration == max(found)[0]
+            curves = of_train(self._solved, train)
+            floor = min(max(self.worst(curves).acceleration, self.limit), highest_on_decks)
+            worst = self._between(curves).worst(top, floor)
+            if worst and worst.acceleration > floor:
+                worse[train] = worst
+        highest = max((worst.acceleration for worst in worse.values()), default=0.0)
+        return self._scan_in_full(
+            (self.nominal.at_mass(worst.mass), train)
+            for train, worst in worse.items()
+            if worst.acceleration > self.limit or worst.acceleration == highest
         )
 
-    def _in_full(self, pairs: Iterable[tuple[Deck, int]]) -> list[Curve]:
-        stretches = [(deck, n, float(self.starts[n]), float(self.ends[n])) for deck, n in pairs]
+    def _scan_in_full(self, decks_and_trains: Iterable[tuple[Deck, int]]) -> list[Curve]:
+        stretches = [
+            Stretch(deck, train, float(self.starts[train]), float(self.ends[train]))
+            for deck, train in decks_and_trains
+        ]
         return self.scan(stretches, merged(self.listed, self.lowest))
+
+    def scan(
+        self, stretches: Sequence[Stretch], including: ArrayLike = (), floor: float = 0.0
+    ) -> list[Curve]:
+        """A curve for each stretch, with the speeds `including`. Peaks under `floor` stay rough."""
+        if not stretches:
+            return []
+        included = np.asarray(including, dtype=float)
+        to_solve = []
+        for stretch in stretches:
+            inside = included[(included >= stretch.low) & (included <= stretch.high)]
+            speeds = merged(self._speeds(stretch, floor), inside)
+            to_solve.append((stretch.deck, stretch.train, speeds))
+        solved = zip(to_solve, self.nominal.solve_together(to_solve, self.jobs), strict=True)
+        curves = [Curve(deck, train, speeds, *peaks) for (deck, train, speeds), peaks in solved]
+        curves = self._with_refined_peaks(curves, floor)
+        return [over_all_profiles(c, self.design_speed, self.limit, self.jobs) for c in curves]
+
+    def _with_refined_peaks(self, curves: list[Curve], floor: float) -> list[Curve]:
+        floors = []
+        for curve in curves:
+            highest = curve.acceleration[curve.speeds <= self.design_speed].max(initial=0.0)
+            floors.append(max(floor, _MINOR * min(self.limit, highest)))
+        for _ in range(REFINEMENTS):
+            to_solve = [
+                (curve.deck, curve.train, curve.around_peaks(least))
+                for curve, least in zip(curves, floors, strict=True)
+            ]
+            solved = self.nominal.solve_together(to_solve, self.jobs)
+            curves = [
+                curve.joined(speeds, *peaks)
+                for curve, (_, _, speeds), peaks in zip(curves, to_solve, solved, strict=True)
+            ]
+        return curves
 
     def _speeds(self, stretch: Stretch, floor: float) -> Floats:
         """Close enough that no resonance which could matter lies between two of them.
 
         Slow crossings are the costly ones, so below the code's range they are close only where a
-        glimpse finds the deck loud.
+        rough solution finds a high response.
         """
         deck, train, low, high = stretch
-        fine = scan_speeds(low, high, self._damping)
-        if not len(below := fine[fine < self.lowest]):
+        fine = scan_speeds(low, high, self._least_damping)
+        slow = fine[fine < self.lowest]
+        if not len(slow):
             return fine
-        loud = binary_dilation(self._is_loud(deck, train, below, floor), iterations=_STEPS_AROUND)
+        matters = self._could_matter(deck, train, slow, floor)
+        needed = slow[binary_dilation(matters, iterations=_STEPS_AROUND)]
         coarse = np.arange(low, min(high, self.lowest) - _COARSE_STEP / 2, _COARSE_STEP)
-        return merged(low, coarse, below[loud], fine[len(below) :], high)
+        return merged(low, coarse, needed, fine[len(slow) :], high)
 
-    def _is_loud(self, deck: Deck, train: int, speeds: Floats, floor: float) -> Bools:
+    def _could_matter(self, deck: Deck, train: int, speeds: Floats, floor: float) -> Bools:
         if deck.is_costly:  # Only speeds near the limit are then worth a close look.
             deck = Deck(stand_in(self.bridge), self.rules, deck.mass)
             floor = self.limit
-        peaks = deck.glimpse(train, speeds, self.jobs)
+        peaks = deck.rough_accelerations(train, speeds, self.jobs)
         return peaks > _MINOR * max(floor, min(self.limit, peaks.max()))
-
-    def scan(
-        self, stretches: Sequence[Stretch], including: ArrayLike = (), floor: float = 0.0
-    ) -> list[Curve]:
-        """Peaks under `floor` are not tracked down."""
-        if not stretches:
-            return []
-        also, asks = np.asarray(including, dtype=float), []
-        for stretch in stretches:
-            deck, train, low, high = stretch
-            inside = also[(also >= low) & (also <= high)]
-            asks.append((deck, train, merged(self._speeds(stretch, floor), inside)))
-        found = zip(asks, self.nominal.solve_together(asks, self.jobs), strict=True)
-        curves = [Curve(*ask, *peaks) for ask, peaks in found]
-        highest = (c.acceleration[c.speeds <= self.design_speed].max(initial=0.0) for c in curves)
-        floors = [max(floor, _MINOR * min(self.limit, own)) for own in highest]
-        for _ in range(REFINEMENTS):
-            pairs = zip(curves, floors, strict=True)
-            asks = [(curve.deck, curve.train, curve.around_peaks(own)) for curve, own in pairs]
-            extra = zip(curves, asks, self.nominal.solve_together(asks, self.jobs), strict=True)
-            curves = [curve.joined(speeds, *peaks) for curve, (_, _, speeds), peaks in extra]
-        return [over_all_profiles(c, self.design_speed, self.limit, self.jobs) for c in curves]
 
 
 def lowest_of(limits: Sequence[float | None]) -> float | None:

@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,11 @@ from checker.rules.speed_ranges import design_speeds, start_speeds
 from checker.sweep.curves import Curve
 from checker.sweep.sweep import Sweep
 
-_Ask = tuple[Deck, int, Floats]
-"""A deck, a train and speeds."""
+
+class _ToSolve(NamedTuple):
+    deck: Deck
+    train: int
+    speeds: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +36,14 @@ class _Solved:
     static: Floats
 
     @classmethod
-    def joined(cls, parts: Iterable["_Solved"]) -> "_Solved":
-        columns = zip(*(vars(part).values() for part in parts), strict=True)
-        return cls(*(np.concatenate(column, axis=-1) for column in columns))
+    def joined(cls, parts: Sequence["_Solved"]) -> "_Solved":
+        return cls(
+            trains=np.concatenate([part.trains for part in parts]),
+            speeds=np.concatenate([part.speeds for part in parts]),
+            frequencies=np.concatenate([part.frequencies for part in parts]),
+            dynamic=np.concatenate([part.dynamic for part in parts], axis=2),
+            static=np.concatenate([part.static for part in parts], axis=2),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +56,14 @@ class Crossings(_Solved):
     @cached_property
     def design(self) -> Floats:
         """Of those counted: (1 + φ′dyn + φ″/2) × static, with φ′dyn never negative."""
-        dynamic, static = (each.take(self.counted, axis=2) for each in (self.dynamic, self.static))
+        dynamic = self.dynamic.take(self.counted, axis=2)
+        static = self.static.take(self.counted, axis=2)
         worse = np.where(np.abs(dynamic) > np.abs(static), dynamic, static)
         return np.asarray(worse + self.track_defects * static)
 
     @cached_property
     def envelope(self) -> Floats:
+        """The greatest and the least of `design`, as (output, 2)."""
         return np.column_stack([self.design[:, 0].max(axis=1), self.design[:, 1].min(axis=1)])
 
 
@@ -62,14 +73,16 @@ class TrainCrossings:
     def __init__(self, sweep: Sweep, jobs: int) -> None:
         self._sweep, self._jobs = sweep, jobs
         self._solvers: dict[Hashable, tuple[EffectSolver, Floats]] = {}
-        whole = np.arange(math.ceil(in_kmh(sweep.lowest)), math.ceil(in_kmh(sweep.listed[-1])))
-        asks = []
+        whole_kmh = np.arange(math.ceil(in_kmh(sweep.lowest)), math.ceil(in_kmh(sweep.listed[-1])))
+        regular = merged(whole_kmh * KMH, sweep.listed)
+        to_solve = []
         for curve in sweep.curves:
-            regular = merged(whole * KMH, sweep.listed) if curve.deck in sweep.cases else whole[:0]
-            ends = sweep.starts[curve.train], sweep.tops[curve.train], sweep.ends[curve.train]
-            speeds = merged(regular[regular <= ends[-1]], ends, _peak_speeds(curve))
-            asks.append((curve.deck, curve.train, speeds))
-        self._in_the_sweep = self._solve(asks)
+            train, end = curve.train, sweep.ends[curve.train]
+            speeds = merged(sweep.starts[train], sweep.tops[train], end, _peak_speeds(curve))
+            if curve.deck in sweep.mass_cases:
+                speeds = merged(speeds, regular[regular <= end])
+            to_solve.append(_ToSolve(curve.deck, train, speeds))
+        self._in_the_sweep = self._solve(to_solve)
 
     def at(self, line_speed: float) -> Crossings:
         sweep, solved = self._sweep, self._in_the_sweep
@@ -77,17 +90,17 @@ class TrainCrossings:
         starts = np.minimum(start_speeds(line, sweep.rules).clip(sweep.slowest), sweep.starts)
         tops = design_speeds(line, sweep.rules)
         if line_speed != sweep.bridge.line_speed:
-            asks = []
+            # Another line has other top speeds, and may start below the sweep.
+            to_solve = []
             for curve in sweep.curves_at(line_speed):
-                peaks, train = _peak_speeds(curve), curve.train
+                train, peaks = curve.train, _peak_speeds(curve)
                 slower = peaks[(peaks < sweep.starts[train]) & (peaks < tops[train])]
-                asks.append((curve.deck, train, merged(slower, tops[train])))
-            solved = _Solved.joined([solved, self._solve(asks)])
-        top = tops[solved.trains]
-        inside = (solved.speeds >= np.minimum(starts, tops)[solved.trains]) & (solved.speeds <= top)
-        counted = np.flatnonzero(inside)
+                to_solve.append(_ToSolve(curve.deck, train, merged(slower, tops[train])))
+            solved = _Solved.joined([solved, self._solve(to_solve)])
+        low, high = np.minimum(starts, tops)[solved.trains], tops[solved.trains]
+        counted = np.flatnonzero((solved.speeds >= low) & (solved.speeds <= high))
         defects = self._track_defects(
-            solved.speeds[counted], solved.frequencies[counted], top[counted]
+            solved.speeds[counted], solved.frequencies[counted], high[counted]
         )
         return Crossings(**vars(solved), counted=counted, track_defects=defects)
 
@@ -97,29 +110,35 @@ class TrainCrossings:
         Where the lightest deck does not reach a wavelength, some mass meets it at the top speed.
         """
         light = self._sweep.decks[0]
-        at_the_top = frequencies * tops / speeds
-        between = at_the_top < light.bending_frequency
-        ratios = np.where(between, at_the_top, frequencies) / light.bending_frequency
-        return light.track_factor(np.where(between, tops, speeds), ratios) - 1
+        # The frequency of the deck that meets each crossing's wavelength at the top speed.
+        at_top_speed = frequencies * tops / speeds
+        is_heavier = at_top_speed < light.bending_frequency
+        ratios = np.where(is_heavier, at_top_speed, frequencies) / light.bending_frequency
+        return light.track_factor(np.where(is_heavier, tops, speeds), ratios) - 1
 
-    def _solve(self, asks: Iterable[_Ask]) -> _Solved:
-        sharing = defaultdict(list)
-        for ask in asks:
-            sharing[ask[0].shapes_key].append(ask)
-        parts = []
-        for key, own in sharing.items():
-            first = own[0][0]
-            if key not in self._solvers:
-                solver = first.effect_solver()
-                self._solvers[key] = solver, solver.static(self._jobs)
-            solver, static = self._solvers[key]
-            trains = np.concatenate([np.full(len(v), train) for _, train, v in own])
-            speeds = np.concatenate([v for _, _, v in own])
-            bending = np.concatenate([np.full(len(v), d.bending_frequency) for d, _, v in own])
-            wavelengths = np.concatenate([v / deck.frequencies[0] for deck, _, v in own])
-            dynamic = solver.dynamic(trains, wavelengths, first.damping, self._jobs)
-            parts.append(_Solved(trains, speeds, bending, dynamic, static.take(trains, axis=2)))
-        return _Solved.joined(parts)
+    def _solve(self, to_solve: Iterable[_ToSolve]) -> _Solved:
+        sharing_modes = defaultdict(list)
+        for request in to_solve:
+            sharing_modes[request.deck.shapes_key].append(request)
+        return _Solved.joined([self._on_shared_modes(group) for group in sharing_modes.values()])
+
+    def _on_shared_modes(self, group: Sequence[_ToSolve]) -> _Solved:
+        first = group[0].deck
+        if first.shapes_key not in self._solvers:
+            solver = first.effect_solver()
+            self._solvers[first.shapes_key] = solver, solver.static(self._jobs)
+        solver, static = self._solvers[first.shapes_key]
+        counts = [len(request.speeds) for request in group]
+        trains = np.repeat([request.train for request in group], counts)
+        speeds = np.concatenate([request.speeds for request in group])
+        wavelengths = speeds / np.repeat([request.deck.frequencies[0] for request in group], counts)
+        return _Solved(
+            trains=trains,
+            speeds=speeds,
+            frequencies=np.repeat([request.deck.bending_frequency for request in group], counts),
+            dynamic=solver.dynamic(trains, wavelengths, first.damping, self._jobs),
+            static=static.take(trains, axis=2),
+        )
 
 
 def _peak_speeds(curve: Curve) -> Floats:

@@ -96,7 +96,7 @@ def test_the_verdict_takes_the_fractile_of_all_profiles(tmp_path):
     assert (len(peaks), result.coupled.irregularities.fractile) == (64, 0.95)
     assert found.max_acceleration_m_s2 == pytest.approx(peaks[-3], rel=1e-6)
     assert found.governing_passage.peak_acceleration_m_s2 == pytest.approx(peaks[-3], rel=1e-3)
-    others = [replace(crossings[0], profile=deck.drawn(275, (7, n))) for n in range(96)]
+    others = [replace(crossings[0], profile=deck.random_profile(275, (7, n))) for n in range(96)]
     above = np.mean([each.acceleration > peaks[-3] for each in solve_crossings(others)])
     assert above < 0.13
 

@@ -18,6 +18,7 @@ from scipy.stats import norm
 import checker
 from checker.model.speeds import KMH, in_kmh
 from checker.probability.cheap.responses import Responses
+from checker.probability.cheap.table_store import TableStore
 from checker.probability.default_scatter import with_scatter
 from checker.probability.population import Scatter
 from checker.rules.catalogue import real_trains
@@ -88,7 +89,7 @@ def test_the_table_counts_what_the_solver_does_under_mixed_traffic(tmp_path):
     )
     scatter = Scatter(with_scatter(own, shipped("eurocode")), shipped("eurocode"))
     responses = Responses(scatter, np.arange(40, 260, 2) * KMH, 3, 1)
-    responses.tabulate(scatter.extremes(5, 1), lambda *_: None)
+    TableStore().provide(responses, scatter.extremes(5, 1), lambda *_: None)
     samples, _ = scatter.at_normal(np.random.default_rng(1).standard_normal((40, 4)))
     samples.limit[:] = 0.8
     over = responses.solved(samples) > 1

@@ -14,6 +14,7 @@ from checker.probability.cheap import responses as responses_module
 from checker.probability.cheap.count import count_exceedances
 from checker.probability.cheap.limit_state import limit_state
 from checker.probability.cheap.responses import Responses
+from checker.probability.cheap.table_store import TableStore
 from checker.probability.default_scatter import with_scatter
 from checker.probability.population import Scatter
 from checker.reliability import sampling
@@ -35,7 +36,7 @@ def responses_of(subject, speeds, *, screened):
     scatter = Scatter(subject if subject.variables else with_scatter(subject, CODE), CODE)
     responses = Responses(scatter, speeds * KMH, 3, jobs=2)
     if screened:
-        responses.tabulate(scatter.extremes(5, 1), lambda *_: None)
+        TableStore().provide(responses, scatter.extremes(5, 1), lambda *_: None)
     return responses
 
 
@@ -250,5 +251,5 @@ def test_a_random_train_fails_as_often_as_its_fixed_copies(tmp_path):
 def test_the_table_reaches_as_far_as_it_is_asked_to(sample):
     subject = read_input(SAMPLES / f"{sample}.xlsx").bridges[0]
     responses = responses_of(subject, np.arange(300, 303), screened=True)
-    _, beyond = responses.scatter.unseen(responses.within_reach, 1)
+    _, beyond = responses.scatter.shares_left_out(responses.within_reach, 1)
     assert beyond < 6 * norm.sf(5)

@@ -24,7 +24,7 @@ class DeckAcceleration(BridgeCheck):
 
     def result(self) -> Check:
         sweep = self.analysis.sweep
-        peak = sweep.governing()[0]
+        peak = sweep.governing().acceleration
         return Check(
             id=self.id,
             title=self.title,
@@ -42,7 +42,7 @@ class DeckAcceleration(BridgeCheck):
 
     def workings(self) -> list[Working]:
         """For the mass that governs."""
-        deck = self.analysis.sweep.governing()[2].deck
+        deck = self.analysis.sweep.governing().curve.deck
         steps = steps_of_the_analysis(deck, self.analysis.deterministic)
         return [*steps, self._against_the_limit(deck), self._line_speed()]
 

@@ -11,7 +11,7 @@ from checker.model.speeds import KMH, in_kmh, merged
 from checker.rules.speed_ranges import low_speed
 from checker.sweep.curves import Curve, envelope
 from checker.sweep.rough_curves import RoughCurves
-from checker.sweep.sweep import Sweep
+from checker.sweep.sweep import Stretch, Sweep
 
 # A rough curve under this share of the limit needs no closer look. For a costly model that curve is
 # the stand-in's, which is less like it.
@@ -28,7 +28,7 @@ def below_the_range(sweep: Sweep) -> list[str]:
     rough = RoughCurves(sweep.rules)
     first = max(rough.first_above(stand_in(bridge), lows, sweep.starts, floor, sweep.jobs), low)
     stretches = [
-        (deck, train, first, start)
+        Stretch(deck, train, first, start)
         for deck in sweep.decks
         for train, start in enumerate(sweep.starts.tolist())
         if first < start
@@ -50,7 +50,7 @@ def below_the_range(sweep: Sweep) -> list[str]:
 def _speeds_above(curves: Sequence[Curve], limit: float) -> str:
     """Such as "100 to 104, 138 to 144". Many stretches are given as one."""
     speeds = merged(*(curve.speeds for curve in curves))
-    over = speeds[envelope(curves, speeds)[0] > limit]
+    over = speeds[envelope(curves, speeds).acceleration > limit]
     stretches = np.split(over, np.flatnonzero(np.diff(over) > _SAME_STRETCH) + 1)
     if len(stretches) > _MOST_STRETCHES:
         stretches = [over]
@@ -76,7 +76,7 @@ def with_less_spreading(sweep: Sweep) -> list[str]:
         return []
     decks = [Deck(other, rules, deck.mass) for deck in sweep.decks]
     peak = sweep.highest_on(decks, first)
-    spread = sweep.governing()[0]
+    spread = sweep.governing().acceleration
     if peak <= sweep.limit:
         return []
     if is_short:

@@ -14,7 +14,10 @@ class DoubtfulModes(BridgeCheck):
         if self.bridge.doubts:  # A greater doubt stops a pass already.
             return None
         sweep = self.analysis.sweep
-        peaks = [(other.worst(other.curves)[0], reason) for reason, other in sweep.other_readings]
+        peaks = [
+            (other.worst(other.curves).acceleration, reason)
+            for reason, other in sweep.other_readings
+        ]
         peak, reason = max(peaks, default=(0.0, ""))
         if peak <= sweep.limit:
             return None

@@ -67,8 +67,9 @@ class TimeStep(BridgeCheck):
     def _peaks(self) -> list[Peak]:
         sweep = self.analysis.sweep
         of_the_deck, *of_vehicles = self.analysis.step_errors.diagonal().tolist()
+        acceleration = sweep.governing().acceleration
         return [
-            Peak(ACCELERATION, "Deck acceleration", sweep.governing()[0], sweep.limit, of_the_deck),
+            Peak(ACCELERATION, "Deck acceleration", acceleration, sweep.limit, of_the_deck),
             *(
                 Peak(state.id, state.title, state.value, state.limit, error)
                 for state, error in zip(self.analysis.vehicle_states, of_vehicles, strict=True)

@@ -10,13 +10,15 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from checker.execution.pools import Pool
+from checker.execution.progress import Done
 from checker.execution.threads import run_tasks
 from checker.model.arrays import Bools, Floats, Ints
-from checker.probability.cheap.responses import Done, Measured, Responses
+from checker.probability.cheap.responses import Responses, TableErrors, passages_of
 from checker.probability.population import Population
 from checker.reliability.intervals import binomial_interval
 from checker.reliability.sampling import block_count, normal_block
@@ -38,28 +40,33 @@ class Tally:
     """For each speed, those for which that happens at any speed up to it."""
     train_up_to: Ints
     """The same for each train. Complete only until it reaches the target count."""
-    audit: Ints
-    """(at or up to, missed or invented, speed): the table's wrong decisions on audited samples."""
-    measured: Measured
+    wrong_at_speed: Ints
+    """Of the audited samples: the failures that the table missed and invented, as (2, speed)."""
+    wrong_up_to: Ints
+    measured: TableErrors
     demand: list[Floats]
     """Without a table: samples' numbers, highest accelerations up to one speed, and limits."""
 
     @classmethod
     def of(cls, exceeds: Bools, first: Ints) -> "Tally":
+        """The arguments are those of a `Screening`."""
         speeds = exceeds.shape[1]
         earliest = exceeds.argmax(axis=1)[exceeds.any(axis=1)]
         by_train = [np.bincount(column, minlength=speeds + 1)[:-1] for column in first.T]
+        # Summing bytes is much faster than summing booleans.
+        at_speed = np.add.reduce(exceeds.view(np.uint8), axis=0, dtype=np.uint32)
         return cls(
-            np.add.reduce(exceeds.view(np.uint8), axis=0, dtype=np.uint32).astype(np.int64),
-            np.bincount(earliest, minlength=speeds).cumsum(),
-            np.cumsum(by_train, axis=1),
-            np.zeros((2, 2, speeds), dtype=np.int64),
-            Measured(),
-            [],
+            at_speed=at_speed.astype(np.int64),
+            up_to=np.bincount(earliest, minlength=speeds).cumsum(),
+            train_up_to=np.cumsum(by_train, axis=1),
+            wrong_at_speed=np.zeros((2, speeds), dtype=np.int64),
+            wrong_up_to=np.zeros((2, speeds), dtype=np.int64),
+            measured=TableErrors(),
+            demand=[],
         )
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*(getattr(self, name) + getattr(other, name) for name in vars(self)))
+        return Tally(**{name: getattr(self, name) + getattr(other, name) for name in vars(self)})
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,18 +80,42 @@ class Count:
 
     def intervals(self, *, up_to: bool) -> Floats:
         """95 %, as (speed, 2): sampling error, and the table's where it decided alone."""
-        failures = self.tally.up_to if up_to else self.tally.at_speed
-        exact = np.logical_and.accumulate(self.exact_speeds) if up_to else self.exact_speeds
-        missed, invented = self.tally.audit[int(up_to)]
+        if up_to:
+            failures = self.tally.up_to
+            missed, invented = self.tally.wrong_up_to
+            exact = np.logical_and.accumulate(self.exact_speeds)
+        else:
+            failures = self.tally.at_speed
+            missed, invented = self.tally.wrong_at_speed
+            exact = self.exact_speeds
+        # The audit's net error, and two standard deviations of that.
         wrong = np.abs(missed - invented) + 2 * np.sqrt(missed + invented + 1)
         table_error = wrong / self.audited
         widening = np.outer(np.where(exact, 0.0, table_error), [-1, 1])
         return np.asarray(np.clip(binomial_interval(failures, self.samples) + widening, 0.0, 1.0))
 
 
+class _Group(NamedTuple):
+    """Samples that are counted as one task."""
+
+    rows: Ints
+    in_table: bool
+
+
+class _Share(NamedTuple):
+    """What one worker counted of a batch."""
+
+    tallies: Iterable[tuple[int, Tally]]
+    """Each with its number of samples."""
+    impossible: Counter[str]
+
+
 @dataclass(frozen=True, eq=False)
 class _Counting:
-    """All that counting a share of the samples needs, wherever that is done."""
+    """All that counting a share of the samples needs, wherever that is done.
+
+    A batch is a few blocks of samples, and is known by the number of its first block.
+    """
 
     responses: Responses
     samples: int
@@ -97,47 +128,67 @@ class _Counting:
     horizon: Ints
 
     def draw(self, start: int) -> tuple[Population, Counter[str]]:
-        """The blocks from number `start` on that are counted together."""
         scatter = self.responses.scatter
 
         def block(number: int) -> tuple[Population, Counter[str]]:
             size = len(scatter.variables)
-            return scatter.at_normal(
-                normal_block(self.stratified, self.samples, size, self.seed, number)
-            )
+            points = normal_block(self.stratified, self.samples, size, self.seed, number)
+            return scatter.at_normal(points)
 
-        numbers = range(block_count(self.samples))[start : start + _BLOCKS_AT_ONCE]
-        drawn = list(run_tasks(block, numbers, self.responses.jobs))
-        impossible = sum((causes for _, causes in drawn), Counter[str]())
-        return Population.joined([part for part, _ in drawn]), impossible
+        numbers = range(start, min(start + _BLOCKS_AT_ONCE, block_count(self.samples)))
+        blocks = list(run_tasks(block, numbers, self.responses.jobs))
+        impossible = sum((causes for _, causes in blocks), Counter[str]())
+        return Population.joined([samples for samples, _ in blocks]), impossible
 
-    def tallies(self, batch: Population, start: int, share: slice) -> Iterator[tuple[int, Tally]]:
-        """With the number of samples in each."""
-        tasks = _tasks(self.responses, batch)[share]
-        found = run_tasks(partial(self._tally, batch, not start), tasks, self.responses.jobs)
-        return zip((len(members) for members, _ in tasks), found, strict=True)
+    def tallies(self, batch: Population, start: int, part: slice) -> Iterator[tuple[int, Tally]]:
+        """Of this part of the batch's groups."""
+        groups = _groups(self.responses, batch)[part]
+        tally = partial(self._tally, batch, is_first_batch=start == 0)
+        tallies = run_tasks(tally, groups, self.responses.jobs)
+        return zip((len(group.rows) for group in groups), tallies, strict=True)
 
-    def elsewhere(self, task: tuple[int, slice]) -> tuple[list[tuple[int, Tally]], Counter[str]]:
+    def on_a_worker(self, task: tuple[int, slice]) -> _Share:
         """The samples are drawn again there, which is quicker than sending them."""
-        (start, share), self.responses.jobs = task, 1
+        start, part = task
+        self.responses.jobs = 1
         batch, impossible = self.draw(start)
-        return list(self.tallies(batch, start, share)), Counter() if share.start else impossible
+        tallies = list(self.tallies(batch, start, part))
+        # Only one of the workers that share a batch reports its impossible samples.
+        return _Share(tallies, impossible if part.start == 0 else Counter())
 
-    def _tally(self, batch: Population, is_first: bool, task: tuple[Ints, bool]) -> Tally:
-        (members, screened), responses = task, self.responses
-        if screened:
-            audited = members < self.audited * is_first
-            return _screened(
-                responses, batch[members], self.exact_speeds, audited, self.horizon, self.exact
-            )
-        utilisation = responses.solved(batch[members])
+    def _tally(self, batch: Population, group: _Group, *, is_first_batch: bool) -> Tally:
+        samples = batch[group.rows]
+        if group.in_table:
+            audited_rows = self.audited if is_first_batch else 0
+            return self._tally_by_table(samples, group.rows < audited_rows)
+        utilisation = self.responses.solved(samples)
         over = utilisation > 1
-        first = np.where(over.any(axis=1), over.argmax(axis=1), len(responses.speeds))
+        first = np.where(over.any(axis=1), over.argmax(axis=1), len(self.responses.speeds))
         tally = Tally.of(over.max(axis=2), first)
-        if is_first:  # The first blocks are enough.
+        if is_first_batch:  # That has enough samples for the demand.
             highest = utilisation[:, : self.demand_up_to + 1].max(axis=(1, 2))
-            limits = batch.limit[members]
-            tally.demand.append(np.array([members, highest * limits, limits]))
+            tally.demand.append(np.array([group.rows, highest * samples.limit, samples.limit]))
+        return tally
+
+    def _tally_by_table(self, samples: Population, audited: Bools) -> Tally:
+        screening, errors = self.responses.confirmed(
+            samples,
+            exact_speeds=self.exact_speeds,
+            exact_samples=audited,
+            horizon=self.horizon,
+            exact_trains=self.exact,
+        )
+        tally = Tally.of(screening.exceeds, screening.first)
+        tally.measured = errors
+        if audited.any() and not self.exact_speeds.all():
+            by_solver = screening.exceeds[audited]
+            by_table = self.responses.screen(samples[audited], exact_speeds=False).exceeds
+            as_counted = np.where(self.exact_speeds, by_solver, by_table)
+            tally.wrong_at_speed = _missed_and_invented(by_solver, as_counted)
+            tally.wrong_up_to = _missed_and_invented(
+                np.logical_or.accumulate(by_solver, axis=1),
+                np.logical_or.accumulate(as_counted, axis=1),
+            )
         return tally
 
 
@@ -155,92 +206,86 @@ def count_exceedances(
     cluster: Pool | None = None,
 ) -> Count:
     """With `exact`, the solver confirms every count; otherwise those that set the speed limit."""
-    exact |= samples <= audited
+    exact = exact or samples <= audited
     speeds, trains = len(responses.speeds), len(responses.trains)
-    confirming = np.ones(speeds, dtype=bool), np.full(trains, -1)
     counting = _Counting(
-        responses, samples, seed, stratified, exact, audited, demand_up_to, *confirming
+        responses=responses,
+        samples=samples,
+        seed=seed,
+        stratified=stratified,
+        exact=exact,
+        audited=audited,
+        demand_up_to=demand_up_to,
+        exact_speeds=np.ones(speeds, dtype=bool),
+        horizon=np.full(trains, -1),
     )
+    # The first batch also gives the pilot. It is let go once it has been counted.
     drawn = {0: counting.draw(0)}
     if responses.table:
         exact_speeds, horizon = _what_to_confirm(responses, drawn[0][0], samples, target, exact)
         counting = replace(counting, exact_speeds=exact_speeds, horizon=horizon)
 
-    def here(start: int) -> tuple[Iterable[tuple[int, Tally]], Counter[str]]:
+    def count_here(start: int) -> _Share:
         batch, impossible = drawn.pop(start) if start in drawn else counting.draw(start)
-        return counting.tallies(batch, start, slice(None)), impossible
+        return _Share(counting.tallies(batch, start, slice(None)), impossible)
 
     starts = range(0, block_count(samples), _BLOCKS_AT_ONCE)
-    shares: Iterable[tuple[Iterable[tuple[int, Tally]], Counter[str]]] = map(here, starts)
+    shares: Iterable[_Share]
     if cluster:
         parts = math.ceil(_SHARES_PER_WORKER * cluster.size / len(starts))
         tasks = [(start, slice(part, None, parts)) for start in starts for part in range(parts)]
-        shares = (share for _, share in cluster.results(counting.elsewhere, tasks))
+        shares = (share for _, share in cluster.results(counting.on_a_worker, tasks))
+    else:
+        shares = map(count_here, starts)
+
     total = Tally.of(np.zeros((0, speeds), bool), np.zeros((0, trains), int))
-    valid, impossible = 0, Counter[str]()
+    possible = 0
+    impossible = Counter[str]()
     for tallies, causes in shares:
         impossible += causes
         for size, tally in tallies:
-            total, valid = total + tally, valid + size
-            done(valid + impossible.total(), samples)
+            total += tally
+            possible += size
+            done(possible + impossible.total(), samples)
         del tallies  # Or their samples would live on while the next ones are drawn.
+    # Sorted, so that the result does not depend on which worker finished first.
     total.demand.sort(key=lambda part: part[0, 0])
-    return Count(
-        total, valid, Counter(dict(sorted(impossible.items()))), counting.exact_speeds, audited
-    )
+    impossible = Counter(dict(sorted(impossible.items())))
+    return Count(total, possible, impossible, counting.exact_speeds, audited)
 
 
 def _what_to_confirm(
-    responses: Responses, first: Population, samples: int, target: float, exact: bool
+    responses: Responses, first_batch: Population, samples: int, target: float, exact: bool
 ) -> tuple[Bools, Ints]:
     """From a pilot: the speeds that the solver confirms, and each train's horizon."""
-    pilot, speeds = first[:_PILOT], len(responses.speeds)
+    speeds = len(responses.speeds)
+    pilot = first_batch[:_PILOT]
     pilot = pilot[responses.covered(pilot)]
-    found = responses.screen(pilot, exact_speeds=False, horizon=speeds, exact_trains=exact)
-    seen = Tally.of(found.exceeds, found.first)
+    screening = responses.screen(pilot, exact_speeds=False, horizon=speeds, exact_trains=exact)
+    tally = Tally.of(screening.exceeds, screening.first)
     if exact:  # Once a train's sure failures reach the target, its critical speed has been passed.
-        return np.ones(speeds, dtype=bool), np.sum(
-            seen.train_up_to < np.ceil(target * samples), axis=1
-        )
+        horizon = np.sum(tally.train_up_to < np.ceil(target * samples), axis=1)
+        return np.ones(speeds, dtype=bool), horizon
     decided = max(_DECIDED * target, _LEAST_DECIDED) * len(pilot)
     few = pilot[: _PILOT // 4]
-    doubts = np.bincount(responses.screen(few).doubts[:, 1].astype(np.int64), minlength=speeds)
-    exact_speeds = (seen.up_to < decided) | (doubts < _FEW_DOUBTS * len(few))
-    return exact_speeds, np.sum(seen.train_up_to < decided, axis=1)
+    _, doubted_speeds, _ = passages_of(responses.screen(few).doubts)
+    doubts = np.bincount(doubted_speeds, minlength=speeds)
+    exact_speeds = (tally.up_to < decided) | (doubts < _FEW_DOUBTS * len(few))
+    return exact_speeds, np.sum(tally.train_up_to < decided, axis=1)
 
 
-def _tasks(responses: Responses, samples: Population) -> list[tuple[Ints, bool]]:
-    """Groups of samples, and whether the table covers them."""
+def _groups(responses: Responses, samples: Population) -> list[_Group]:
+    """The slowest first, so that all cores finish at about the same time."""
     covered = responses.covered(samples)
-    tasks = []
-    for screened in (False, True):
-        rows = np.flatnonzero(covered == screened)
+    groups = []
+    for in_table in (False, True):
+        rows = np.flatnonzero(covered == in_table)
         if len(rows):
-            tasks += [
-                (rows[g], screened) for g in responses.groups(samples[rows], screened=screened)
-            ]
-    return sorted(tasks, key=lambda task: (task[1], -len(task[0])))
+            for chunk in responses.groups(samples[rows], screened=in_table):
+                groups.append(_Group(rows[chunk], in_table))
+    return sorted(groups, key=lambda group: (group.in_table, -len(group.rows)))
 
 
-def _screened(
-    responses: Responses,
-    group: Population,
-    exact_speeds: Bools,
-    audited: Bools,
-    horizon: Ints,
-    exact: bool,
-) -> Tally:
-    found, measured = responses.confirmed(
-        group, exact_speeds=exact_speeds, exact_samples=audited, horizon=horizon, exact_trains=exact
-    )
-    tally = Tally.of(found.exceeds, found.first)
-    tally.measured = measured
-    if audited.any() and not exact_speeds.all():
-        true = found.exceeds[audited]
-        alone = np.where(
-            exact_speeds, true, responses.screen(group[audited], exact_speeds=False).exceeds
-        )
-        pairs = np.array([true, alone])
-        for kind, (right, guess) in enumerate([pairs, np.logical_or.accumulate(pairs, axis=2)]):
-            tally.audit[kind] = np.sum([right & ~guess, guess & ~right], axis=1)
-    return tally
+def _missed_and_invented(true: Bools, counted: Bools) -> Ints:
+    """From failures as (sample, speed)."""
+    return np.asarray(np.sum([true & ~counted, counted & ~true], axis=1))

@@ -7,7 +7,7 @@ import numpy as np
 
 from checker.execution.threads import run_tasks
 from checker.model.arrays import Bools, Floats, Ints
-from checker.probability.cheap.responses import Responses
+from checker.probability.cheap.responses import Responses, passages_of
 from checker.probability.population import Population
 from checker.reliability.space import Space
 
@@ -28,13 +28,13 @@ def limit_state(responses: Responses, limit: float | None = None) -> Space:
         samples = responses.brought_within_reach(samples)
         if limit is not None:
             samples = replace(samples, limit=np.full(len(samples), limit))
-        own = -responses.log_utilisation(samples, by_speed=False)[:, 0]
+        g = -responses.log_utilisation(samples, by_speed=False)[:, 0]
         if confirm and responses.table:
             covered = responses.covered(samples)
-            size = np.maximum(np.abs(own[covered]), 1e-12)
-            own[covered] = np.where(_fails(responses, samples[covered]), -size, size)
+            size = np.maximum(np.abs(g[covered]), 1e-12)
+            g[covered] = np.where(_fails(responses, samples[covered]), -size, size)
         result = np.full(len(values), _IMPOSSIBLE_MARGIN)
-        result[samples.row] = own
+        result[samples.row] = g
         return result
 
     return Space(
@@ -46,15 +46,18 @@ def limit_state(responses: Responses, limit: float | None = None) -> Space:
 
 
 def _fails(responses: Responses, samples: Population) -> Bools:
-    found = responses.screen(samples)
-    failed = found.exceeds.max(axis=1, initial=False)
-    doubted = np.unique(found.doubts[:, 0].astype(np.int64))
+    """By the table, and by the solver for each sample whose fate the table leaves in doubt."""
+    screening = responses.screen(samples)
+    failed = np.asarray(screening.exceeds.any(axis=1))
+    doubted, _, _ = passages_of(screening.doubts)
+    doubted = np.unique(doubted)
     doubted = doubted[~failed[doubted]]
 
     def settle(rows: Ints) -> Bools:
-        return responses.confirmed(samples[rows])[0].exceeds.max(axis=1)
+        confirmed, _ = responses.confirmed(samples[rows])
+        return np.asarray(confirmed.exceeds.any(axis=1))
 
-    groups = [doubted[g] for g in responses.groups(samples[doubted], screened=True)]
+    groups = [doubted[group] for group in responses.groups(samples[doubted], screened=True)]
     for rows, result in zip(groups, run_tasks(settle, groups, responses.jobs), strict=True):
         failed[rows] = result
-    return np.asarray(failed)
+    return failed

@@ -10,7 +10,15 @@ import numpy as np
 
 from checker.dynamics.coupled.crossings import Crossing, Profile, Response, solve_crossings
 from checker.dynamics.coupled.track import ModalDeck
-from checker.dynamics.coupled_deck import BODIES, DECK, STATES, WHEELS, CoupledDeck, Key, unloading
+from checker.dynamics.coupled_deck import (
+    BODIES,
+    DECK,
+    STATES,
+    WHEELS,
+    CoupledDeck,
+    TrainAndSpeed,
+    unloading,
+)
 from checker.dynamics.irregularity_rules import good_track_level
 from checker.model.arrays import Floats
 from checker.model.coupled import SNCF, vehicle_key
@@ -43,9 +51,9 @@ class Sample:
     profile: Profile | None
     guide: Floats | None = None
     """ln(acceleration / limit) by the beam model, as (train, speed)."""
-    responses: dict[Key, Floats] = field(default_factory=dict)
+    responses: dict[TrainAndSpeed, Floats] = field(default_factory=dict)
     """The deck's acceleration, the wheels' unloading and the bodies' acceleration."""
-    wheelsets: dict[Key, Floats] = field(default_factory=dict)
+    wheelsets: dict[TrainAndSpeed, Floats] = field(default_factory=dict)
 
     @property
     def limit(self) -> float:
@@ -144,7 +152,7 @@ class Samples:
 
     def _profile(self, track: dict[str, float], seed: int) -> Profile | None:
         if self.nominal.coupled.irregularity == SNCF:
-            return self.nominal.drawn(track["irregularity_level"], (0, seed))
+            return self.nominal.random_profile(track["irregularity_level"], (0, seed))
         return self.nominal.profiles[0]
 
     def guide(self, samples: Sequence[Sample]) -> None:
@@ -155,7 +163,7 @@ class Samples:
             for sample, curves in zip(lacking, np.stack(by_train, axis=1), strict=True):
                 sample.guide = curves
 
-    def solve(self, asks: Iterable[tuple[Sample, Key]]) -> None:
+    def solve(self, asks: Iterable[tuple[Sample, TrainAndSpeed]]) -> None:
         """Adds these crossings to the samples' `responses`."""
         wanted = [
             (sample, key) for sample, key in dict.fromkeys(asks) if key not in sample.responses
@@ -186,7 +194,7 @@ class Samples:
             for way in nominal.ways(train)
         ]
 
-    def _keep(self, sample: Sample, key: Key, responses: list[Response]) -> None:
+    def _keep(self, sample: Sample, key: TrainAndSpeed, responses: list[Response]) -> None:
         train, speed = key
         model_factor = float(sample.population.scale[0]) * sample.deck.mass  # 1 + χ
         factor = model_factor * self._defect_factor(sample, train, speed)

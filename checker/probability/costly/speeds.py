@@ -23,9 +23,8 @@ _SHIFTS = np.linspace(0.95, 1.05, 41)
 
 
 def sampled_speeds(bridge: Bridge, rules: RuleSet) -> Floats:
-    lowest, highest = in_kmh(
-        [lowest_checked(bridge, rules), listed_speeds(bridge, rules)[-1]]
-    ).tolist()
+    lowest = float(in_kmh(lowest_checked(bridge, rules)))
+    highest = float(in_kmh(listed_speeds(bridge, rules)[-1]))
     step = max(_SPEED_STEP, float(in_kmh(bridge.speed_step)))
     between = step * np.arange(math.ceil(lowest / step), math.ceil(highest / step))
     starts = start_speeds(bridge, rules)
@@ -45,14 +44,17 @@ def up_to_resonances(sweep: Sweep, limit: float) -> Floats:
     """
     curves = [curve for curve in sweep.curves if curve.deck is sweep.nominal]
     speeds = merged(*(curve.speeds for curve in curves))
-    worst = envelope(curves, speeds)[0]
-    before = np.append(0.0, np.maximum.accumulate(worst)[:-1])
-    major = is_peak(worst) & (worst > before) & (worst > _MINOR * limit)
+    worst = envelope(curves, speeds).acceleration
+    major = is_peak(worst) & (worst > _highest_before(worst)) & (worst > _MINOR * limit)
     # Past a peak that is over the limit, most samples have failed.
-    earlier_peaks = np.append(0.0, np.maximum.accumulate(worst * major)[:-1])
+    earlier_peaks = _highest_before(np.where(major, worst, 0.0))
     peaks = np.ceil(in_kmh(speeds[major & (earlier_peaks < limit)]))
     wholes = (peaks[:, None] - np.arange(_UP_TO_A_PEAK + 1)).ravel() * KMH
     return np.asarray(wholes[(wholes > speeds[0]) & (wholes < speeds[-1])])
+
+
+def _highest_before(values: Floats) -> Floats:
+    return np.append(0.0, np.maximum.accumulate(values)[:-1])
 
 
 def shift_of_resonances(sweep: Sweep, guide: Responses) -> float:
@@ -60,10 +62,12 @@ def shift_of_resonances(sweep: Sweep, guide: Responses) -> float:
     beam = Deck(guide.scatter.bridge, sweep.rules, sweep.nominal.mass)
     curves = [curve for curve in sweep.curves if curve.deck is sweep.nominal]
     trains = np.array([[curve.train] for curve in curves])
-    theirs = beam.peaks(trains, guide.speeds, guide.jobs)[0] * guide.runs.T
+    on_beam = beam.peaks(trains, guide.speeds, guide.jobs).acceleration * guide.runs.T
 
     def agreement(shift: float) -> float:
-        ours = np.array([np.interp(shift * guide.speeds, c.speeds, c.acceleration) for c in curves])
-        return float((ours**2 * theirs**2).sum() / np.sqrt((ours**4).sum()))
+        """The correlation of the squares, so that the peaks count most."""
+        shifted = shift * guide.speeds
+        coupled = np.array([np.interp(shifted, c.speeds, c.acceleration) for c in curves])
+        return float((coupled**2 * on_beam**2).sum() / np.sqrt((coupled**4).sum()))
 
     return float(max(_SHIFTS.tolist(), key=agreement))
