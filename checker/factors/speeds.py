@@ -53,7 +53,7 @@ def _one_at_a_time(responses: Responses) -> tuple[list[str], Floats]:
     scatter = responses.scatter
     deviations = factor_constants()["deterministic_speed"]["deviations"]
     means = np.array([variable.mean for variable in scatter.variables])
-    labels, cases = ["mean values"], [means]
+    labels, cases = ["the means"], [means]
     for index, variable in enumerate(scatter.variables):
         if not scatter.shapes_the_bridge(index):
             continue
@@ -61,7 +61,7 @@ def _one_at_a_time(responses: Responses) -> tuple[list[str], Floats]:
             moved = variable.mean + sign * deviations * variable.std
             values = means.copy()
             values[index] = np.clip(moved, variable.low, variable.high)
-            labels.append(f"{side} {variable.name}")
+            labels.append(f"{variable.name} {side}")
             cases.append(values)
     return labels, responses.design_accelerations(np.array(cases))
 
