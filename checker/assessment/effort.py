@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from checker.dynamics.coupled.crossings import solve_crossings
@@ -70,7 +71,7 @@ def time_estimate(bridges: Sequence[Bridge], settings: Settings) -> str:
             seconds = _seconds_for_a_crossing(deck, warm_up=not most) / cores
             fewest_crossings, most_crossings = expected_crossings(deck, settings)
             least += seconds * fewest_crossings
-            most += seconds * most_crossings
+            most += seconds * (most_crossings + _crossings_for_fixes(deck, settings))
     if most < _WORTH_SAYING:
         return ""
     low, high = (max(round(seconds / 60), 1) for seconds in (least, most))
@@ -80,6 +81,13 @@ def time_estimate(bridges: Sequence[Bridge], settings: Settings) -> str:
         duration = f"{high} minutes" if high > 1 else "1 minute"
     machine = f"{cores} cores" if cores > 1 else "1 core"
     return f"The coupled model will take about {duration} on {machine}."
+
+
+def _crossings_for_fixes(deck: CoupledDeck, settings: Settings) -> float:
+    """If the bridge fails, each of the three kinds of fix needs about one more code check."""
+    if not settings.fixes or deck.has_random_profiles:
+        return 0.0
+    return 3 * expected_crossings(deck, replace(settings, probabilistic=False))[0]
 
 
 def _seconds_for_a_crossing(deck: CoupledDeck, *, warm_up: bool) -> float:

@@ -31,7 +31,7 @@ _FOUND_ON_A_BEAM = "It was found on a beam and confirmed with the track, so less
 def find_fixes(sweep: Sweep, bridge: Bridge, jobs: int, given_up: Event) -> list[Fix]:
     """For the bridge of this sweep. A remedy about which nothing could be shown is left out."""
     deck, rules = sweep.nominal, sweep.rules
-    if any(map(deck.has_more_profiles, range(len(bridge.trains)))):
+    if deck.has_random_profiles:
         return []  # Each full check would take minutes.
     # Faster speeds cannot change a verdict.
     bridge = replace(bridge, max_speed=clauses.design_speed(rules, bridge.line_speed))

@@ -106,6 +106,10 @@ class Deck:
         """Whether `peaks` solves this train over only the first few of many random profiles."""
         return False
 
+    @property
+    def has_random_profiles(self) -> bool:
+        return any(map(self.has_more_profiles, range(len(self.bridge.trains))))
+
     def step_errors(self, train: int, speed: float) -> Floats:
         """The share by which the deck acceleration, and any other peak, depends on the time step.
 

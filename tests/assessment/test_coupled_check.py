@@ -210,7 +210,7 @@ def test_a_study_on_the_track(tmp_path):
 
 def test_a_failure_too_rare_for_the_first_samples_is_found_on_the_beam(tmp_path, monkeypatch):
     """One sample in 200 is far too light. None of the first 100 shows it."""
-    monkeypatch.setattr("checker.reliability.stopping._FIRST", 100)
+    monkeypatch.setattr("checker.reliability.stopping._FIRST_BATCH", 100)
     monkeypatch.setattr("checker.probability.strategies.extrapolation._TO_LOCATE", 100)
     cells = {"model": "track", "trains": "T", "max_speed": 150, "line_speed [km/h]": 125}
     cells |= {"min_speed": 140, "target_pf": 2e-3, "EI": None, "frequency": 8.7}

@@ -68,7 +68,7 @@ def test_shear_in_the_track_raises_the_printed_frequency_of_a_given_stiffness(tm
     assert stiffer.frequencies_hz[0] > 1.01 * plain.frequencies_hz[0]
 
 
-def test_a_ballastless_deck_fails_on_its_track_as_it_does_as_a_beam():
+def test_a_ballastless_deck_fails_on_its_track_as_it_does_as_a_beam(without_fixes):
     found = checker.check(CASES / "slab-twice.csv", bridge="track", probabilistic=False).bridges[0]
     assert found.verdict == "fail"
     assert 7 < found.deterministic.max_acceleration_m_s2 < 10.35
@@ -78,7 +78,7 @@ def test_pf_sees_a_resonance_between_two_of_its_steps(tmp_path):
     text = (CASES / "missed-peak" / "Bridges.csv").read_text().replace(",9.3,", ",9.85,")
     (tmp_path / "Bridges.csv").write_text(text.replace(",0.002", ",0.005"))
     (tmp_path / "Variables.csv").write_text((CASES / "missed-peak" / "Variables.csv").read_text())
-    result = checker.check(tmp_path, samples=400, method="lhs").bridges[0]
+    result = checker.check(tmp_path, samples=400, method="lhs", fixes=False).bridges[0]
     peak, found = result.deterministic, result.probabilistic
     assert 212 < peak.governing_speed_kmh < 214
     expected = norm.sf((10 / peak.max_acceleration_m_s2 - 1) / 0.1)

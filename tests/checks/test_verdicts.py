@@ -147,7 +147,7 @@ def test_the_permitted_speed_stops_where_the_bridge_would_not_pass():
     assert [each.permitted_speed_kmh for each in found.ranking] == [200, 200, 160, 200]
 
 
-def test_a_lines_first_page_says_what_limits_each_speed(tmp_path, capsys):
+def test_a_lines_first_page_says_what_limits_each_speed(tmp_path, capsys, without_fixes):
     options = "--out", tmp_path, "--no-probabilistic"
     assert railspan("check", CASES / "permitted-speed.csv", *options) == 1
     first = pages(tmp_path)[0]
@@ -218,7 +218,7 @@ def test_a_fix_does_not_make_the_bridge_incomplete(tmp_path):
     assert [fix.verdict for fix in two.fixes] == [None, "pass", "pass"]
 
 
-def test_page_one_names_what_has_no_scatter(tmp_path):
+def test_page_one_names_what_has_no_scatter(tmp_path, without_fixes):
     options = "--bridge", "One row", "--samples", 2000
     railspan("check", CASES / "one-variable", "--out", tmp_path, *options)
     assert "These have no scatter: stiffness, mass, model uncertainty." in pages(tmp_path)[0]

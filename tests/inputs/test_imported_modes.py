@@ -140,7 +140,7 @@ def test_modes_that_stop_short_cannot_pass(tmp_path):
         rows = sine_modes(count, span=60, stiffness=2.2e11, mass=16000)
         return code_check(tmp_path, bridge(slow, **more), modes=rows)
 
-    assert "stop at 25.9 Hz, short of the cut-off of 30 Hz" in with_modes(4).warnings[1]
+    assert "stop at 25.9 Hz, below the cut-off of 30 Hz" in with_modes(4).warnings[1]
     found = [
         (each.verdict, len(each.frequencies_hz))
         for each in (with_modes(4), with_modes(5), with_modes(4, modes=4))

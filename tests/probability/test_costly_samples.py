@@ -13,15 +13,15 @@ TRACK |= {"speed_step": 10, "track_maintenance": "ignore"}
 TRAIN = [row | {"min_speed": 140} for row in axle_rows([0, 3], 300)]
 
 
-def sampled(folder, samples, **cells):
-    """Only χ has an effect, so pf has a closed form. The bridge, and that function of the limit."""
+def sampled(folder, samples, true_pf, target):
+    """Only χ has an effect, so the second limit can be set to give `true_pf` by a closed form."""
     scatter = [
         variable("model_uncertainty", "normal", std=0.1),
         variable("acceleration_limit", "normal", unit="m/s2", mean=50, std=0.01),
     ]
     peak = code_check(folder, bridge(TRACK), trains=TRAIN).deterministic.max_acceleration_m_s2
-    limit = peak * (1 + 0.1 * norm.isf(cells["true_pf"]))
-    cells = {"target_pf": 0.02, "second_limit": limit, "second_target_pf": cells["target"]}
+    limit = peak * (1 + 0.1 * norm.isf(true_pf))
+    cells = {"target_pf": 0.02, "second_limit [m/s2]": limit, "second_target_pf": target}
     path = write_input(folder, bridge(TRACK, **cells), variables=scatter, trains=TRAIN)
     return checker.check(path, samples=samples).bridges[0]
 
@@ -48,7 +48,7 @@ def test_a_second_target_beyond_the_samples_is_shown_as_not_assessed(tmp_path):
 def test_a_rare_second_target_is_searched_for_with_the_beam_as_guide(tmp_path, monkeypatch):
     """Only to keep the test short, the first target gets few of the samples."""
     monkeypatch.setattr("checker.probability.strategies.extrapolation._TO_LOCATE", 100)
-    monkeypatch.setattr("checker.reliability.stopping._FIRST", 100)
+    monkeypatch.setattr("checker.reliability.stopping._FIRST_BATCH", 100)
     second = sampled(tmp_path, 3000, true_pf=1e-4, target=1e-6).probabilistic.second_target
     assert second.target_at_design_speed == "missed"
     assert second.at_design_speed.method.startswith("auto")
@@ -56,17 +56,17 @@ def test_a_rare_second_target_is_searched_for_with_the_beam_as_guide(tmp_path, m
 
 
 def test_each_fix_passes_when_it_is_typed_in(tmp_path):
-    cells = TRACK | {"mass [kg/m]": 5000, "EI [N m2]": 2e9, "damping [%]": 1, "alpha": 0.75}
-    cells |= {"span [m]": 8}
-    trains = [row | {"min_speed": 140} for row in axle_rows(np.arange(8) * 4.6, 200)]
+    cells = TRACK | {"mass [kg/m]": 9000, "EI [N m2]": 2.16e9, "damping [%]": 2, "alpha": 0.75}
+    cells |= {"span [m]": 8, "line_speed [km/h]": 260}
+    trains = [row | {"min_speed": 144} for row in axle_rows(np.arange(6) * 7.0, 42)]
     result = code_check(tmp_path, bridge(cells), fixes=True, trains=trains)
     assert result.deterministic.utilisation > 1
     assert [fix.change for fix in result.fixes] == ["mass", "stiffness", "damping"]
     mass, stiffness, damping = result.fixes
     for fix, change in (
-        (mass, {"mass [kg/m]": 5000 + mass.added}),
-        (stiffness, {"EI [N m2]": 2e9 * (1 + stiffness.added / 100)}),
-        (damping, {"damping [%]": 1 + damping.added}),
+        (mass, {"mass [kg/m]": 9000 + mass.added}),
+        (stiffness, {"EI [N m2]": 2.16e9 * (1 + stiffness.added / 100)}),
+        (damping, {"damping [%]": 2 + damping.added}),
     ):
         fixed = code_check(tmp_path, bridge(cells | change), trains=trains)
         assert fixed.verdict == "pass"

@@ -16,9 +16,9 @@ from checker.structures.influence import modal_influence
 from checker.structures.modes import Modes
 from checker.structures.structure import Limitations, StaticModel, Structure
 
-# Heavy and soft: a resonance raises the deflection, while the acceleration stays low.
-SOFT = {"span [m]": 20, "EI [N m2]": 1.35e10, "mass [t/m]": 40, "damping [%]": 0.5, "alpha": 0.75}
-SOFT |= {"trains": "HSLM-A10", "max_speed": 330, "line_speed [km/h]": 250, "comfort": "acceptable"}
+# So heavy that a resonance raises the deflection while the acceleration stays low.
+HEAVY = {"span [m]": 20, "frequency": 2.6, "EI": None, "mass [t/m]": 120, "damping [%]": 1}
+HEAVY |= {"trains": "HSLM-A10", "max_speed": 250, "line_speed [km/h]": 200}
 
 
 @pytest.fixture
@@ -27,30 +27,32 @@ def with_the_example_check(monkeypatch):
     (example,) = re.findall("```python\n(.*?)```", page, flags=re.DOTALL)
     names = {"__name__": "example"}
     exec(example, names)
-    # In the place of the checks that would otherwise fail before it does.
-    others = [kind for kind in checklist.CHECKS if kind.id not in ("deflection", "comfort")]
+    # It takes the place of the check that shares its rule.
+    others = [kind for kind in checklist.CHECKS if kind.id != "deflection"]
     monkeypatch.setattr(checklist, "CHECKS", (*others, names["TrainDeflection"]))
 
 
 def test_the_example_check_sets_the_verdict_the_speed_and_the_fixes(
     with_the_example_check, tmp_path, capsys
 ):
-    path = write_input(tmp_path, bridge(SOFT))
-    assert railspan("check", path, "--no-probabilistic", "--no-pdf", "--out", tmp_path) == 1
+    rules = tmp_path / "strict.toml"
+    rules.write_text('title = "S"\nextends = "eurocode"\n[deflection]\nspan_over_deflection = 2000')
+    options = "--rules", rules, "--no-probabilistic", "--no-pdf", "--out", tmp_path
+    assert railspan("check", write_input(tmp_path, bridge(HEAVY)), *options) == 1
     assert "Deflection under the trains" in capsys.readouterr().out
     (result,) = results(tmp_path)["bridges"]
     assert [c["id"] for c in result["checks"] if c["status"] == "fail"] == ["train_deflection"]
-    assert result["further_workings"][-1]["formula"] == "δ ≤ L/600"
+    assert result["further_workings"][-1]["formula"] == "δ ≤ L/2000"
     assert result["permitted_speed_limited_by"] == "train_deflection"
 
     def verdict(**changes):
-        return code_check(tmp_path, bridge(SOFT | changes)).verdict
+        return code_check(tmp_path, bridge(HEAVY | changes), rules).verdict
 
     permitted = result["permitted_speed_kmh"]
     at_speeds = [verdict(**{"line_speed [km/h]": permitted + more}) for more in (0, 1)]
     assert at_speeds == ["pass", "fail"]
     added = next(fix["added"] for fix in result["fixes"] if fix["change"] == "damping")
-    assert verdict(**{"damping [%]": 0.5 + added}) == "pass"
+    assert verdict(**{"damping [%]": 1 + added}) == "pass"
 
 
 @dataclass(frozen=True)

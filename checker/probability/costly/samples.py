@@ -77,11 +77,6 @@ class Samples:
         self._by_train = [beam.only(train) for train in beam.trains.tolist()]
         self.impossible = Counter[str]()
 
-    @property
-    def has_random_profiles(self) -> bool:
-        trains = range(len(self.nominal.bridge.trains))
-        return any(map(self.nominal.has_more_profiles, trains))
-
     def at(self, rows: Floats) -> list[Sample | None]:
         """For rows of `joint`; None for an impossible one. They are kept, with their crossings."""
         names = rows[:, self._profile_column].tolist()

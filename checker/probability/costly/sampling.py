@@ -88,7 +88,7 @@ class CostlySampling(Sampling):
         can_search = (
             self.budget >= FEWEST_FOR_AUTO
             and self.samples.beam.table is not None
-            and not self.samples.has_random_profiles
+            and not self.sweep.nominal.has_random_profiles
             and not self.settings.in_study
         )
         search_budget = FEWEST_FOR_AUTO if can_search else 0
@@ -135,7 +135,7 @@ class CostlySampling(Sampling):
 
     @property
     def is_random(self) -> bool:
-        return super().is_random or self.samples.has_random_profiles
+        return super().is_random or self.sweep.nominal.has_random_profiles
 
     @property
     def impossible(self) -> Counter[str]:
