@@ -10,7 +10,7 @@ from checker.dynamics.coupled_deck import CoupledDeck
 from checker.dynamics.lanes import WIDTH
 from checker.model.bridge import Bridge
 from checker.model.layout import MOST_SPANS
-from checker.probability.costly.sampling import PILOT, budget_of
+from checker.probability.costly.sampling import PILOT, budget_of, can_afford_a_search
 from checker.probability.costly.speeds import sampled_speeds
 from checker.probability.estimator import FEWEST_FOR_AUTO
 from checker.rules.speed_ranges import listed_speeds, lowest_checked
@@ -49,11 +49,10 @@ def expected_crossings(deck: CoupledDeck, settings: Settings) -> tuple[float, fl
     trains_at_a_speed = min(rolling + 1, len(trains))
     budget = budget_of(bridge, settings)
     in_pilot = min(PILOT, budget) * len(sampled_speeds(bridge, rules)) * trains_at_a_speed
-    can_search = budget >= FEWEST_FOR_AUTO and not (more_profiles or settings.in_study)
 
     def total(of_deck: float, of_vehicles: float, second_budgets: float) -> float:
         sampled = in_pilot + budget * (trains_at_a_speed * of_deck + rolling * of_vehicles)
-        if bridge.second_target and can_search:
+        if bridge.second_target and can_afford_a_search(deck, settings):
             sampled += second_budgets * FEWEST_FOR_AUTO * (trains_at_a_speed + 2)
         return in_code_check + ways * sampled
 

@@ -1,13 +1,14 @@
 """What the checks may ask about one bridge. Each part is solved once, when first asked for."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from checker.dynamics.coupled_deck import OnSolved
 from checker.dynamics.models import under_moving_forces
 from checker.execution.progress import ignore
+from checker.execution.threads import cached_per_object
 from checker.model.arrays import Floats, Ints
 from checker.model.bridge import Bridge
 from checker.model.speeds import KMH
@@ -69,29 +70,26 @@ class Analysis:
         # The search for the permitted speed asks each check in turn about the same line speed.
         self._crossings_at = lru_cache(2)(lambda speed: self._train_crossings.at(speed))
 
-    @property
+    @cached_per_object
     def sweep(self) -> Sweep:
-        # Not a cached_property: in Python 3.11 that would make all threads take turns.
-        if self._sweep is None:
-            self._sweep = Sweep(self.bridge, self.rules, self.jobs, self._on_solved)
-        return self._sweep
+        return self._sweep or Sweep(self.bridge, self.rules, self.jobs, self._on_solved)
 
-    @cached_property
+    @cached_per_object
     def moving_forces(self) -> Sweep:
         """The sweep that gives the load effects, whatever model gives the accelerations."""
         if self.sweep.nominal.loads_act_on_deck:
             return self.sweep
         return Sweep(under_moving_forces(self.bridge), self.rules, self.jobs)
 
-    @cached_property
+    @cached_per_object
     def vehicle_states(self) -> list[LimitState]:
         return vehicle_states(self.sweep)
 
-    @cached_property
+    @cached_per_object
     def deterministic(self) -> Deterministic:
         return deterministic_result(self.sweep, self.vehicle_states)
 
-    @cached_property
+    @cached_per_object
     def step_errors(self) -> Floats:
         """`Deck.step_errors`, with a row for the governing crossing of each limit state."""
         _, speed, curve = self.sweep.governing()
@@ -100,11 +98,11 @@ class Analysis:
         crossings += [(names.index(s.train), s.speed_kmh * KMH) for s in self.vehicle_states]
         return np.array([curve.deck.step_errors(*crossing) for crossing in crossings])
 
-    @cached_property
+    @cached_per_object
     def statics(self) -> list[Statics]:
         return statics_of(self.bridge, self.rules)
 
-    @cached_property
+    @cached_per_object
     def effects(self) -> Effects:
         return self.effects_at(self.bridge.line_speed)
 
@@ -119,6 +117,6 @@ class Analysis:
         crossed, *others = self.statics
         return [Loading(crossed, self._crossings_at(line_speed).envelope), *map(Loading, others)]
 
-    @cached_property
+    @cached_per_object
     def _train_crossings(self) -> TrainCrossings:
         return TrainCrossings(self.moving_forces, self.jobs)

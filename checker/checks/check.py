@@ -44,13 +44,12 @@ class BridgeCheck(ABC):
     def result(self) -> Check | None:
         """At the bridge's own line speed. None if the check does not apply to this bridge."""
 
+    @abstractmethod
     def speed_limit(self, line_speed: float) -> float | None:
         """None if it allows this line speed. Otherwise the highest one below that it allows.
 
-        Unless a check knows better, a result that stops a pass does so at any speed.
+        It is also asked about lines that are faster than the bridge's own.
         """
-        result = self.result()
-        return 0.0 if result and self.stops_a_pass(result) else None
 
     def workings(self) -> list[Working]:
         return []

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from checker.checks.acceleration.deck_acceleration import DeckAcceleration
 from checker.checks.analysis import Analysis
@@ -26,6 +25,7 @@ from checker.checks.gaps.torsion import TorsionalModes
 from checker.checks.track.soft_track import SoftTrack
 from checker.checks.track.time_step import TimeStep
 from checker.checks.track.vehicles import CarBodyAcceleration, WheelUnloading
+from checker.execution.threads import cached_per_object
 from checker.model.speeds import in_kmh
 from checker.results.checks import Check, Verdict, Working
 from checker.rules.catalogue import outside_scope
@@ -53,7 +53,7 @@ CHECKS: tuple[type[BridgeCheck], ...] = (
     TimeStep,
     SoftTrack,
 )
-"""In the order of the report."""
+"""In the order of the report. The deck acceleration comes first."""
 
 _ONLY_ACCELERATION = "A study is of the deck acceleration alone."
 
@@ -71,7 +71,7 @@ class Checklist:
         self._left_out = [kind for kind in CHECKS if in_study and not kind.in_studies]
         self.checks = [kind(analysis) for kind in CHECKS if kind not in self._left_out]
 
-    @cached_property
+    @cached_per_object
     def results(self) -> list[Check]:
         """Every check that applies, made or not."""
         made = {type(check): check.result() for check in self.checks}
@@ -109,6 +109,7 @@ class Checklist:
     def _first_limit_below(self, line_speed: float) -> PermittedSpeed | None:
         for check in sorted(self.checks, key=lambda check: not check.tried_first):
             if (limit := check.speed_limit(line_speed)) is not None:
+                assert limit < line_speed, f"{check.id} must allow less, or the search never ends"
                 return PermittedSpeed(limit, check.id)
         return None
 
@@ -135,12 +136,9 @@ class Checklist:
 
 def nothing_checked(rules: RuleSet, why: str) -> list[Check]:
     """The results for a bridge that cannot be analysed."""
-    left_out = [kind.left_out(rules, "") for kind in CHECKS]
-    return [
-        DeckAcceleration.not_checked(rules, note=why),
-        *(result for result in left_out if result),
-        *_outside_scope(covered=set()),
-    ]
+    left_out = [result for kind in CHECKS if (result := kind.left_out(rules, ""))]
+    never_checked = _outside_scope(covered={result.id for result in left_out})
+    return [DeckAcceleration.not_checked(rules, note=why), *left_out, *never_checked]
 
 
 def verdict_of(results: Sequence[Check]) -> Verdict:

@@ -4,9 +4,9 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from checker.checks.check import SLOWEST_LINE_KMH, BridgeCheck
+from checker.execution.threads import cached_per_object
 from checker.model.speeds import KMH, in_kmh
 from checker.results.checks import Check, Status, Working
 from checker.rules.ruleset import RuleSet
@@ -32,14 +32,14 @@ class LimitCheck(BridgeCheck):
     ) -> Outcome:
         """`lacking` says why the value may be too low. It can then fail, but it cannot pass."""
         status: Status
-        if value > limit:
-            status, remark = "fail", ""
-            sentence = f"{value:.4g} {unit} > {limit:.4g} {unit}"
-        else:
+        if value <= limit:  # This way round, a value that is not a number fails.
             status, remark = "not checked" if lacking else "pass", lacking
             sentence = f"{value:.4g} {unit} ≤ {limit:.4g} {unit}"
             if lacking:
                 sentence += ", but the value may be too low, so this is not a pass"
+        else:
+            status, remark = "fail", ""
+            sentence = f"{value:.4g} {unit} > {limit:.4g} {unit}"
         result = replace(
             self.not_checked(self.rules, remark=remark),
             status=status,
@@ -53,7 +53,7 @@ class LimitCheck(BridgeCheck):
     def skip(self, why: str) -> Outcome:
         return Outcome(self.not_checked(self.rules, remark=why))
 
-    @cached_property
+    @cached_per_object
     def _outcome(self) -> Outcome:
         return self.outcome_at(self.bridge.line_speed)
 

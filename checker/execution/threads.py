@@ -4,7 +4,8 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from functools import cached_property
+from typing import Any, TypeVar
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -50,3 +51,13 @@ def share_out(function: Callable[[_Task], None], tasks: Iterable[_Task], jobs: i
         drain()
         for thread in other_threads:
             thread.result()  # Raises its error, if it had one.
+
+
+class cached_per_object(cached_property[_Result]):
+    """Python 3.11's `cached_property` has one lock for all objects, so threads take turns."""
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Any:
+        if instance is None:
+            return self
+        value = vars(instance)[self.attrname] = self.func(instance)
+        return value

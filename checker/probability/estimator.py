@@ -68,10 +68,13 @@ class Estimator:
     def step_of(self, speed: float) -> int:
         return int(np.abs(self.speeds - speed).argmin())
 
+    def space(self, step: int) -> Space:
+        return self.limit_state(step, self.limit)
+
     def run(
         self, method: str, step: int, budget: int, target: float | None, precision: float = 0.025
     ) -> Estimate:
-        space = self.limit_state(step, self.limit)
+        space = self.space(step)
         if not self.confirm:
             space = Space(space.approximate or space.g, space.joint)
         estimate = run_method(method, space, Plan(budget, self.seed, target, precision))

@@ -17,7 +17,7 @@ from checker.probability.sampling import NoSamples, Sampling
 from checker.probability.sensitivity import rank_variables
 from checker.probability.strategies.choice import find_first, find_second
 from checker.probability.strategies.critical_speeds import critical_speeds
-from checker.probability.target import Finding, Target
+from checker.probability.target import Finding, Target, first_target
 from checker.probability.warnings import collect_warnings
 from checker.results.probability import PointEstimate, Probabilistic
 from checker.rules.targets import second_limit_of, targets_of
@@ -67,7 +67,7 @@ def _find_all(sampling: Sampling) -> tuple[list[Finding], Finding | None]:
     """The first target for each limit state, and the second target for the deck."""
     bridge, rules = sampling.sweep.bridge, sampling.settings.rules
     first_pf, second_pf = targets_of(bridge, rules)
-    targets = [Target("deck acceleration", first_pf), *sampling.vehicle_targets(first_pf)]
+    targets = [first_target(bridge, rules), *sampling.vehicle_targets(first_pf)]
     # On a table the second search is mostly Python, which leaves a core free for the count.
     side_by_side = sampling.estimator.has_table and sampling.settings.jobs > 1
     second = Target(
@@ -82,10 +82,10 @@ def _find_all(sampling: Sampling) -> tuple[list[Finding], Finding | None]:
         return find_second(sampling, second) if bridge.second_target else None
 
     with ThreadPoolExecutor(1) as pool:
-        second_finding = (
-            pool.submit(find_second_target).result if side_by_side else find_second_target
-        )
-        return [find_first(sampling, target) for target in targets], second_finding()
+        early = pool.submit(find_second_target) if side_by_side else None
+        sampling.draw()
+    findings = [find_first(sampling, target) for target in targets]
+    return findings, early.result() if early else find_second_target()
 
 
 def _compare_methods(sampling: Sampling, step: int) -> list[PointEstimate]:

@@ -32,6 +32,9 @@ SPAN, SLEEPER_SPACING, _FIRST_COACH_FIELD = range(3)
 """The columns of `Population.geometry`."""
 
 
+_OF_THE_DECK = ("EI", "E", "I", "frequency", "mass", "damping", "bearing_stiffness")
+
+
 @dataclass(frozen=True, eq=False)
 class Population:
     """One value for each sample."""
@@ -179,6 +182,16 @@ class Scatter:
             for (name, articulated), values in zip(kinds, by_train, strict=True)
         }
         return tuple(random_trains.get(train.name, train) for train in self.bridge.trains)
+
+    @property
+    def scatters_only_the_deck(self) -> bool:
+        """Whether no variable changes the track, the trains or the span."""
+        random = {variable.name for variable in self.variables}
+        return not any(
+            names_in(formula) & random
+            for name, formula in self._formulas.items()
+            if name not in (*_OF_THE_DECK, *RESISTANCE)
+        )
 
     def shapes_the_bridge(self, variable: int) -> bool:
         """Whether a designer would see it: model uncertainty and the limit are not designed."""

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from checker.model.arrays import Floats, Ints
 from checker.probability.estimator import COUNTING, Estimator
@@ -115,6 +115,17 @@ class Sampling(ABC):
     @abstractmethod
     def failure_curve(self, finding: Finding) -> FailureCurve:
         """Of the same finding."""
+
+    def draw(self) -> None:
+        """Solves the samples that meet every speed, if that has not been done."""
+        return
+
+    def rare_event_estimator(self, target: Target) -> Estimator:
+        return replace(self.estimator, limit=target.limit)
+
+    def doubts_at(self, target: Target, step: int) -> list[str]:
+        """Why the responses up to this speed may be too low, whatever strategy uses them."""
+        return []
 
     def vehicle_targets(self, pf: float) -> list[Target]:
         """One for each limit state beside that of the deck."""

@@ -6,9 +6,12 @@ import numpy as np
 
 from checker.dynamics.coupled_deck import DECK
 from checker.model.arrays import Bools, Floats
+from checker.model.bridge import Bridge
 from checker.model.speeds import in_kmh
 from checker.probability.estimator import COUNTING
 from checker.results.probability import PointEstimate, Standing
+from checker.rules.ruleset import RuleSet
+from checker.rules.targets import targets_of
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,17 @@ class Target:
     is_second: bool = False
     """The second target is rarer than any count could show."""
     shows_progress: bool = True
+
+    def unreliable(self, doubt: str) -> str:
+        """The warning for a doubt about its speed limit."""
+        if self.is_second:
+            return f"The second target's speed limit cannot be relied on. {doubt}"
+        return f"The probabilistic speed limit by {self.name} cannot be relied on. {doubt}"
+
+
+def first_target(bridge: Bridge, rules: RuleSet) -> Target:
+    """For the deck acceleration."""
+    return Target("deck acceleration", targets_of(bridge, rules)[0])
 
 
 @dataclass(frozen=True, eq=False)

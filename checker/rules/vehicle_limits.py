@@ -11,6 +11,8 @@ from checker.rules.ruleset import RuleSet
 @dataclass(frozen=True)
 class VehicleLimit:
     id: str
+    name: str
+    """In the middle of a sentence."""
     title: str
     unit: str
     clause: str
@@ -25,6 +27,7 @@ def vehicle_limits(bridge: Bridge, rules: RuleSet) -> list[VehicleLimit]:
     return [
         VehicleLimit(
             id=UNLOADING,
+            name="wheel unloading",
             title="Wheel unloading",
             unit="-",
             clause=unloading.clause,
@@ -33,6 +36,7 @@ def vehicle_limits(bridge: Bridge, rules: RuleSet) -> list[VehicleLimit]:
         ),
         VehicleLimit(
             id=CARBODY,
+            name="car-body acceleration",
             title=f"Car-body acceleration, {bridge.design.comfort}",
             unit="m/s2",
             clause=rules["comfort_levels"].clause,

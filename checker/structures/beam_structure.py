@@ -11,7 +11,7 @@ from checker.model.bridge import Bridge
 from checker.results.checks import Working
 from checker.structures.influence import InfluenceLines, beam_influence, masses_along
 from checker.structures.modes import Modes
-from checker.structures.structure import StaticModel, Structure
+from checker.structures.structure import Limitations, StaticModel, Structure
 from checker.structures.unit_beam import beam_of
 
 
@@ -31,6 +31,10 @@ class BeamStructure(Structure):
     @abstractmethod
     def source_of_beta(self, flexibility: float) -> str:
         """Where β of the formula for f₁ comes from, in words."""
+
+    @property
+    def limitations(self) -> Limitations:
+        return Limitations()
 
     def static_models(self, bridge: Bridge, mode_count: int) -> list[StaticModel]:
         return [beam_static_model(bridge)]

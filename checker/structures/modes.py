@@ -23,8 +23,8 @@ class Modes:
     """(points, modes) at evenly spaced points from end to end, each scaled to a peak of 1."""
     modal_lengths: Floats
     """The modal mass divided by the mass per metre: ∫φ² dx on a uniform beam."""
-    half_waves: float | None = None
-    """How many of the shortest fit into the length; None on a uniform span: one for each mode."""
+    half_waves: float | None
+    """How many of the shortest fit into the length; None only on a uniform, symmetric span."""
     start: float = 0.0
     """The position of the track's first point."""
     off_track: Floats | None = None

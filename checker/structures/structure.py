@@ -90,6 +90,11 @@ class Structure(ABC):
     def why_not_simple(self, bridge: Bridge) -> str:
         """Why the code's flow chart does not count it as a simple structure. Blank if it does."""
 
+    @property
+    @abstractmethod
+    def limitations(self) -> Limitations:
+        """A limitation that is left blank lets a check pass on too low a value."""
+
     def support_positions(self, bridge: Bridge) -> Floats:
         return self.first_support + np.concatenate([[0.0], np.cumsum(bridge.spans)])
 
@@ -123,6 +128,7 @@ class Structure(ABC):
 
     @property
     def torsional_frequencies(self) -> tuple[float, ...]:
+        """With any, the model is taken to cover skew and torsion."""
         return ()
 
     @property
@@ -139,7 +145,3 @@ class Structure(ABC):
     def has_given_modes(self) -> bool:
         """Whether its modes come from the input, and so do not follow the bearings or the span."""
         return False
-
-    @property
-    def limitations(self) -> Limitations:
-        return Limitations()

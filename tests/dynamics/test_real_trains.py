@@ -9,7 +9,7 @@ from checker.dynamics.moving_forces.solver import FINE, Solver
 from checker.inputs.reader import read_input
 from checker.model.train import Train
 from checker.rules.catalogue import hslm_a, real_trains, train_sets
-from checker.structures.uniform_span import span_modes
+from checker.structures.kinds.uniform_span import span_modes
 
 
 def test_the_real_trains_against_their_sources_totals():

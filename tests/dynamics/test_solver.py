@@ -13,7 +13,11 @@ from benchmarks.baseline import passage_peaks
 from checker.dynamics.moving_forces.solver import FINE, SAMPLING, Resolution, Solver
 from checker.model.train import Train
 from checker.rules.catalogue import hslm_a
-from checker.structures.uniform_span import first_frequency, span_modes, stiffness_for_frequency
+from checker.structures.kinds.uniform_span import (
+    first_frequency,
+    span_modes,
+    stiffness_for_frequency,
+)
 
 FORCE = 1e5
 ONE_AXLE = Train("one", (0.0,), (FORCE,))

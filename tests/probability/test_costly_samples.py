@@ -6,6 +6,15 @@ from helpers import axle_rows, bridge, code_check, variable, write_input
 from scipy.stats import norm
 
 import checker
+from checker.execution.progress import ignore
+from checker.inputs.reader import read_input
+from checker.probability.cheap.table_store import TableStore
+from checker.probability.costly.sampling import CostlySampling
+from checker.probability.strategies.choice import find_second
+from checker.probability.target import Target
+from checker.rules.ruleset import shipped
+from checker.settings import Settings
+from checker.sweep.sweep import Sweep
 
 # Two axles make a crossing short.
 TRACK = {"model": "track", "trains": "T", "line_speed [km/h]": 125, "max_speed": 150}
@@ -13,21 +22,32 @@ TRACK |= {"speed_step": 10, "track_maintenance": "ignore"}
 TRAIN = [row | {"min_speed": 140} for row in axle_rows([0, 3], 300)]
 
 
-def sampled(folder, samples, true_pf, target):
+ONLY_CHI = [
+    variable("model_uncertainty", "normal", std=0.1),
+    variable("acceleration_limit", "normal", unit="m/s2", mean=50, std=0.01),
+]
+
+
+def with_second_target(folder, true_pf, target, scatter=ONLY_CHI):
     """Only χ has an effect, so the second limit can be set to give `true_pf` by a closed form."""
-    scatter = [
-        variable("model_uncertainty", "normal", std=0.1),
-        variable("acceleration_limit", "normal", unit="m/s2", mean=50, std=0.01),
-    ]
     peak = code_check(folder, bridge(TRACK), trains=TRAIN).deterministic.max_acceleration_m_s2
     limit = peak * (1 + 0.1 * norm.isf(true_pf))
     cells = {"target_pf": 0.02, "second_limit [m/s2]": limit, "second_target_pf": target}
-    path = write_input(folder, bridge(TRACK, **cells), variables=scatter, trains=TRAIN)
-    return checker.check(path, samples=samples).bridges[0]
+    return write_input(folder, bridge(TRACK, **cells), variables=scatter, trains=TRAIN)
+
+
+def rare_second_target(path):
+    """Without the first target, whose 3,000 samples would take most of the time."""
+    subject, rules = read_input(path).bridges[0], shipped("eurocode")
+    settings = Settings(rules, 3000, 1, "auto", True, False, False, jobs=1, progress=ignore)
+    sampling = CostlySampling(Sweep(subject, rules, 1), settings, TableStore())
+    target = Target("deck", subject.second_target_pf, subject.second_limit, is_second=True)
+    return find_second(sampling, target)
 
 
 def test_a_second_target_within_reach_is_extrapolated_and_the_variables_are_ranked(tmp_path):
-    result = sampled(tmp_path, 300, true_pf=0.1, target=0.01).probabilistic
+    path = with_second_target(tmp_path, true_pf=0.1, target=0.01)
+    result = checker.check(path, samples=300).bridges[0].probabilistic
     second = result.second_target
     assert second.target_at_design_speed == "missed"
     assert second.at_design_speed.pf == pytest.approx(0.1, rel=0.5)
@@ -40,19 +60,27 @@ def test_a_second_target_within_reach_is_extrapolated_and_the_variables_are_rank
 
 
 def test_a_second_target_beyond_the_samples_is_shown_as_not_assessed(tmp_path):
-    result = sampled(tmp_path, 30, true_pf=1e-5, target=1e-6)
+    result = checker.check(with_second_target(tmp_path, 1e-5, 1e-6), samples=30).bridges[0]
     assert result.probabilistic.second_target is None
     assert any("second target was not assessed" in warning for warning in result.warnings)
 
 
-def test_a_rare_second_target_is_searched_for_with_the_beam_as_guide(tmp_path, monkeypatch):
-    """Only to keep the test short, the first target gets few of the samples."""
-    monkeypatch.setattr("checker.probability.strategies.extrapolation._TO_LOCATE", 100)
-    monkeypatch.setattr("checker.reliability.stopping._FIRST_BATCH", 100)
-    second = sampled(tmp_path, 3000, true_pf=1e-4, target=1e-6).probabilistic.second_target
+def test_a_rare_second_target_is_searched_for_with_the_beam_as_guide(tmp_path):
+    second = rare_second_target(with_second_target(tmp_path, true_pf=1e-4, target=1e-6))
     assert second.target_at_design_speed == "missed"
     assert second.at_design_speed.method.startswith("auto")
     assert second.at_design_speed.pf == pytest.approx(1e-4, rel=0.35)
+
+
+def test_a_remote_second_target_is_bounded_by_a_beam_that_responds_more(tmp_path):
+    second = rare_second_target(with_second_target(tmp_path, true_pf=1e-80, target=1e-6))
+    assert (second.target_at_design_speed, second.converged) == ("met", True)
+    assert second.at_design_speed.evaluations == 0
+
+
+def test_the_beam_does_not_guide_a_search_among_variables_that_it_cannot_see(tmp_path):
+    scatter = [*ONLY_CHI, variable("pad_stiffness", "lognormal", cov=0.6)]
+    assert rare_second_target(with_second_target(tmp_path, 1e-4, 1e-6, scatter)) is None
 
 
 def test_each_fix_passes_when_it_is_typed_in(tmp_path):

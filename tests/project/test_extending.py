@@ -6,11 +6,24 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
-from helpers import QUICK, ROOT, bridge, check_named, code_check, railspan, results, write_input
+from helpers import (
+    QUICK,
+    ROOT,
+    bridge,
+    check_named,
+    code_check,
+    railspan,
+    read_bridge,
+    results,
+    write_input,
+)
 
 import checker
 from checker.checks import checklist
+from checker.checks.analysis import Analysis
+from checker.checks.design.deflection import Deflection
 from checker.results.checks import Working
+from checker.rules.ruleset import shipped
 from checker.structures import kinds
 from checker.structures.influence import modal_influence
 from checker.structures.modes import Modes
@@ -93,7 +106,9 @@ class SineSpan(Structure):
 
     @property
     def limitations(self):
-        return Limitations(static_effects="No statics.", section_forces="No forces.")
+        return Limitations(
+            "No statics.", exact_deflection="Few modes.", section_forces="No forces."
+        )
 
 
 def test_a_new_structure_gets_the_whole_assessment(tmp_path, monkeypatch):
@@ -109,4 +124,10 @@ def test_a_new_structure_gets_the_whole_assessment(tmp_path, monkeypatch):
     assert "Sine" in [working.clause for working in result.workings]
     uplift = check_named(result, "uplift")
     assert (uplift.status, uplift.remark) == ("not checked", "No statics.")
-    assert check_named(result, "design_effects").status == "not checked"
+    for check in ("design_effects", "deflection", "comfort"):
+        assert check_named(result, check).status == "not checked"
+
+
+def test_a_value_that_is_not_a_number_fails(tmp_path):
+    check = Deflection(Analysis(read_bridge(tmp_path), shipped("eurocode")))
+    assert check.compare(math.nan, 1.0, "mm", "", "").result.status == "fail"

@@ -28,8 +28,8 @@ from checker.model.train import Train
 from checker.probability.population import Scatter
 from checker.rules.catalogue import hslm_a
 from checker.rules.ruleset import shipped
-from checker.structures.general_beam import GeneralBeam
-from checker.structures.uniform_span import span_modes
+from checker.structures.kinds.general_beam import GeneralBeam
+from checker.structures.kinds.uniform_span import span_modes
 from checker.structures.unit_beam import unit_beam
 
 RULES = shipped("eurocode")

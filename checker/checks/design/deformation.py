@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from checker.checks.analysis import Loading
 from checker.checks.check import BridgeCheck
 from checker.checks.limit_check import LimitCheck, Outcome
+from checker.structures.statics import with_own_weight
 from checker.structures.structure import Limitations
 
 
@@ -35,7 +36,8 @@ class DeformationCheck(LimitCheck):
 
 def with_supports(loadings: Sequence[Loading]) -> Loading | None:
     """The loading that gives reactions, rotations and the movement of the deck ends, if any."""
-    return next((loading for loading in loadings if loading.statics.permanent is not None), None)
+    statics = with_own_weight(loading.statics for loading in loadings)
+    return next((loading for loading in loadings if loading.statics is statics), None)
 
 
 def alpha_warning(checks: Sequence[BridgeCheck]) -> list[str]:

@@ -19,3 +19,7 @@ class Gap(BridgeCheck):
     def result(self) -> Check | None:
         note = self.missing()
         return self.not_checked(self.rules, note=note) if note else None
+
+    def speed_limit(self, line_speed: float) -> float | None:
+        """For a gap that is the same at any line speed. Any other must override this."""
+        return 0.0 if self.if_not_made is IfNotMade.INCOMPLETE and self.missing() else None

@@ -12,7 +12,6 @@ class SoftTrack(BridgeCheck):
     id = "soft_track"
     title = "A soft track"
     if_not_made = IfNotMade.INCOMPLETE
-    tried_first = True
 
     def result(self) -> Check | None:
         of_input, with_track = self._furthest_apart
@@ -25,6 +24,9 @@ class SoftTrack(BridgeCheck):
             "model = beam."
         )
         return self.not_checked(self.rules, note=note)
+
+    def speed_limit(self, line_speed: float) -> float | None:
+        return 0.0 if self.result() else None
 
     @cached_property
     def _furthest_apart(self) -> tuple[float, float]:

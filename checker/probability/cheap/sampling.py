@@ -45,7 +45,7 @@ class CheapSampling(Sampling):
     @cached_property
     def count(self) -> Count:
         settings = self.settings
-        count = count_exceedances(
+        return count_exceedances(
             self.responses,
             self.estimator.effort.counted,
             settings.seed,
@@ -57,9 +57,10 @@ class CheapSampling(Sampling):
             demand_up_to=int(self.steps[self.design_step]),
             cluster=settings.cluster,
         )
-        if not count.samples:
-            raise NoSamples.because_of(count.impossible)
-        return count
+
+    def draw(self) -> None:
+        if not self.count.samples:
+            raise NoSamples.because_of(self.count.impossible)
 
     @property
     def failures(self) -> Ints:

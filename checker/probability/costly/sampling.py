@@ -7,24 +7,25 @@ from dataclasses import replace
 import numpy as np
 
 from checker.dynamics.coupled_deck import BODIES, DECK, WHEELS, CoupledDeck
+from checker.dynamics.deck import Deck
 from checker.dynamics.models import stand_in
 from checker.model.arrays import Floats, Ints
 from checker.model.bridge import Bridge
 from checker.model.speeds import merged
-from checker.probability.cheap.limit_state import limit_state
 from checker.probability.cheap.preparation import Prepared, prepare
 from checker.probability.cheap.table_store import TableStore
 from checker.probability.costly.demand import Demand
+from checker.probability.costly.guided_search import FASTER_FOR_A_BOUND, BeamGuide, guided
 from checker.probability.costly.samples import Sample, Samples
 from checker.probability.costly.speeds import sampled_speeds, shift_of_resonances, up_to_resonances
 from checker.probability.default_scatter import with_scatter
-from checker.probability.estimator import COUNTING, FEWEST_FOR_AUTO, Effort
+from checker.probability.estimator import COUNTING, FEWEST_FOR_AUTO, Effort, Estimator
 from checker.probability.failure_curve import FailureCurve
 from checker.probability.sampling import NoSamples, Observed, Sampling
-from checker.probability.target import Finding, Target
+from checker.probability.target import Finding, Target, first_target
 from checker.reliability.intervals import binomial_interval
 from checker.reliability.sampling import normal_block
-from checker.reliability.space import Margins, Space
+from checker.reliability.space import Space
 from checker.rules.targets import targets_of
 from checker.rules.vehicle_limits import vehicle_limits
 from checker.settings import Settings
@@ -34,6 +35,11 @@ PILOT = 64
 _FEWEST_BY_DEFAULT, _MOST_BY_DEFAULT = 2000, 10_000
 MOST_SHORTFALL = 0.1
 """Responses are raised by what the chosen speeds miss, up to this share. More is a doubt."""
+PILOT_FAILS = "One of the first samples fails at the last speed that it accepts."
+# The pilot contradicts an estimate if so many times the target's share of it fails.
+_UNLIKELY = 3
+# Where no train runs the response is 0, which has no logarithm.
+_LEAST_UTILISATION = 1e-9
 
 
 Drawn = tuple[list[Sample], Floats]
@@ -44,6 +50,12 @@ def budget_of(bridge: Bridge, settings: Settings) -> int:
     """The most samples for one estimate."""
     usual = round(1 / targets_of(bridge, settings.rules)[0])
     return settings.samples or min(max(usual, _FEWEST_BY_DEFAULT), _MOST_BY_DEFAULT)
+
+
+def can_afford_a_search(deck: Deck, settings: Settings) -> bool:
+    """For a rare event. A random profile would mislead the search, whatever it may cost."""
+    has_samples = budget_of(deck.bridge, settings) >= FEWEST_FOR_AUTO
+    return has_samples and not deck.has_random_profiles and not settings.in_study
 
 
 class CostlySampling(Sampling):
@@ -70,29 +82,53 @@ class CostlySampling(Sampling):
             sampled_speeds(sweep.bridge, sweep.rules),
             up_to_resonances(sweep, self.scatter.mean_limit),
         )
-        self.demand = Demand(
-            self.samples, speeds, shift_of_resonances(sweep, beam.responses), pilot
-        )
+        self._shift = shift_of_resonances(sweep, beam.responses)
+        self.demand = Demand(self.samples, speeds, self._shift, pilot)
+        # The beam must see every variable, or it would lead the search past some failures.
+        beam_can_guide = beam.estimator.has_table and self.scatter.scatters_only_the_deck
+        can_search = beam_can_guide and can_afford_a_search(sweep.nominal, settings)
         self.estimator = replace(
             beam.estimator,
             speeds=speeds,
             limit_state=self._limit_state,
             has_table=False,
-            has_stand_in=True,
-            effort=self._effort(),
-            beyond_table=0.0,
+            effort=Effort(
+                counted=PILOT,
+                budget=FEWEST_FOR_AUTO,
+                search_budget=FEWEST_FOR_AUTO if can_search else 0,
+                resolution=0.0,
+                most_estimates=0,
+            ),
         )
 
-    def _effort(self) -> Effort:
-        """A search needs the beam's table to guide it, and a random profile would mislead it."""
-        can_search = (
-            self.budget >= FEWEST_FOR_AUTO
-            and self.samples.beam.table is not None
-            and not self.sweep.nominal.has_random_profiles
-            and not self.settings.in_study
+    def rare_event_estimator(self, target: Target) -> Estimator:
+        assert target.limit, "only the second target is searched for"
+        sweep = self.sweep
+        # A table of its own, which reaches as far out as so rare a target needs.
+        bridge = replace(self.scatter.bridge, second_target=True)
+        fastest = sweep.listed[-1] * FASTER_FOR_A_BOUND / self._shift
+        speeds = merged(sweep.listed, fastest)
+        beam = prepare(bridge, self.settings, speeds, sweep.most_modes, TableStore())
+        assert isinstance(beam, Prepared), "its samples were possible before"
+        guide = BeamGuide(
+            beam.estimator, self._shift, self.pilot_values, self.pilot_log_so_far(target.limit)
         )
-        search_budget = FEWEST_FOR_AUTO if can_search else 0
-        return Effort(PILOT, FEWEST_FOR_AUTO, search_budget, resolution=0.0, most_estimates=0)
+        estimator = replace(
+            self.estimator, limit=target.limit, beyond_table=beam.estimator.beyond_table
+        )
+        return guided(estimator, guide, target.pf)
+
+    def doubts_at(self, target: Target, step: int) -> list[str]:
+        pilot = self.pilot_so_far(target.limit, target.state)[:, step]
+        doubts = []
+        if np.mean(pilot >= 1) > _UNLIKELY * target.pf:
+            doubts.append(PILOT_FAILS)
+        if (shortfall := self.demand.shortfall(step, target.state)) > MOST_SHORTFALL:
+            doubts.append(
+                f"At the speeds chosen for them, the first samples respond {shortfall:.0%} less "
+                "than at all speeds."
+            )
+        return doubts
 
     def responses_up_to(self, samples: Sequence[Sample], step: int, state: int) -> Floats:
         """Each one's highest, raised by what the pilot shows the chosen speeds to miss."""
@@ -101,32 +137,24 @@ class CostlySampling(Sampling):
 
     def _limit_state(self, step: int, limit: float | None) -> Space:
         def margins(values: Floats) -> Floats:
-            utilisation = self.utilisation_of(values, step, limit)
             # An impossible sample does not fail.
-            return np.nan_to_num(-np.log(np.maximum(utilisation, 1e-9)), nan=1.0)
+            utilisation = self._utilisation(values, step, limit, if_impossible=_LEAST_UTILISATION)
+            return -np.log(np.maximum(utilisation, _LEAST_UTILISATION))
 
-        on_the_beam = self._beam_margins(step, limit)
-        by_pilot = self.pilot_log_so_far(limit)[:, step] + on_the_beam(self.pilot_values)
-        log_ratio = float(np.median(by_pilot))  # Of this model's response to the beam's.
+        return Space(margins, self.scatter.joint)
 
-        def approximately(values: Floats) -> Floats:
-            return on_the_beam(values) - log_ratio
+    def utilisation_of(self, values: Floats, step: int) -> Floats:
+        return self._utilisation(values, step, None, if_impossible=np.nan)
 
-        return Space(margins, self.scatter.joint, approximately)
-
-    def _beam_margins(self, step: int, limit: float | None) -> Margins:
-        last = int(np.searchsorted(self.demand.guide_speeds, self.speeds[step]))
-        space = limit_state(self.samples.beam.up_to(last), limit)
-        return space.approximate or space.g
-
-    def utilisation_of(self, values: Floats, step: int, limit: float | None = None) -> Floats:
+    def _utilisation(
+        self, values: Floats, step: int, limit: float | None, *, if_impossible: float
+    ) -> Floats:
         samples = self.samples.on_one_profile(values)
         possible = [sample for sample in samples if sample]
-        utilisation = np.full(len(values), np.nan)
+        is_possible = [sample is not None for sample in samples]
+        utilisation = np.full(len(values), if_impossible)
         highest = self.responses_up_to(possible, step, DECK)
-        utilisation[[sample is not None for sample in samples]] = highest / limits_of(
-            possible, limit
-        )
+        utilisation[is_possible] = highest / limits_of(possible, limit)
         return utilisation
 
     @property
@@ -150,7 +178,7 @@ class CostlySampling(Sampling):
         return np.asarray(self.demand.up_to_each_speed[:, :, state] / limits)
 
     def pilot_log_so_far(self, limit: float | None = None, state: int = DECK) -> Floats:
-        return np.log(np.maximum(self.pilot_so_far(limit, state), 1e-9))
+        return np.log(np.maximum(self.pilot_so_far(limit, state), _LEAST_UTILISATION))
 
     def highest_up_to(self, step: int) -> tuple[Floats, Floats]:
         samples, highest = self._drawn_for_the_deck(step)
@@ -163,8 +191,9 @@ class CostlySampling(Sampling):
         return highest, limits_of(samples, None)
 
     def _drawn_for_the_deck(self, step: int) -> Drawn:
-        first_target = next(iter(self.drawn))
-        return self.drawn[first_target].get(step, ([], np.empty(0)))
+        return self.drawn[first_target(self.sweep.bridge, self.sweep.rules)].get(
+            step, ([], np.empty(0))
+        )
 
     def observed(self, finding: Finding) -> Observed:
         steps = np.arange(len(self.speeds))
@@ -205,7 +234,7 @@ class CostlySampling(Sampling):
             return []
         limits = vehicle_limits(self.sweep.bridge, self.sweep.rules)
         return [
-            Target(limit.title.split(",")[0].lower(), pf, limit.physical_limit, state)
+            Target(limit.name, pf, limit.physical_limit, state)
             for limit, state in zip(limits, (WHEELS, BODIES), strict=True)
         ]
 

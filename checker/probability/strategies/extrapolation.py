@@ -9,7 +9,12 @@ from scipy.special import ndtri
 from checker.dynamics.coupled_deck import DECK
 from checker.model.arrays import Bools, Floats
 from checker.probability.costly.samples import Sample
-from checker.probability.costly.sampling import MOST_SHORTFALL, CostlySampling, Drawn, limits_of
+from checker.probability.costly.sampling import (
+    PILOT_FAILS,
+    CostlySampling,
+    Drawn,
+    limits_of,
+)
 from checker.probability.estimator import COUNTING, EXTRAPOLATING, is_near
 from checker.probability.speed_curve import SpeedCurve, never_falling
 from checker.probability.target import Finding, Target, compare_with_target
@@ -49,11 +54,6 @@ def extrapolate(sampling: CostlySampling, target: Target) -> Finding:
     pf, interval = search.by_speed()
     doubt = search.doubt()
     design = sampling.design_step
-    subject = (
-        "second target's speed limit"
-        if target.is_second
-        else f"probabilistic speed limit by {target.name}"
-    )
     return Finding(
         target=target,
         method=search.method,
@@ -64,7 +64,7 @@ def extrapolate(sampling: CostlySampling, target: Target) -> Finding:
         target_at_design_speed=search.judge(design),
         estimates=sampling.estimator.as_results(search.curve),
         converged=not doubt,
-        doubts=[f"The {subject} cannot be relied on. {doubt}"] if doubt else [],
+        doubts=[target.unreliable(doubt)] if doubt else [],
         shortfall=search.shortfall,
     )
 
@@ -183,13 +183,10 @@ class _Search:
             return ""
         if not has_enough_samples(self._sampling, target):
             return f"{self._plan.budget:,} samples are too few for a probability of {target.pf:g}."
-        if self._pilot_failures[safe] > 3 * target.pf * self._pilot_size:
-            return "One of the first samples fails at the last speed that it accepts."
-        if self.shortfall > MOST_SHORTFALL and not self._is_remote(safe):
-            return (
-                f"At the speeds chosen for them, the first samples respond {self.shortfall:.0%} "
-                "less than at all speeds."
-            )
+        for doubt in self._sampling.doubts_at(target, safe):
+            # Responses that read a little low do not matter far from the limit.
+            if doubt == PILOT_FAILS or not self._is_remote(safe):
+                return doubt
         samples, responses = self._drawn.get(safe, ([], np.empty(0)))
         failures = int((responses >= limits_of(samples, target.limit)).sum())
         if failures and binomial_interval(failures, len(samples))[0] >= target.pf / 2:
@@ -203,12 +200,14 @@ class _Search:
 
     def judge(self, step: int) -> Standing:
         """The target is met at a speed if it is shown to be met at that or any higher one."""
+        left_out = self._sampling.estimator.impossible_share
 
         def outcome(n: int) -> Standing:
-            return compare_with_target(self.result_at(n), self._target.pf)
+            return compare_with_target(self.result_at(n), self._target.pf, left_out)
 
         at_or_above = [n for n in self.curve.estimates if step <= n <= self._last_safe]
-        if not self.doubt() and any(self._is_remote(n) or outcome(n) == "met" for n in at_or_above):
+        may_be_met = left_out < self._target.pf and not self.doubt()
+        if may_be_met and any(self._is_remote(n) or outcome(n) == "met" for n in at_or_above):
             return "met"
         return "missed" if outcome(step) == "missed" else "undecided"
 

@@ -29,7 +29,7 @@ _USUAL_AND_RARE = 0.9, 0.995
 def estimate_rare_event(sampling: Sampling, target: Target) -> Finding:
     """Without a count to lean on. A method that only counts gives way to `auto`."""
     progress = sampling.settings.progress if target.shows_progress else ignore
-    estimator = replace(sampling.estimator, limit=target.limit, progress=progress)
+    estimator = replace(sampling.rare_event_estimator(target), progress=progress)
     method, design = sampling.method_for_rare_events, sampling.design_step
     guess = first_guess(sampling.pilot_log_so_far(target.limit), target.pf)
     # Without a table, `auto` spends an estimate on the design speed only if it must.
@@ -43,7 +43,12 @@ def estimate_rare_event(sampling: Sampling, target: Target) -> Finding:
         at_design = estimate_at_design_speed(estimator, design, target.pf, None, estimates)
     else:
         at_design = estimator.as_result(design, curve.at(design))
+    outcome = compare_with_target(at_design, target.pf, estimator.impossible_share)
+    if outcome == "met" and sampling.doubts_at(target, design):
+        outcome = "undecided"
     doubts = doubts_about(estimator, curve, target.pf)
+    if (last_safe := curve.bracket(target.pf)[0]) >= 0:
+        doubts += sampling.doubts_at(target, last_safe)
     pf, interval = curve.interpolated(estimator.speeds)
     return Finding(
         target=target,
@@ -52,14 +57,10 @@ def estimate_rare_event(sampling: Sampling, target: Target) -> Finding:
         interval=interval,
         reached=curve.reached(target.pf),
         at_design_speed=at_design,
-        target_at_design_speed=compare_with_target(
-            at_design, target.pf, estimator.impossible_share
-        ),
+        target_at_design_speed=outcome,
         estimates=estimates,
         converged=not doubts,
-        doubts=[
-            f"The second target's speed limit cannot be relied on. {doubt}" for doubt in doubts
-        ],
+        doubts=[target.unreliable(doubt) for doubt in doubts],
     )
 
 

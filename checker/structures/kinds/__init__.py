@@ -2,10 +2,10 @@
 
 from checker.model.bridge import Bridge
 from checker.model.layout import ImportedModes, Layout
-from checker.structures.general_beam import GeneralBeam
-from checker.structures.imported import Imported
+from checker.structures.kinds.general_beam import GeneralBeam
+from checker.structures.kinds.imported import Imported
+from checker.structures.kinds.uniform_span import UniformSpan
 from checker.structures.structure import Structure
-from checker.structures.uniform_span import UniformSpan
 from checker.structures.unit_beam import mass_ratios, unit_beam
 
 SIMPLE_SPAN: Structure = UniformSpan()

@@ -67,7 +67,7 @@ def span_modes(span: float, flexibility: float, count: int) -> Modes:
         # The first lobe points down, so that drawings look alike.
         shapes[:, index] = shape / np.abs(shape).max() * np.sign(shape[1] - shape[0])
     modal_lengths = span * simpson(shapes**2, x=from_middle, axis=0)
-    return Modes(span, frequency_ratios(flexibility, count), shapes, modal_lengths)
+    return Modes(span, frequency_ratios(flexibility, count), shapes, modal_lengths, half_waves=None)
 
 
 @cache
