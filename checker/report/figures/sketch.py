@@ -44,6 +44,7 @@ def sketch(figure: Figure, bridge: BridgeAssessment, supports_text: str) -> None
         mode_axes.plot(positions, downwards, color=series_colour(index), label=label)
     mode_axes.set(xlabel="Position x (m)", yticks=[0], yticklabels=[""])
     mode_axes.spines["left"].set_visible(False)
+    mode_axes.tick_params(axis="y", length=0)
     legend_below(figure, 4 if len(bridge.frequencies_hz) <= 4 else 3)
 
 

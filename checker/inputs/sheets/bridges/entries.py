@@ -22,7 +22,7 @@ def entries_of(cells: BridgeCells, defaults: Mapping[str, Entry]) -> Iterator[En
         elif name in defaults:
             yield defaults[name]
         elif parameter.default_text and not parameter.of_the_track:
-            unit = parameter.unit if parameter.unit and parameter.default else ""
+            unit = "" if parameter.default is None else parameter.unit or ""
             yield Entry(name, parameter.default_text, unit, None)
 
 
