@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test lint benchmark validation verdicts pango
+.PHONY: demo test lint benchmark validation verdicts pango compile-beam compile-track
 
 demo: $(READY) pango
 	$(BIN)/railspan check samples/canelas.xlsx --out out/canelas
 
-test: $(READY) pango
+test: $(READY) pango compile-beam compile-track
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+
+# Once, or every test process would compile the solvers for itself.
+compile-beam compile-track: $(READY)
+	$(BIN)/python tests/compile_solvers.py $(@:compile-%=%)
 
 lint: $(READY)
 	$(BIN)/ruff check .

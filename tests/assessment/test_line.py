@@ -151,7 +151,7 @@ def test_a_long_line_gets_a_ranked_summary(tmp_path, capsys):
     assert alone.checks[0].value == found["bridges"][0]["checks"][0]["value"]
 
 
-def test_each_bridge_has_its_own_report_and_no_name_is_a_path(tmp_path):
+def test_each_bridge_has_its_own_report_and_no_name_is_a_path(tmp_path, no_drawing):
     names = ["../../up/Γέφυρα: Мост", "CON", "bad"]
     bridges = [bridge(name=name, **QUICK) for name in names]
     bridges[2]["track"] = "?"

@@ -53,7 +53,7 @@ def test_a_worse_mass_that_fails_from_the_start_hides_no_lower_exceedance(tmp_pa
     assert found == ["pass", "fail"]
 
 
-def test_an_exceedance_below_the_range_is_on_page_one(tmp_path):
+def test_an_exceedance_below_the_range_is_on_page_one(tmp_path, no_drawing):
     options = "--bridge", "L12 at 160", "--no-probabilistic"
     assert railspan("check", CASES / "faster-line.csv", "--out", tmp_path, *options) == 0
     first = pages(tmp_path)[0]
@@ -147,7 +147,9 @@ def test_the_permitted_speed_stops_where_the_bridge_would_not_pass():
     assert [each.permitted_speed_kmh for each in found.ranking] == [200, 200, 160, 200]
 
 
-def test_a_lines_first_page_says_what_limits_each_speed(tmp_path, capsys, without_fixes):
+def test_a_lines_first_page_says_what_limits_each_speed(
+    tmp_path, capsys, without_fixes, no_drawing
+):
     options = "--out", tmp_path, "--no-probabilistic"
     assert railspan("check", CASES / "permitted-speed.csv", *options) == 1
     first = pages(tmp_path)[0]
@@ -198,7 +200,7 @@ def test_hslm_b_must_be_on_its_figure(tmp_path, axles, spacing, verdict):
     assert code_check(tmp_path, bridge(cells, hslm_b_axles=axles, **QUICK)).verdict == verdict
 
 
-def test_a_pass_for_less_says_so_in_every_headline(tmp_path, capsys):
+def test_a_pass_for_less_says_so_in_every_headline(tmp_path, capsys, no_drawing):
     path = write_input(tmp_path, bridge(modes=1, **QUICK))
     assert railspan("check", path, "--out", tmp_path, "--no-probabilistic") == 0
     scope = "for HSLM-A4 only (1 of the 10 HSLM-A trains), with only 1 of the code's 3 modes"
@@ -218,7 +220,7 @@ def test_a_fix_does_not_make_the_bridge_incomplete(tmp_path):
     assert [fix.verdict for fix in two.fixes] == [None, "pass", "pass"]
 
 
-def test_page_one_names_what_has_no_scatter(tmp_path, without_fixes):
+def test_page_one_names_what_has_no_scatter(tmp_path, without_fixes, no_drawing):
     options = "--bridge", "One row", "--samples", 2000
     railspan("check", CASES / "one-variable", "--out", tmp_path, *options)
     assert "These have no scatter: stiffness, mass, model uncertainty." in pages(tmp_path)[0]

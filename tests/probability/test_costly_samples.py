@@ -17,9 +17,9 @@ from checker.settings import Settings
 from checker.sweep.sweep import Sweep
 
 # Two axles make a crossing short.
-TRACK = {"model": "track", "trains": "T", "line_speed [km/h]": 125, "max_speed": 150}
-TRACK |= {"speed_step": 10, "track_maintenance": "ignore"}
-TRAIN = [row | {"min_speed": 140} for row in axle_rows([0, 3], 300)]
+TRACK = {"model": "track", "trains": "T", "line_speed [km/h]": 150, "max_speed": 180}
+TRACK |= {"speed_step": 36, "track_maintenance": "ignore"}
+TRAIN = [row | {"min_speed": 144} for row in axle_rows([0, 3], 300)]
 
 
 ONLY_CHI = [

@@ -49,13 +49,6 @@ def text_of(assessment):
     return Markup(as_html(subject_of(assessment))).striptags()
 
 
-@pytest.fixture
-def no_drawing(monkeypatch):
-    """Drawing takes most of the time of a report."""
-    for module in ("bridge", "design", "line", "passage", "probability", "track"):
-        monkeypatch.setattr(f"checker.report.figures.{module}.svg", lambda *_: b"")
-
-
 def workbook_of(assessment, folder):
     write_check_workbook(assessment, subject_of(assessment).overview, folder / "results.xlsx")
     return folder / "results.xlsx"
