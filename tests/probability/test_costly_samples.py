@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from coupled_cases import sine_profile, vehicle_rows
 from helpers import axle_rows, bridge, code_check, variable, write_input
 from scipy.stats import norm
 
@@ -72,10 +73,22 @@ def test_a_rare_second_target_is_searched_for_with_the_beam_as_guide(tmp_path):
     assert second.at_design_speed.pf == pytest.approx(1e-4, rel=0.35)
 
 
-def test_a_remote_second_target_is_bounded_by_a_beam_that_responds_more(tmp_path):
-    second = rare_second_target(with_second_target(tmp_path, true_pf=1e-80, target=1e-6))
-    assert (second.target_at_design_speed, second.converged) == ("met", True)
-    assert second.at_design_speed.evaluations == 0
+def test_the_beam_alone_cannot_show_that_the_target_is_met(tmp_path):
+    """A rare resonance gives a pf of about 6e-6, but the beam puts it at another speed."""
+    cells = {"track": "ballastless", "span [m]": 4, "EI": None, "frequency": 22, "damping [%]": 1}
+    cells |= {"second_limit [m/s2]": 2.08, "second_target_pf": 1e-6, "default_scatter": "no"}
+    trains = [row | {"min_speed": 144} for row in axle_rows(np.arange(8) * 3.0, 170)]
+    scatter = [variable("frequency", "lognormal", cov=0.045)]
+    path = write_input(tmp_path, bridge(TRACK | cells), variables=scatter, trains=trains)
+    assert rare_second_target(path).target_at_design_speed != "met"
+
+
+def test_the_beam_does_not_guide_a_search_on_a_measured_profile(tmp_path):
+    cells = bridge(TRACK, model="interaction", irregularity="measured")
+    cells |= {"second_limit [m/s2]": 10, "second_target_pf": 1e-6}
+    vehicles = vehicle_rows(min_speed=144)[:1]
+    sheets = {"vehicles": vehicles, "profile": sine_profile(), "variables": ONLY_CHI}
+    assert rare_second_target(write_input(tmp_path, cells, **sheets)) is None
 
 
 def test_the_beam_does_not_guide_a_search_among_variables_that_it_cannot_see(tmp_path):

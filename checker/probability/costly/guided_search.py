@@ -1,7 +1,7 @@
 """A search for a rare failure of a costly model, in which the beam shows where to look.
 
-The estimate itself comes from the costly model. That the beam finds no failure proves nothing,
-unless it finds none with a wide margin.
+The estimate itself comes from the costly model. That the beam finds no failure proves nothing:
+its resonances can lie at other speeds, even where it matches the first samples well.
 """
 
 from dataclasses import dataclass, replace
@@ -10,13 +10,9 @@ import numpy as np
 
 from checker.model.arrays import Floats
 from checker.probability.estimator import Estimator
-from checker.probability.target import compare_with_target
 from checker.reliability.result import Estimate
 from checker.reliability.space import Margins, Space
 
-# The margin with which the beam bounds the costly model: on the response, and on the speed.
-_HIGHER_FOR_A_BOUND, FASTER_FOR_A_BOUND = 1.5, 1.02
-_BOUNDED = "Bounded on the beam model, with its response raised by half."
 _NOT_BOUNDED = "No failure was found, but the samples are too few to give an upper bound."
 
 
@@ -45,7 +41,6 @@ class BeamGuide:
 @dataclass(frozen=True, kw_only=True)
 class GuidedEstimator(Estimator):
     guide: BeamGuide
-    target: float
 
     def space(self, step: int) -> Space:
         assert self.limit
@@ -57,31 +52,12 @@ class GuidedEstimator(Estimator):
     def run(
         self, method: str, step: int, budget: int, target: float | None, precision: float = 0.025
     ) -> Estimate:
-        if not self.confirm:
-            return super().run(method, step, budget, target, precision)
-        if bound := self._bound_by_the_beam(step):
-            return bound
         estimate = super().run(method, step, budget, target, precision)
-        if estimate.pf:
+        if estimate.pf or not self.confirm:
             return estimate
         # Its upper bound would be the beam's.
         return replace(estimate, interval=(0.0, 1.0), converged=False, notes=(_NOT_BOUNDED,))
 
-    def _bound_by_the_beam(self, step: int) -> Estimate | None:
-        """None unless the target is met even on a beam that responds far more."""
-        assert self.limit
-        speed = float(self.speeds[step])
-        ratios = self.guide.ratios(step, speed, self.limit)
-        highest_ratio = max(_HIGHER_FOR_A_BOUND * float(np.median(ratios)), float(ratios.max()))
-        beam = replace(self.guide.beam, limit=self.limit / highest_ratio)
-        faster = beam.speeds[self.guide.step_for(FASTER_FOR_A_BOUND * speed)]
-        estimate = beam.by_auto(faster, confirm=False)
-        if compare_with_target(estimate, self.target) != "met":
-            return None
-        return Estimate(estimate.method, 0.0, (0.0, estimate.interval[1]), 0, True, (_BOUNDED,))
 
-
-def guided(estimator: Estimator, guide: BeamGuide, target: float) -> GuidedEstimator:
-    return GuidedEstimator(
-        **vars(replace(estimator, has_stand_in=True)), guide=guide, target=target
-    )
+def guided(estimator: Estimator, guide: BeamGuide) -> GuidedEstimator:
+    return GuidedEstimator(**vars(replace(estimator, has_stand_in=True)), guide=guide)

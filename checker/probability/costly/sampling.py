@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from checker.dynamics.coupled_deck import BODIES, DECK, WHEELS, CoupledDeck
-from checker.dynamics.deck import Deck
 from checker.dynamics.models import stand_in
 from checker.model.arrays import Floats, Ints
 from checker.model.bridge import Bridge
+from checker.model.coupled import SMOOTH
 from checker.model.speeds import merged
 from checker.probability.cheap.preparation import Prepared, prepare
 from checker.probability.cheap.table_store import TableStore
 from checker.probability.costly.demand import Demand
-from checker.probability.costly.guided_search import FASTER_FOR_A_BOUND, BeamGuide, guided
+from checker.probability.costly.guided_search import BeamGuide, guided
 from checker.probability.costly.samples import Sample, Samples
 from checker.probability.costly.speeds import sampled_speeds, shift_of_resonances, up_to_resonances
 from checker.probability.default_scatter import with_scatter
@@ -52,10 +52,12 @@ def budget_of(bridge: Bridge, settings: Settings) -> int:
     return settings.samples or min(max(usual, _FEWEST_BY_DEFAULT), _MOST_BY_DEFAULT)
 
 
-def can_afford_a_search(deck: Deck, settings: Settings) -> bool:
-    """For a rare event. A random profile would mislead the search, whatever it may cost."""
+def can_afford_a_search(deck: CoupledDeck, settings: Settings) -> bool:
+    """For a rare event. The beam that guides it cannot feel the profile of a rail."""
     has_samples = budget_of(deck.bridge, settings) >= FEWEST_FOR_AUTO
-    return has_samples and not deck.has_random_profiles and not settings.in_study
+    has_vehicles = any(map(deck.rolls, range(len(deck.bridge.trains))))
+    on_a_profile = has_vehicles and deck.coupled.irregularity != SMOOTH
+    return has_samples and not on_a_profile and not settings.in_study
 
 
 class CostlySampling(Sampling):
@@ -106,7 +108,7 @@ class CostlySampling(Sampling):
         sweep = self.sweep
         # A table of its own, which reaches as far out as so rare a target needs.
         bridge = replace(self.scatter.bridge, second_target=True)
-        fastest = sweep.listed[-1] * FASTER_FOR_A_BOUND / self._shift
+        fastest = sweep.listed[-1] / self._shift
         speeds = merged(sweep.listed, fastest)
         beam = prepare(bridge, self.settings, speeds, sweep.most_modes, TableStore())
         assert isinstance(beam, Prepared), "its samples were possible before"
@@ -116,7 +118,7 @@ class CostlySampling(Sampling):
         estimator = replace(
             self.estimator, limit=target.limit, beyond_table=beam.estimator.beyond_table
         )
-        return guided(estimator, guide, target.pf)
+        return guided(estimator, guide)
 
     def doubts_at(self, target: Target, step: int) -> list[str]:
         pilot = self.pilot_so_far(target.limit, target.state)[:, step]

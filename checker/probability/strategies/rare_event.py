@@ -38,12 +38,13 @@ def estimate_rare_event(sampling: Sampling, target: Target) -> Finding:
     if estimator.has_stand_in and design < curve.bracket(target.pf)[0]:
         # Costly samples cannot bound a very remote pf, but a bound from nearer the limit holds.
         _step_down_until_sure(curve, target.pf)
+        curve.find(target.pf, guess, 0.0)  # A lower speed may have missed the target after all.
     estimates = estimator.as_results(curve)
     if method == "auto":
         at_design = estimate_at_design_speed(estimator, design, target.pf, None, estimates)
     else:
         at_design = estimator.as_result(design, curve.at(design))
-    outcome = compare_with_target(at_design, target.pf, estimator.impossible_share)
+    outcome = judge(sampling, at_design, target.pf, curve.reached(target.pf))
     if outcome == "met" and sampling.doubts_at(target, design):
         outcome = "undecided"
     doubts = doubts_about(estimator, curve, target.pf)
