@@ -11,7 +11,6 @@ from checker.assessment.track_result import TrackResult
 from checker.checks.analysis import Analysis
 from checker.checks.checklist import Checklist
 from checker.checks.fixes import find_fixes, warnings_on_fixes
-from checker.checks.flow_chart import requirement_of
 from checker.checks.remedies import with_fix
 from checker.factors.comparison import safety_factors
 from checker.model.bridge import Bridge
@@ -45,8 +44,8 @@ def assess(bridge: Bridge, settings: Settings) -> BridgeAssessment:
         result, _ = assessor.run()
     return replace(
         result,
-        dynamic_analysis=requirement_of(bridge, settings.rules),
-        effects=analysis.effects,
+        dynamic_analysis=analysis.requirement,
+        effects=analysis.effects_at(bridge.line_speed),
         screening=screening_of(sweep),
         signatures=signatures_of(sweep),
     )

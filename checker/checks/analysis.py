@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from checker.checks.flow_chart import requirement_of
 from checker.dynamics.coupled_deck import OnSolved
 from checker.dynamics.models import under_moving_forces
 from checker.execution.progress import ignore
@@ -13,7 +14,7 @@ from checker.model.arrays import Floats, Ints
 from checker.model.bridge import Bridge
 from checker.model.speeds import KMH
 from checker.results.coupled import LimitState
-from checker.results.design import Effects
+from checker.results.design import Effects, Requirement
 from checker.results.deterministic import Deterministic
 from checker.rules.ruleset import RuleSet
 from checker.structures.kinds import structure_of
@@ -69,6 +70,7 @@ class Analysis:
         self._sweep = sweep
         # The search for the permitted speed asks each check in turn about the same line speed.
         self._crossings_at = lru_cache(2)(lambda speed: self._train_crossings.at(speed))
+        self.effects_at = lru_cache(2)(self._effects_at)
 
     @cached_per_object
     def sweep(self) -> Sweep:
@@ -103,10 +105,10 @@ class Analysis:
         return statics_of(self.bridge, self.rules)
 
     @cached_per_object
-    def effects(self) -> Effects:
-        return self.effects_at(self.bridge.line_speed)
+    def requirement(self) -> Requirement:
+        return requirement_of(self.bridge, self.rules)
 
-    def effects_at(self, line_speed: float) -> Effects:
+    def _effects_at(self, line_speed: float) -> Effects:
         crossings = self._crossings_at(line_speed)
         return effects_of(
             self.moving_forces, crossings, self.statics[0], with_own_weight(self.statics)

@@ -68,8 +68,7 @@ class PermittedSpeed:
 class Checklist:
     def __init__(self, analysis: Analysis, *, in_study: bool = False) -> None:
         self.analysis = analysis
-        self._left_out = [kind for kind in CHECKS if in_study and not kind.in_studies]
-        self.checks = [kind(analysis) for kind in CHECKS if kind not in self._left_out]
+        self.checks = [kind(analysis) for kind in CHECKS if kind.in_studies or not in_study]
 
     @cached_per_object
     def results(self) -> list[Check]:

@@ -31,6 +31,12 @@ def requirement_of(bridge: Bridge, rules: RuleSet) -> Requirement:
     )
 
 
+def asks_for_torsion(bridge: Bridge, rules: RuleSet) -> bool | None:
+    """The `with_torsion` of `requirement_of`, for searches that need nothing else of it."""
+    chart = _FlowChart(bridge, rules)
+    return chart.needs_torsion() if chart.needs_dynamic_analysis() else False
+
+
 class _FlowChart:
     """It keeps each question that it has answered in `path`."""
 

@@ -17,8 +17,7 @@ class DesignEffects(LimitCheck):
     rule = "design_effects"
 
     def outcome_at(self, line_speed: float) -> Outcome:
-        at_own_speed = line_speed == self.bridge.line_speed
-        effects = self.analysis.effects if at_own_speed else self.analysis.effects_at(line_speed)
+        effects = self.analysis.effects_at(line_speed)
         ratio = max((effect.ratio or 0.0 for effect in effects.effects), default=0.0)
         lacking = self.analysis.structure.limitations.section_forces
         result = replace(

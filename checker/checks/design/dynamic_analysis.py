@@ -1,7 +1,6 @@
 """Whether the code asks for a dynamic analysis. One is made either way."""
 
 from checker.checks.check import BridgeCheck
-from checker.checks.flow_chart import requirement_of
 from checker.results.checks import Check
 
 
@@ -11,7 +10,7 @@ class DynamicAnalysis(BridgeCheck):
     in_studies = False
 
     def result(self) -> Check:
-        required = requirement_of(self.bridge, self.rules).required
+        required = self.analysis.requirement.required
         outcome = "required, and made" if required else "not required, but made"
         return Check(self.id, f"Dynamic analysis: {outcome}", self.rules[self.rule].clause, "pass")
 

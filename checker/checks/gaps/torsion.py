@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from checker.checks.flow_chart import requirement_of
+from checker.checks.flow_chart import asks_for_torsion
 from checker.checks.gaps.gap import IMPORT_A_3D_MODEL, Gap
 from checker.model.speeds import KMH, in_kmh, whole_kmh_below
 
@@ -28,9 +28,7 @@ class TorsionalModes(Gap):
     def _missing_at(self, line_speed: float) -> str:
         design = self.bridge.design
         in_the_model = self.analysis.structure.torsional_frequencies
-        is_needed = requirement_of(
-            replace(self.bridge, line_speed=line_speed), self.rules
-        ).with_torsion
+        is_needed = asks_for_torsion(replace(self.bridge, line_speed=line_speed), self.rules)
         if is_needed is None and design.loaded_tracks > 1 and not in_the_model:
             return (
                 "A train on one of two tracks twists the deck, and the flow chart asks whether "

@@ -33,9 +33,10 @@ class BeamGuide:
         space = self.beam.limit_state(self.step_for(speed), limit)
         return space.approximate or space.g
 
-    def ratios(self, step: int, speed: float, limit: float) -> Floats:
-        """For each sample of the pilot: the costly model's response divided by the beam's."""
-        return np.exp(self.pilot_logs[:, step] + self.margins(speed, limit)(self.pilot_values))
+    def usual_ratio(self, step: int, speed: float, limit: float) -> float:
+        """The costly model's response divided by the beam's, as the median of the pilot."""
+        ratios = np.exp(self.pilot_logs[:, step] + self.margins(speed, limit)(self.pilot_values))
+        return float(np.median(ratios))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +46,7 @@ class GuidedEstimator(Estimator):
     def space(self, step: int) -> Space:
         assert self.limit
         speed = float(self.speeds[step])
-        usual_ratio = float(np.median(self.guide.ratios(step, speed, self.limit)))
+        usual_ratio = self.guide.usual_ratio(step, speed, self.limit)
         on_the_beam = self.guide.margins(speed, self.limit / usual_ratio)
         return replace(super().space(step), approximate=on_the_beam)
 
@@ -57,7 +58,3 @@ class GuidedEstimator(Estimator):
             return estimate
         # Its upper bound would be the beam's.
         return replace(estimate, interval=(0.0, 1.0), converged=False, notes=(_NOT_BOUNDED,))
-
-
-def guided(estimator: Estimator, guide: BeamGuide) -> GuidedEstimator:
-    return GuidedEstimator(**vars(replace(estimator, has_stand_in=True)), guide=guide)

@@ -15,7 +15,7 @@ from checker.model.speeds import merged
 from checker.probability.cheap.preparation import Prepared, prepare
 from checker.probability.cheap.table_store import TableStore
 from checker.probability.costly.demand import Demand
-from checker.probability.costly.guided_search import BeamGuide, guided
+from checker.probability.costly.guided_search import BeamGuide, GuidedEstimator
 from checker.probability.costly.samples import Sample, Samples
 from checker.probability.costly.speeds import sampled_speeds, shift_of_resonances, up_to_resonances
 from checker.probability.default_scatter import with_scatter
@@ -116,9 +116,12 @@ class CostlySampling(Sampling):
             beam.estimator, self._shift, self.pilot_values, self.pilot_log_so_far(target.limit)
         )
         estimator = replace(
-            self.estimator, limit=target.limit, beyond_table=beam.estimator.beyond_table
+            self.estimator,
+            limit=target.limit,
+            beyond_table=beam.estimator.beyond_table,
+            has_stand_in=True,
         )
-        return guided(estimator, guide)
+        return GuidedEstimator(**vars(estimator), guide=guide)
 
     def doubts_at(self, target: Target, step: int) -> list[str]:
         pilot = self.pilot_so_far(target.limit, target.state)[:, step]
